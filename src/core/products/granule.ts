@@ -1,0 +1,24 @@
+import type { Day } from "../week.ts";
+
+/** Where one band of a granule lies. */
+export interface Asset {
+  /** An absolute path or a URL. It never holds a token. */
+  href: string;
+  /** Changes when the file does: its size and time, or its ETag. */
+  stamp?: string;
+}
+
+/** One acquisition of a product, in one processing. Plain data: it is kept as JSON and sent to worker threads. */
+export interface Granule {
+  /** The product's id, such as `landsat-c2`. */
+  product: string;
+  /** As people know it, such as `LC08_L2SP_127045_20200601_20200608_02_T1`. */
+  name: string;
+  /** Platform, place and date. Every processing of one acquisition shares it. */
+  acquisition: string;
+  /** Of two processings, the one whose version sorts later as plain text replaces the other. May be empty. */
+  version: string;
+  day: Day;
+  /** By role: `red`, `nir`, `ndvi`, `blue`, `green`, `swir1`, `swir2`, and the product's QA layers. */
+  assets: Record<string, Asset>;
+}

@@ -1,0 +1,26 @@
+import { defineConfig } from "vitest/config";
+
+const shared = {
+  env: { AWS_EC2_METADATA_DISABLED: "true" },
+  // Only there to end a hung test: no test measures speed.
+  testTimeout: 180_000,
+  hookTimeout: 300_000,
+};
+
+export default defineConfig({
+  test: {
+    maxWorkers: 2,
+    projects: [
+      {
+        test: {
+          ...shared,
+          name: "unit",
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/cluster/**", "test/browser/**"],
+        },
+      },
+      { test: { ...shared, name: "cluster", include: ["test/cluster/**/*.test.ts"], fileParallelism: false } },
+      { test: { ...shared, name: "browser", include: ["test/browser/**/*.test.ts"], fileParallelism: false } },
+    ],
+  },
+});
