@@ -1,0 +1,54 @@
+import type { Bus, Subscription } from "./bus.ts";
+
+interface Topic {
+  /** By key, so that work published again while it waits is not queued twice. */
+  waiting: Map<string, string>;
+  subscription?: Subscription;
+  inHand: Set<Promise<void>>;
+}
+
+/** The bus of a single process. What it holds dies with it, and is published again from Postgres. */
+export function createMemoryBus(): Bus {
+  const topics = new Map<string, Topic>();
+  let closed = false;
+
+  function topicNamed(name: string): Topic {
+    const topic = topics.get(name) ?? { waiting: new Map(), inHand: new Set() };
+    topics.set(name, topic);
+    return topic;
+  }
+
+  function deliver(topic: Topic): void {
+    const { subscription, waiting, inHand } = topic;
+    while (!closed && subscription && waiting.size > 0 && inHand.size < subscription.concurrency) {
+      const batch = [...waiting].slice(0, subscription.batchSize);
+      for (const [key] of batch) {
+        waiting.delete(key);
+      }
+      const handling: Promise<void> = subscription.handle(batch.map(([, value]) => value)).finally(() => {
+        inHand.delete(handling);
+        deliver(topic);
+      });
+      inHand.add(handling);
+    }
+  }
+
+  return {
+    async publish(name, messages) {
+      const topic = topicNamed(name);
+      for (const { key, value } of messages) {
+        topic.waiting.set(key, value);
+      }
+      deliver(topic);
+    },
+    async subscribe(name, subscription) {
+      topicNamed(name).subscription = subscription;
+      deliver(topicNamed(name));
+    },
+    faults: () => [],
+    async close() {
+      closed = true;
+      await Promise.all([...topics.values()].flatMap((topic) => [...topic.inHand]));
+    },
+  };
+}
