@@ -2,6 +2,8 @@ export interface Message {
   /** Messages with one key go to one consumer, in order. */
   key: string;
   value: string;
+  /** For readers outside Leafwatch, such as the `content-type` of a CloudEvent. Subscribers do not see them. */
+  headers?: Record<string, string>;
 }
 
 export interface Subscription {

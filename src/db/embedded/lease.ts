@@ -107,8 +107,8 @@ function startKeeper(home: string): Socket {
   if (!existsSync(program)) {
     throw new InputError(`${program} is missing. Run "npm run build".`);
   }
-  // Such options as --inspect are meant for the command alone.
-  const { NODE_OPTIONS: _, ...env } = process.env;
+  // Node's settings are meant for the command: --inspect would clash, and extra certificates slow the start.
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("NODE_")));
   const child = spawn(process.execPath, [program, home], {
     cwd: parse(home).root,
     env,
