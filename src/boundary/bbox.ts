@@ -2,11 +2,10 @@ import { UsageError } from "../core/fault.ts";
 import { wrapShape } from "../core/geo/clip.ts";
 import type { Boundary } from "../core/geo/geometry.ts";
 import { ringOfBox } from "../core/geo/shape.ts";
+import { parseDecimal } from "./decimal.ts";
 
 /** Degrees. A box that would be wider than this across the antimeridian more likely has its sides exchanged. */
 const WIDEST_CROSSING = 180;
-
-const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
 /** Reads "west,south,east,north" in degrees. A west beyond the east crosses the antimeridian. */
 export function boundaryOfBbox(text: string): Boundary {
@@ -16,7 +15,7 @@ export function boundaryOfBbox(text: string): Boundary {
     .replace(/[[\]()]/g, "")
     .trim()
     .split(/\s*[,;]\s*|\s+/);
-  if (words.length !== 4 || !words.every((word) => DECIMAL.test(word))) {
+  if (words.length !== 4 || words.map(parseDecimal).some(Number.isNaN)) {
     throw refuse("give four numbers, west,south,east,north, in degrees with decimal points: 104.8,20.9,105.5,21.7.");
   }
   const [west, south, east, north] = words.map(Number);

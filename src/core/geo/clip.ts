@@ -92,7 +92,7 @@ function cutPolygon(plane: HalfPlane, polygon: Polygon): Shape {
       collectEnds(plane, ring, start, ends);
     }
   }
-  return assignHoles(joinEnds(plane, ends), wholeHoles);
+  return assignHoles(joinEnds(plane, ends), wholeHoles).shape;
 }
 
 /** The parts of a shape in a box. Pieces come out as separate polygons, with no seams along the box's sides. */

@@ -91,20 +91,24 @@ export function boxWithin(inner: Box, outer: Box): boolean {
   return inner[0] >= outer[0] && inner[1] >= outer[1] && inner[2] <= outer[2] && inner[3] <= outer[3];
 }
 
-/** Gives each hole to the smallest outer ring round it. Each hole is known to lie in one of them. */
-export function assignHoles(outers: Ring[], holes: Ring[]): Shape {
+/** Vertices times holes. Past this, a hole in the box of just one outer ring is trusted to lie in that ring. */
+const MOST_CONTAINMENT_WORK = 1e8;
+
+/** Gives each hole to the smallest outer ring round it. Those that lie in none are strays. */
+export function assignHoles(outers: Ring[], holes: Ring[]): { shape: Shape; strays: Ring[] } {
   const shape: Shape = outers.map((outer) => [outer]);
-  if (holes.length === 0) {
-    return shape;
-  }
-  const smallestFirst = shape
+  const strays: Ring[] = [];
+  const smallestFirst = (holes.length > 0 ? shape : [])
     .map((polygon) => ({ polygon, box: boxOfRing(polygon[0]), area: Math.abs(signedArea(polygon[0])) }))
     .sort((one, other) => one.area - other.area);
   for (const hole of holes) {
     const box = boxOfRing(hole);
     const candidates = smallestFirst.filter((outer) => boxWithin(box, outer.box));
-    const owner = candidates.find(({ polygon }, at) => at === candidates.length - 1 || ringSurrounds(polygon[0], hole));
-    owner?.polygon.push(hole);
+    const owner = candidates.find(({ polygon: [outer] }, at) => {
+      const trusted = at === candidates.length - 1 && outer.length * holes.length > MOST_CONTAINMENT_WORK;
+      return trusted || ringSurrounds(outer, hole);
+    });
+    (owner?.polygon ?? strays).push(hole);
   }
-  return shape;
+  return { shape, strays };
 }
