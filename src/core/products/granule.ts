@@ -6,6 +6,9 @@ export interface Asset {
   href: string;
   /** Changes when the file does: its size and time, or its ETag. */
   stamp?: string;
+  /** In place of the product's: a value means `value * scale + offset`. Set only where the product's are not fixed. */
+  scale?: number;
+  offset?: number;
 }
 
 /** One acquisition of a product, in one processing. Plain data: it is kept as JSON and sent to worker threads. */

@@ -1,0 +1,140 @@
+import { InputError } from "../core/fault.ts";
+import { type Grid, type Tile, tileWindow, type Window } from "../core/geo/grid.ts";
+import { type Placement, placeWindow, runsOnSource } from "../core/geo/resample.ts";
+import { scaledValues, writeNdvi, writeReadyNdvi } from "../core/products/clear.ts";
+import type { Granule } from "../core/products/granule.ts";
+import { measuredRoles, missingRoles, ndviRoles, qualityRules } from "../core/products/names.ts";
+import type { Product } from "../core/products/product.ts";
+import { emptyPixels, type NdviPixels } from "../core/raster/ndvi.ts";
+import { countRuns, type Runs } from "../core/raster/runs.ts";
+import { type Locate, type MeasuredBand, measuredBand, type QualityFilter, qualityFilter } from "./granule-band.ts";
+import { openRaster, type Raster } from "./raster.ts";
+import { faultOfFile } from "./tiff/refusal.ts";
+
+/** An open granule. Its methods throw `InputError` for a lasting fault, `PassingFault` otherwise, and nothing else. */
+export interface GranuleReader {
+  /** Of the red band, or of the ready NDVI. */
+  grid: Grid;
+  warnings: string[];
+  /** NDVI over a tile of `target`, at the clear pixels among `wanted`. Undefined if none is clear. */
+  observe(target: Grid, tile: Tile, wanted: Runs): Promise<NdviPixels | undefined>;
+  /** Each role's scaled values over a whole tile, cloudy or not. NaN at fill and past the file's edge. */
+  reflectance(target: Grid, tile: Tile, roles: string[]): Promise<Float32Array[]>;
+  close(): Promise<void>;
+}
+
+/** As `Promise.all`, but nothing is still running when it fails, and the same fault is reported every time. */
+async function allInOrder<Value>(work: Promise<Value>[]): Promise<Value[]> {
+  return (await Promise.allSettled(work)).map((result) => {
+    if (result.status === "rejected") {
+      throw result.reason;
+    }
+    return result.value;
+  });
+}
+
+const LATTICE = ["left", "top", "pixelWidth", "pixelHeight", "width", "height"] as const;
+
+/** A granule's files mostly share one grid, and a reprojection is worked out once for all of them. */
+function locator(target: Grid, window: Window): Locate {
+  const known: [Grid, Placement][] = [];
+  return (grid) => {
+    const same = known.find(([other]) => other.crs === grid.crs && LATTICE.every((key) => other[key] === grid[key]));
+    const placement = same?.[1] ?? placeWindow(target, window, grid);
+    known.push([grid, placement]);
+    return placement;
+  };
+}
+
+interface Layers {
+  product: Product;
+  filters: QualityFilter[];
+  /** Red and near infrared, or the ready NDVI. */
+  measured: MeasuredBand[];
+}
+
+async function observe(layers: Layers, target: Grid, tile: Tile, wanted: Runs): Promise<NdviPixels | undefined> {
+  const { product, filters, measured } = layers;
+  const window = tileWindow(target, tile);
+  const locate = locator(target, window);
+  let runs = measured.reduce((kept, { grid }) => runsOnSource(kept, locate(grid), grid), wanted);
+  for (const filter of filters) {
+    runs = runs.length > 0 ? await filter(locate, runs) : runs;
+  }
+  if (runs.length === 0) {
+    return undefined;
+  }
+  // Bands of one file go in turn, so that the second finds the first one's blocks in the cache.
+  const bands =
+    measured[0].grid === measured[1]?.grid
+      ? [await measured[0].read(locate, runs), await measured[1].read(locate, runs)]
+      : await allInOrder(measured.map((band) => band.read(locate, runs)));
+  const pixels = emptyPixels(window.width * window.height);
+  const clear = product.ndvi
+    ? writeReadyNdvi(bands[0], product.ndvi.range ?? [-1, 1], runs, pixels)
+    : writeNdvi(bands[0], bands[1], runs, pixels);
+  if (clear < countRuns(runs)) {
+    for (const [at, band] of measured.entries()) {
+      band.checkScaling(bands[at], runs);
+    }
+  }
+  return clear > 0 ? pixels : undefined;
+}
+
+function warningsOf(granule: Granule, { product, filters }: Layers): string[] {
+  return filters.length === 0 && product.quality.length > 0
+    ? [`${granule.name} has no quality layer, so clouds and snow count as clear. Download it with its quality layers.`]
+    : [];
+}
+
+/** Reads and checks the header of every file that NDVI depends on. Other bands are opened when they are asked for. */
+export async function openGranule(granule: Granule, product: Product): Promise<GranuleReader> {
+  const files = new Map<string, Promise<Raster>>();
+  const fileOf = async (role: string): Promise<Raster> => {
+    const asset = granule.assets[role];
+    if (!asset) {
+      throw new InputError(`${granule.name} has no file for ${role}. Put it beside the others.`);
+    }
+    const file = files.get(asset.href) ?? openRaster(asset);
+    files.set(asset.href, file);
+    return file;
+  };
+  const bandOf = async (role: string): Promise<MeasuredBand> =>
+    measuredBand(await fileOf(role), granule.assets[role], product, role);
+  const close = async (): Promise<void> => {
+    await Promise.allSettled([...files.values()].map(async (file) => (await file).close()));
+  };
+  const fail = (thrown: unknown): never => {
+    throw faultOfFile(granule.name, thrown);
+  };
+  try {
+    await allInOrder([...missingRoles(granule, product), ...ndviRoles(granule, product)].map(fileOf));
+    const rules = qualityRules(granule, product);
+    const layers: Layers = {
+      product,
+      measured: await allInOrder(measuredRoles(product).map(bandOf)),
+      filters: await allInOrder(rules.map(async (rule) => qualityFilter(await fileOf(rule.role), product, rule))),
+    };
+    const bands = new Map(measuredRoles(product).map((role, at) => [role, layers.measured[at]]));
+    const reflectance = async (window: Window, locate: Locate, role: string): Promise<Float32Array> => {
+      const band = bands.get(role) ?? (await bandOf(role));
+      bands.set(role, band);
+      const stored = await band.read(locate, Uint32Array.of(0, window.width * window.height));
+      return scaledValues(stored, stored.runs);
+    };
+    return {
+      grid: layers.measured[0].grid,
+      warnings: warningsOf(granule, layers),
+      observe: (target, tile, wanted) => observe(layers, target, tile, wanted).catch(fail),
+      reflectance(target, tile, roles): Promise<Float32Array[]> {
+        const window = tileWindow(target, tile);
+        const locate = locator(target, window);
+        return allInOrder(roles.map((role) => reflectance(window, locate, role))).catch(fail);
+      },
+      close,
+    };
+  } catch (thrown) {
+    await close();
+    return fail(thrown);
+  }
+}

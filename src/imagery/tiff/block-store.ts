@@ -1,0 +1,102 @@
+import { TILE_SIZE } from "../../core/geo/grid.ts";
+import { type ByteSource, readRanges } from "../byte-source.ts";
+import type { BlockDecoder } from "./block.ts";
+import { ARRAYS, blockBytes, type Layout, type Samples } from "./layout.ts";
+import { damaged, faultOfFile } from "./refusal.ts";
+
+/** Tiles are read in rows of up to 8, and the next row shares blocks with this one. */
+const SWEEP_PIXELS = 8 * TILE_SIZE;
+
+/** The cache holds one such sweep, within these bounds. The lower one leaves room for a sweep that is reprojected. */
+const CACHE_BYTES = { least: 2 ** 22, most: 2 ** 28 };
+
+/** The most that is asked for at once, however many blocks a tile of a much coarser grid covers. */
+const BATCH_BYTES = 2 ** 25;
+
+/** No codec makes a block much larger than it was. The margin is for the headers of tiny blocks. */
+const STORED_MARGIN_BYTES = 2 ** 16;
+
+/** An image's blocks, decoded on demand. The last ones used are kept. */
+export class BlockStore {
+  readonly layout: Layout;
+  readonly #source: ByteSource;
+  readonly #decode: BlockDecoder;
+  readonly #cache = new Map<number, Samples[]>();
+  readonly #bandsRead = new Set<number>();
+  #blank: Samples | undefined;
+
+  constructor(source: ByteSource, layout: Layout, decode: BlockDecoder) {
+    this.layout = layout;
+    this.#source = source;
+    this.#decode = decode;
+  }
+
+  /** Hands each block of a band to `use`, in no set order. Blocks are counted along their rows. Leave them unchanged. */
+  async visit(band: number, blocks: Iterable<number>, use: (block: number, samples: Samples) => void): Promise<void> {
+    const { bandsPerBlock, blockCount, byteCounts } = this.layout;
+    const first = bandsPerBlock === 1 ? band * blockCount : 0;
+    const plane = bandsPerBlock === 1 ? 0 : band;
+    this.#bandsRead.add(first);
+    const absent: number[] = [];
+    for (const block of blocks) {
+      const kept = this.#cache.get(first + block);
+      if (kept) {
+        this.#cache.delete(first + block);
+        this.#cache.set(first + block, kept);
+        use(block, kept[plane]);
+      } else if (byteCounts[first + block] === 0) {
+        use(block, this.#blankBlock());
+      } else {
+        absent.push(first + block);
+      }
+    }
+    const batchSize = Math.ceil(BATCH_BYTES / blockBytes(this.layout));
+    for (let start = 0; start < absent.length; start += batchSize) {
+      const batch = absent.slice(start, start + batchSize);
+      for (const [at, planes] of (await this.#load(batch)).entries()) {
+        use(batch[at] - first, planes[plane]);
+      }
+    }
+  }
+
+  async #load(blocks: number[]): Promise<Samples[][]> {
+    const { offsets, byteCounts } = this.layout;
+    try {
+      const swollen = blocks.find((block) => byteCounts[block] > 4 * blockBytes(this.layout) + STORED_MARGIN_BYTES);
+      if (swollen !== undefined) {
+        throw damaged(`block ${swollen} claims ${byteCounts[swollen]} bytes, far more than its pixels take`);
+      }
+      const ranges = blocks.map((block) => ({ offset: offsets[block], length: byteCounts[block] }));
+      const stored = await readRanges(this.#source, ranges);
+      const decoded = blocks.map((block, at) => this.#decode(stored[at], block));
+      for (const [at, block] of blocks.entries()) {
+        this.#cache.set(block, decoded[at]);
+      }
+      this.#trim();
+      return decoded;
+    } catch (thrown) {
+      throw faultOfFile(this.#source.name, thrown);
+    }
+  }
+
+  #trim(): void {
+    const { blockWidth, blockHeight, blocksAcross } = this.layout;
+    const across = Math.min(blocksAcross, Math.ceil(SWEEP_PIXELS / blockWidth) + 1);
+    const sweep = across * (Math.ceil(TILE_SIZE / blockHeight) + 1) * this.#bandsRead.size;
+    const size = blockBytes(this.layout);
+    const capacity = Math.min(CACHE_BYTES.most, Math.max(CACHE_BYTES.least, sweep * size)) / size;
+    for (const oldest of this.#cache.keys()) {
+      if (this.#cache.size <= capacity) {
+        return;
+      }
+      this.#cache.delete(oldest);
+    }
+  }
+
+  /** A block that a sparse file leaves out is all no data, or all 0 if the file declares none. */
+  #blankBlock(): Samples {
+    const { type, blockWidth, blockHeight, noData } = this.layout;
+    this.#blank ??= new ARRAYS[type](blockWidth * blockHeight).fill(noData ?? 0);
+    return this.#blank;
+  }
+}
