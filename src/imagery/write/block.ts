@@ -1,4 +1,4 @@
-import { deflateSync } from "node:zlib";
+import { constants, deflateSync } from "node:zlib";
 import { TILE_SIZE, type Window } from "../../core/geo/grid.ts";
 import { type GeoTiffLayout, SAMPLE_TYPES } from "./layout.ts";
 
@@ -42,5 +42,6 @@ export function encodeBlock(layout: GeoTiffLayout, window: Window, samples: Samp
   }
   const predicted = layout.type === "float32" ? splitFloatBytes(new Uint8Array(block.buffer)) : block;
   differenceRows(predicted, predicted.length / TILE_SIZE);
-  return deflateSync(predicted, { level: layout.level ?? DEFAULT_LEVEL });
+  const strategy = layout.noisy ? constants.Z_RLE : constants.Z_DEFAULT_STRATEGY;
+  return deflateSync(predicted, { level: layout.level ?? DEFAULT_LEVEL, strategy, chunkSize: block.byteLength });
 }

@@ -31,6 +31,8 @@ interface Content {
   rgb?: boolean;
   /** zlib's level, from 1 (fast) to 9 (small). */
   level?: number;
+  /** Noise holds no repeats, so looking only for runs packs it as small, and faster. */
+  noisy?: boolean;
 }
 
 /** A `grid`, or only a size for an image that has no place on Earth. */

@@ -1,0 +1,109 @@
+import type { Landscape } from "./landscape.ts";
+import { chance, mix, seedFor, smoothNoise } from "./noise.ts";
+import type { Cover, Parcel } from "./parcels.ts";
+import type { ScarKind } from "./setting.ts";
+import {
+  blend,
+  CALENDARS,
+  type Calendar,
+  CHAR,
+  CROPS,
+  DAYS_PER_YEAR,
+  PARCHED,
+  SLASH,
+  type Spectrum,
+  spectrumOn,
+  WILTED,
+} from "./spectra.ts";
+import { dryness, type Timeline } from "./timeline.ts";
+
+export const BANDS = 4;
+
+/** Far fewer than on a real farm, where most fields would raise an alert each year and bury the events on show. */
+const ROTATING_SHARE = 0.05;
+
+/** A field passes to its next crop in late October, when nearly all of them lie bare. */
+const SOWING_DAY = 295;
+
+/** What drought turns a cover towards, and how far. Deep roots spare the trees. */
+const THIRST: Partial<Record<Cover, [Spectrum, number]>> = {
+  pasture: [PARCHED, 0.75],
+  cropland: [PARCHED, 0.5],
+  broadleaf: [WILTED, 0.36],
+  conifer: [WILTED, 0.11],
+};
+
+/** The days that it takes weeds and seedlings to cover two thirds of a scar. */
+const REGROWTH_DAYS: Record<ScarKind, number> = { burn: 520, "clear-cut": 1500, "fresh-clearing": 1500 };
+
+function calendarOf(seed: number, { id, cover }: Parcel, day: number): Calendar {
+  if (cover !== "cropland") {
+    return CALENDARS[cover];
+  }
+  const harvest = Math.floor((day - SOWING_DAY) / DAYS_PER_YEAR);
+  return CROPS[Math.floor(CROPS.length * chance(seed, id, chance(seed, id, 0) < ROTATING_SHARE ? 100 + harvest : 1))];
+}
+
+function parcelSpectrum(seed: number, parcel: Parcel, day: number, dry: number): Spectrum {
+  const trait = (index: number): number => 2 * chance(seed, parcel.id, index) - 1;
+  const wooded = parcel.cover === "conifer" || parcel.cover === "broadleaf";
+  // Each parcel runs early or late by habit, and so does each season as a whole.
+  const lead = (wooded ? 5 : 10) * trait(2) + 3 * smoothNoise(seed, day / 150, 0);
+  const usual = spectrumOn(calendarOf(seed, parcel, day), (day + lead) % DAYS_PER_YEAR);
+  const [parched, thirst] = THIRST[parcel.cover] ?? [usual, 0];
+  const [blue, green, red, nir] = blend(usual, parched, dry * thirst * (1 + 0.25 * trait(3)));
+  const brightness = 1 + (wooded ? 0.09 : 0.15) * trait(4);
+  const vigour = 0.06 * trait(5) + 0.02 * smoothNoise(seed + 1, day / 60, parcel.id);
+  return [blue * brightness, green * brightness, red * brightness * (1 - vigour), nir * brightness * (1 + vigour)];
+}
+
+function layScars(ground: Float32Array, land: Landscape, timeline: Timeline, day: number): void {
+  const weeds = blend(spectrumOn(CALENDARS.pasture, day % DAYS_PER_YEAR), WILTED, 0.4);
+  for (const [kind, scar] of land.scars) {
+    const age = day - timeline[kind];
+    if (age < 0) {
+      continue;
+    }
+    const look = blend(kind === "burn" ? CHAR : SLASH, weeds, 1 - Math.exp(-age / REGROWTH_DAYS[kind]));
+    for (const [at, share] of scar) {
+      const light = 1 + land.grain[at] + 0.15 * land.slope[at];
+      for (let band = 0; band < BANDS; band++) {
+        ground[BANDS * at + band] = mix(ground[BANDS * at + band], look[band] * light, share);
+      }
+    }
+  }
+}
+
+/** 0 at midsummer and 1 at midwinter, when the sun is lowest. */
+export function winterness(day: number): number {
+  return 0.5 + 0.5 * Math.cos((2 * Math.PI * (day + 10)) / DAYS_PER_YEAR);
+}
+
+/** The reflectance of the ground under a clear sky: each pixel's four bands, then the next pixel's. */
+export function groundOn(land: Landscape, timeline: Timeline, day: number): Float32Array {
+  const { main, other, share, vigour, grain, slope } = land;
+  const seed = seedFor(land.seed, "growth");
+  const dry = dryness(timeline, day);
+  const spectra = new Float32Array(BANDS * land.parcels.length);
+  for (const parcel of land.parcels) {
+    spectra.set(parcelSpectrum(seed, parcel, day, dry), BANDS * parcel.id);
+  }
+  const relief = mix(0.22, 0.5, winterness(day));
+  const ground = new Float32Array(BANDS * main.length);
+  // The bands are spelled out, as this loop runs for every pixel of every scene.
+  for (let at = 0; at < main.length; at++) {
+    const light = 1 + grain[at] + relief * slope[at];
+    const mainAt = BANDS * main[at];
+    const otherAt = BANDS * other[at];
+    const otherWeight = light * share[at];
+    const mainWeight = light - otherWeight;
+    const red = mainWeight * spectra[mainAt + 2] + otherWeight * spectra[otherAt + 2];
+    const nir = mainWeight * spectra[mainAt + 3] + otherWeight * spectra[otherAt + 3];
+    ground[BANDS * at] = mainWeight * spectra[mainAt] + otherWeight * spectra[otherAt];
+    ground[BANDS * at + 1] = mainWeight * spectra[mainAt + 1] + otherWeight * spectra[otherAt + 1];
+    ground[BANDS * at + 2] = red * (1 - vigour[at]);
+    ground[BANDS * at + 3] = nir * (1 + vigour[at]);
+  }
+  layScars(ground, land, timeline, day);
+  return ground;
+}
