@@ -125,6 +125,8 @@ function launch(command: string[], options: { cwd: string; env: NodeJS.ProcessEn
 
 function complaintIn(logPath: string): string | undefined {
   const lines = existsSync(logPath) ? readFileSync(logPath, "utf8").split("\n") : [];
-  const complaint = lines.find((line) => /FATAL|PANIC|error|not found/.test(line) && !line.includes("system is"));
+  const complaint = lines.find(
+    (line) => /FATAL|PANIC|error|not found|^(postgres|initdb): /.test(line) && !line.includes("system is"),
+  );
   return complaint?.replace(/^.*(FATAL|PANIC): +/, "").trim();
 }
