@@ -19,7 +19,15 @@ export default defineConfig({
           exclude: ["test/cluster/**", "test/browser/**"],
         },
       },
-      { test: { ...shared, name: "cluster", include: ["test/cluster/**/*.test.ts"], fileParallelism: false } },
+      {
+        test: {
+          ...shared,
+          name: "cluster",
+          include: ["test/cluster/**/*.test.ts"],
+          fileParallelism: false,
+          globalSetup: "test/support/kafka-setup.ts",
+        },
+      },
       { test: { ...shared, name: "browser", include: ["test/browser/**/*.test.ts"], fileParallelism: false } },
     ],
   },

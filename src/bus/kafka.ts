@@ -18,19 +18,19 @@ export async function connectKafka(settings: KafkaSettings, log: Logger): Promis
     return `${settings.prefix}.${topic}`;
   };
   return {
-    async publish(topic, messages) {
+    async publish(topic, messages): Promise<void> {
       const publisher = publishers.get(topic) ?? new Publisher(cluster, nameOf(topic));
       publishers.set(topic, publisher);
       await publisher.publish(messages);
     },
     // The group is joined in the background, as that can mean waiting for a dead member's session to run out.
-    async subscribe(topic, subscription) {
+    async subscribe(topic, subscription): Promise<void> {
       await cluster.ensureTopic(nameOf(topic));
       subscribers.push(new Subscriber(cluster, nameOf(topic), subscription));
     },
     faults: () => [...subscribers, ...publishers.values()].flatMap((client) => client.fault() ?? []),
     // Subscribers go first, because the work in their hands still publishes.
-    async close() {
+    async close(): Promise<void> {
       await Promise.all(subscribers.map((subscriber) => subscriber.close()));
       closed = true;
       const open = [...publishers.values()];

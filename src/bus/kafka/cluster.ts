@@ -28,6 +28,7 @@ const USUAL_REPLICATION = 3;
 /** Brokers hear of a new topic a little after the controller has made it. */
 const NEW_TOPIC_POLL_MS = 20;
 const NEW_TOPIC_PATIENCE_MS = 15_000;
+const LEADER_PATIENCE_MS = 5000;
 
 export async function openCluster(settings: KafkaSettings, log: Logger): Promise<Cluster> {
   stopIdleTimers();
@@ -102,6 +103,18 @@ async function createIfAbsent(admin: Admin, topic: string, settings: KafkaSettin
       topics: [{ topic, numPartitions: settings.partitions, replicationFactor }],
       waitForLeaders: false,
     });
+    await sleep(NEW_TOPIC_POLL_MS);
+  }
+  await untilLed(admin, topic);
+}
+
+/**
+ * A new topic's partitions open one by one. A send that finds only some open is repeated whole, which doubles messages.
+ * Offsets can be listed once all are open. If one stays shut, the others are still of use, so this gives up quietly.
+ */
+async function untilLed(admin: Admin, topic: string): Promise<void> {
+  const deadline = Date.now() + LEADER_PATIENCE_MS;
+  while (!(await admin.fetchTopicOffsets(topic).catch(() => undefined)) && Date.now() < deadline) {
     await sleep(NEW_TOPIC_POLL_MS);
   }
 }

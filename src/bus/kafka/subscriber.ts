@@ -3,6 +3,7 @@ import type { Batch, Consumer } from "kafkajs";
 import type { Subscription } from "../bus.ts";
 import { Backlog, type Entry } from "./backlog.ts";
 import { type Cluster, causeOf, RETRY } from "./cluster.ts";
+import { Health } from "./health.ts";
 
 /** A fetch returns as soon as there is a message. This bounds how long leaving, resuming and a heartbeat wait for one. */
 const FETCH_WAIT_MS = 250;
@@ -31,6 +32,7 @@ export class Subscriber {
   readonly #cluster: Cluster;
   readonly #topic: string;
   readonly #subscription: Subscription;
+  readonly #health: Health;
   readonly #backlog = new Backlog();
   readonly #handling = new Set<Promise<void>>();
   readonly #leaving = new AbortController();
@@ -38,23 +40,17 @@ export class Subscriber {
   #consumer?: Consumer;
   #taking = true;
   #committing?: Promise<void>;
-  #crashes = 0;
-  #crash?: string;
-  #lastContact = Date.now();
 
   constructor(cluster: Cluster, topic: string, subscription: Subscription) {
     this.#cluster = cluster;
     this.#topic = topic;
     this.#subscription = subscription;
+    this.#health = new Health(cluster, topic);
     this.#running = this.#run();
   }
 
   fault(): string | undefined {
-    // A join may rightly take a whole session, while the group waits for a dead member.
-    const silent = Date.now() - this.#lastContact > 2 * this.#cluster.settings.sessionTimeoutMs;
-    return (
-      this.#crash ?? (silent && this.#taking ? `Kafka does not answer the consumer of ${this.#topic}.` : undefined)
-    );
+    return this.#taking ? this.#health.fault() : undefined;
   }
 
   async close(): Promise<void> {
@@ -72,26 +68,11 @@ export class Subscriber {
       try {
         await this.#consume();
       } catch (error) {
-        this.#noteCrash(error);
-        const pause = Math.min(FIRST_RESTART_MS * 2 ** (this.#crashes - 1), LONGEST_RESTART_MS);
+        this.#health.noteCrash(error);
+        const pause = Math.min(FIRST_RESTART_MS * 2 ** (this.#health.crashes - 1), LONGEST_RESTART_MS);
         await sleep(pause, undefined, { signal }).catch(() => {});
       }
     }
-  }
-
-  #noteCrash(error: unknown): void {
-    this.#crashes++;
-    this.#crash = `The consumer of ${this.#topic} has stopped and is being restarted (${causeOf(error)}).`;
-    // One crash is routine, as when a new broker is still choosing the group's coordinator. An outage is logged once.
-    this.#cluster.log[this.#crashes === 2 ? "warn" : "debug"](this.#crash);
-  }
-
-  #noteContact(): void {
-    if (this.#crashes >= 2) {
-      this.#cluster.log.info(`The consumer of ${this.#topic} is running again.`);
-    }
-    this.#crashes = 0;
-    this.#crash = undefined;
   }
 
   /** The life of one kafkajs consumer. Resolves on leaving, and rejects on a crash. */
@@ -105,7 +86,7 @@ export class Subscriber {
     });
     signal.addEventListener("abort", leave);
     try {
-      if (this.#crashes > 0) {
+      if (this.#health.crashes > 0) {
         await this.#cluster.ensureTopic(this.#topic);
       }
       await consumer.connect();
@@ -141,8 +122,7 @@ export class Subscriber {
       this.#dispatch();
     });
     consumer.on(consumer.events.HEARTBEAT, () => {
-      this.#lastContact = Date.now();
-      this.#noteContact();
+      this.#health.noteHeartbeat();
       this.#commitSoon();
     });
     return consumer;
