@@ -34,19 +34,19 @@ export function createMemoryBus(): Bus {
   }
 
   return {
-    async publish(name, messages) {
+    async publish(name, messages): Promise<void> {
       const topic = topicNamed(name);
       for (const { key, value } of messages) {
         topic.waiting.set(key, value);
       }
       deliver(topic);
     },
-    async subscribe(name, subscription) {
+    async subscribe(name, subscription): Promise<void> {
       topicNamed(name).subscription = subscription;
       deliver(topicNamed(name));
     },
     faults: () => [],
-    async close() {
+    async close(): Promise<void> {
       closed = true;
       await Promise.all([...topics.values()].flatMap((topic) => [...topic.inHand]));
     },

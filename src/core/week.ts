@@ -37,7 +37,11 @@ export function dayOfYear(year: number, ordinal: number): Day | undefined {
 }
 
 export function weekOf(day: Day): Week {
-  return Math.floor((dayNumber(day) + MONDAY_TO_THURSDAY) / 7);
+  return weekOfDayNumber(dayNumber(day));
+}
+
+export function weekOfDayNumber(days: number): Week {
+  return Math.floor((days + MONDAY_TO_THURSDAY) / 7);
 }
 
 /** The week's Monday. */
@@ -89,4 +93,8 @@ export function parsePeriod(text: string): { first: Day; last: Day } | undefined
     return { first: `${text}-01`, last: dayFromNumber(Date.UTC(year, month, 0) / DAY_MS) };
   }
   return parseDay(text) ? { first: text, last: text } : undefined;
+}
+
+export function today(): Day {
+  return dayFromNumber(Math.floor(Date.now() / DAY_MS));
 }

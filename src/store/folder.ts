@@ -9,7 +9,7 @@ export function openFolderStore(root: string): TileStore {
     put: (key, chunks) => putFile(join(root, key), chunks),
     get: (key, range) => withFile(join(root, key), "r", (file) => readRange(file, key, range)),
     list: (prefix) => listFiles(root, prefix),
-    async remove(keys) {
+    async remove(keys): Promise<void> {
       for (const key of keys) {
         await rm(join(root, key), { force: true });
       }

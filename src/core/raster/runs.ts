@@ -42,3 +42,19 @@ export function uniteRuns(sets: Runs[], pixelCount: number): Runs {
   }
   return runsOfMask(mask);
 }
+
+/** The runs cut at the ends of rows, for a tile `width` pixels wide. */
+export function* rowsOfRuns(
+  runs: ArrayLike<number>,
+  width: number,
+): Iterable<[row: number, column: number, length: number]> {
+  for (let at = 0; at < runs.length; at += 2) {
+    const end = runs[at] + runs[at + 1];
+    for (let start = runs[at]; start < end; ) {
+      const column = start % width;
+      const length = Math.min(end - start, width - column);
+      yield [(start - column) / width, column, length];
+      start += length;
+    }
+  }
+}

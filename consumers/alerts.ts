@@ -1,0 +1,27 @@
+/** Joins the tiles' changed pieces into patches, and runs of flagged weeks into spells, and keeps an alert for each. */
+import { queueJobs } from "../src/db/jobs.ts";
+import { loadGriddedLayer } from "../src/db/layers.ts";
+import { layerJob } from "../src/db/observations.ts";
+import { loadChangedPieces, savePatches } from "../src/db/patches.ts";
+import { reviseSpells } from "../src/db/spells.ts";
+import { commit, type Stage } from "../src/pipeline/stage.ts";
+
+export const alerts: Stage = {
+  name: "alerts",
+  topic: "changes",
+  async handle(context, [job]): Promise<void> {
+    const layer = await loadGriddedLayer(context.database, job.layerId);
+    const pieces = await loadChangedPieces(context.database, layer.id);
+    if (pieces.length === 0) {
+      await commit(context, [job], (sql) => reviseSpells(sql, layer, job.fromWeek));
+      return;
+    }
+
+    const revision = await context.pool.run("joinPatches", { pieces, grid: layer.grid, minAreaHa: layer.minAreaHa });
+    await commit(context, [job], async (sql) => {
+      await savePatches(sql, layer.id, pieces, revision);
+      // Round again, for the pieces of other tiles and at last for the spells.
+      await queueJobs(sql, [layerJob("alerts", layer, job.fromWeek, job.foundAt)]);
+    });
+  },
+};

@@ -1,0 +1,41 @@
+/** Reads a granule's pixels for some tiles, and stores their cloud-masked NDVI as observations. */
+import type { Tile } from "../src/core/geo/grid.ts";
+import { type GranuleRevision, saveParts } from "../src/db/granules.ts";
+import { loadGriddedLayer, loadMasks, productOf } from "../src/db/layers.ts";
+import { completeGranules } from "../src/db/observations.ts";
+import { workOnGranules } from "../src/pipeline/granule-jobs.ts";
+import type { Stage } from "../src/pipeline/stage.ts";
+import type { ObservedTile } from "../src/pipeline/tasks/observe.ts";
+
+export interface TileWork extends GranuleRevision {
+  tiles: Tile[];
+}
+
+export const ndvi: Stage<TileWork> = {
+  name: "ndvi",
+  topic: "tile-work",
+  async handle(context, jobs): Promise<void> {
+    const layer = await loadGriddedLayer(context.database, jobs[0].layerId);
+    await workOnGranules<TileWork, ObservedTile[]>(
+      context,
+      jobs,
+      async (pending) => {
+        const tiles = pending.flatMap((job) => job.payload.tiles);
+        return context.pool.run("observe", {
+          product: productOf(layer),
+          grid: layer.grid,
+          storePrefix: layer.storePrefix,
+          watched: await loadMasks(context.database, layer.id, "watched", tiles),
+          parts: pending.map((job) => ({ granule: job.granule.listing, tiles: job.payload.tiles })),
+        });
+      },
+      async (sql, parts) => {
+        const observations = parts.flatMap(({ granule: { id, revision, week }, value }) =>
+          value.map((observed) => ({ granuleId: id, revision, layerId: layer.id, week, ...observed })),
+        );
+        const partsOf = parts.map((part) => part.granule.id);
+        await completeGranules(sql, layer, await saveParts(sql, partsOf, observations), "done");
+      },
+    );
+  },
+};

@@ -1,0 +1,83 @@
+/** Checks each new granule's headers, and cuts the tiles that it covers into work for the ndvi stage. */
+import { type Tile, tilesIn, tileWindow, type Window } from "../src/core/geo/grid.ts";
+import { inSheets, runsMeetWindow } from "../src/core/geo/sheets.ts";
+import { decodeRuns } from "../src/core/raster/zone-masks.ts";
+import { type GranuleRevision, recordPlans } from "../src/db/granules.ts";
+import { type NewJob, queueJobs } from "../src/db/jobs.ts";
+import { type GriddedLayer, hasGrid, loadMasks, productOf } from "../src/db/layers.ts";
+import { completeGranules } from "../src/db/observations.ts";
+import type { Sql } from "../src/db/sql.ts";
+import { loadLayerChoosingGrid } from "../src/pipeline/choose-grid.ts";
+import { type GranuleJob, workOnGranules } from "../src/pipeline/granule-jobs.ts";
+import type { Stage } from "../src/pipeline/stage.ts";
+import type { Footprint } from "../src/pipeline/tasks/locate.ts";
+import type { TileWork } from "./ndvi.ts";
+
+type Located = GranuleJob<GranuleRevision> & { value: Footprint };
+
+/** A batch of the ndvi stage reads about this many pixels, or this many granules if they are small. */
+const BATCH_PIXELS = 2 ** 22;
+const BATCH_GRANULES = 32;
+
+function tileJobs(layer: GriddedLayer, job: Located, watched: Map<Tile, Uint8Array>): NewJob[] {
+  const { grid } = layer;
+  const window = job.value.window;
+  const isCovered = (tile: Tile, footprint: Window): boolean => {
+    const mask = watched.get(tile);
+    return mask !== undefined && runsMeetWindow(grid, tile, decodeRuns(mask), footprint);
+  };
+  const covered = window ? tilesIn(grid, window).filter((tile) => isCovered(tile, window)) : [];
+  return inSheets(grid, covered).map((tiles) => {
+    const pixels = tiles
+      .map((tile) => tileWindow(grid, tile))
+      .reduce((sum, { width, height }) => sum + width * height, 0);
+    return {
+      stage: "ndvi",
+      key: `${job.key}.${tiles[0]}`,
+      regionId: layer.regionId,
+      layerId: layer.id,
+      payload: { ...job.payload, tiles } satisfies TileWork,
+      weight: Math.max(pixels / BATCH_PIXELS, 1 / BATCH_GRANULES),
+    };
+  });
+}
+
+async function queueTileWork(sql: Sql, layer: GriddedLayer, located: Located[]): Promise<void> {
+  const tiles = new Set(located.flatMap(({ value }) => (value.window ? tilesIn(layer.grid, value.window) : [])));
+  const watched = await loadMasks(sql, layer.id, "watched", [...tiles]);
+  const work = located.map((job) => tileJobs(layer, job, watched));
+  const plans = located.map(({ granule, value }, index) => ({
+    id: granule.id,
+    parts: work[index].length,
+    note: value.warnings.join(" ") || null,
+  }));
+  const outside = plans.filter(({ parts }) => parts === 0).map(({ id }) => id);
+  await recordPlans(sql, plans);
+  await completeGranules(sql, layer, outside, "outside");
+  await queueJobs(sql, work.flat());
+}
+
+export const plan: Stage<GranuleRevision> = {
+  name: "plan",
+  topic: "granules",
+  async handle(context, jobs): Promise<void> {
+    const layer = await loadLayerChoosingGrid(context, jobs[0].layerId);
+    await workOnGranules<GranuleRevision, Footprint>(
+      context,
+      jobs,
+      async (pending) => {
+        if (!hasGrid(layer)) {
+          // They came after the search for a grid had run out of granules.
+          return pending.map(() => ({ kind: "passing", cause: "the layer has no grid yet" }));
+        }
+        const granules = pending.map((job) => job.granule.listing);
+        return context.pool.run("locate", { product: productOf(layer), grid: layer.grid, granules });
+      },
+      async (sql, located) => {
+        if (hasGrid(layer)) {
+          await queueTileWork(sql, layer, located);
+        }
+      },
+    );
+  },
+};

@@ -1,0 +1,40 @@
+/** Adds up the tiles into weekly rows for the region and each zone, and flags the abnormal weeks. */
+import { weeksConsulted } from "../src/core/weekly/condition.ts";
+import { queueJobs } from "../src/db/jobs.ts";
+import { listTiles, loadGriddedLayer, loadZonePixels } from "../src/db/layers.ts";
+import { layerJob } from "../src/db/observations.ts";
+import { loadLayerWeeks, loadPastWeeks, loadSummaries, replaceWeeks } from "../src/db/weeks.ts";
+import { commit, type Stage } from "../src/pipeline/stage.ts";
+
+/** One job takes as many weeks as make this many summaries, and queues the rest, so that memory stays flat. */
+const SUMMARIES_AT_ONCE = 40_000;
+
+export const weekly: Stage = {
+  name: "weekly",
+  topic: "weeks",
+  async handle(context, [job]): Promise<void> {
+    const { database, pool } = context;
+    const layer = await loadGriddedLayer(database, job.layerId);
+    const zonePixels = await loadZonePixels(database, layer.id);
+    const tiles = await listTiles(database, layer.id);
+    const limit = Math.ceil(SUMMARIES_AT_ONCE / (zonePixels.length + tiles.length));
+    const weeks = await loadLayerWeeks(database, layer.id, job.fromWeek, limit + 1);
+    const nextWeek = weeks.length > limit ? weeks.pop()?.week : undefined;
+    const first = weeks.at(0)?.week ?? job.fromWeek;
+    const last = weeks.at(-1)?.week ?? job.fromWeek;
+    const settled = weeksConsulted(first, last).filter((week) => week < job.fromWeek);
+
+    const rows = await pool.run("aggregate", {
+      weeks,
+      summaries: await loadSummaries(database, layer.id, first, last),
+      past: await loadPastWeeks(database, layer.id, settled),
+      zonePixels,
+    });
+
+    await commit(context, [job], async (sql) => {
+      await replaceWeeks(sql, layer.id, job.fromWeek, nextWeek, rows);
+      const rest = nextWeek === undefined ? [] : [layerJob("weekly", layer, nextWeek, job.foundAt)];
+      await queueJobs(sql, [...rest, layerJob("alerts", layer, job.fromWeek, job.foundAt)]);
+    });
+  },
+};

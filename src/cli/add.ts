@@ -1,0 +1,137 @@
+import { homedir } from "node:os";
+import { resolve } from "node:path";
+import { type Command, Option } from "commander";
+import { boundaryOfBbox } from "../boundary/bbox.ts";
+import { type BoundaryOptions, readBoundary } from "../boundary/read.ts";
+import type { Sensitivity } from "../core/change/pixel/detector.ts";
+import { UsageError } from "../core/fault.ts";
+import type { Boundary } from "../core/geo/geometry.ts";
+import { PRODUCTS } from "../core/products/table.ts";
+import type { Day } from "../core/week.ts";
+import type { SourceSettings } from "../db/sources.ts";
+import { type Added, addRegion } from "../operations/add.ts";
+import { addDateRange, examples, minAreaOption, sensitivityOption } from "./options.ts";
+import { withDatabase } from "./session.ts";
+import { counted, shellWord, showProgress, tell } from "./terminal.ts";
+
+interface AddOptions extends BoundaryOptions {
+  boundary?: string;
+  bbox?: string;
+  source: string;
+  product?: string;
+  from?: Day;
+  to?: Day;
+  schedule?: string;
+  sensitivity?: Sensitivity;
+  minArea?: number;
+  objects: boolean;
+  check: boolean;
+}
+
+const EVERY_MINUTE = "* * * * *";
+
+async function boundaryOf(options: AddOptions): Promise<Boundary | undefined> {
+  if (options.boundary === undefined) {
+    if (options.zoneField !== undefined) {
+      throw new UsageError("--zone-field names an attribute of the boundary file, so it needs --boundary.");
+    }
+    return options.bbox === undefined ? undefined : boundaryOfBbox(options.bbox);
+  }
+  const { zoneField, layer, crs, encoding } = options;
+  const { boundary, warnings } = await readBoundary(options.boundary, { zoneField, layer, crs, encoding });
+  for (const warning of warnings) {
+    tell(`warning: ${warning}`);
+  }
+  return boundary;
+}
+
+function sourceOf(options: AddOptions): SourceSettings {
+  const product = options.product?.toLowerCase() ?? null;
+  if (product !== null && !PRODUCTS.some(({ id }) => id === product)) {
+    throw new UsageError(
+      `There is no product "${options.product}". The products are: ${PRODUCTS.map(({ id }) => id).join(", ")}.`,
+    );
+  }
+  return {
+    location: resolve(options.source.replace(/^~(?=\/|$)/, homedir())),
+    product,
+    definition: null,
+    fromDay: options.from ?? null,
+    toDay: options.to ?? null,
+    schedule: options.schedule ?? EVERY_MINUTE,
+  };
+}
+
+function report({ region, isNew, source, survey }: Added, zones: number): void {
+  const area = `${region.hectares.toLocaleString("en", { maximumFractionDigits: region.hectares < 100 ? 2 : 0 })} ha`;
+  const size = zones > 0 ? `${area} in ${counted(zones, "zone")}` : area;
+  tell(isNew ? `Added "${region.name}": ${size}.` : `"${region.name}" now has the source ${source.location}.`);
+  if (survey) {
+    const titles = survey.products.map((product) => product.title).join(" and ");
+    tell(`Found ${counted(survey.granules, "granule")} of ${titles}, from ${survey.first} to ${survey.last}.`);
+    for (const note of new Set(survey.products.flatMap((product) => product.note ?? []))) {
+      tell(`note: ${note}`);
+    }
+  }
+  if (region.hectares < 2 * region.minAreaHa) {
+    tell(
+      `note: an alert needs ${region.minAreaHa} ha, which is much for this region: see \`leafwatch set ${shellWord(region.name)} --min-area\`.`,
+    );
+  }
+  tell("Next: `leafwatch run` keeps watch and serves the dashboard; `leafwatch run --once` does the work and exits.");
+}
+
+export function define(command: Command): void {
+  command
+    .summary("record a region and a source of imagery")
+    .description(
+      "Checks and records a region and a source. It processes nothing. A second add gives the region another source.",
+    )
+    .argument("<name>", "the region's name")
+    .option("--boundary <file>", "GeoJSON, Shapefile, KML, KMZ, GeoPackage or WKT")
+    .addOption(
+      new Option("--bbox <west,south,east,north>", "a box in degrees, in place of a boundary").conflicts("boundary"),
+    )
+    .requiredOption("--source <source>", "a folder of imagery, searched at any depth")
+    .option("--product <id>", "take only this product (default: all that the file names show)");
+  addDateRange(command, "date to take")
+    .option("--zone-field <attribute>", "split the region into zones by this attribute of the boundary")
+    .option("--layer <name>", "the layer to take from a boundary file that has several")
+    .option("--crs <code>", "the boundary's projection, such as EPSG:32648, if its file names none")
+    .option("--encoding <name>", "the boundary's code page, such as windows-1250, if its file names none")
+    .option("--schedule <cron>", "when to look for new granules, in UTC (default: every minute)")
+    .addOption(sensitivityOption())
+    .addOption(minAreaOption("the smallest patch that makes an alert (default: 0.5)"))
+    .option("--no-objects", "do not segment the imagery into objects")
+    .option("--no-check", "take the source even if it has no granule over the region yet")
+    .action(async (name: string, options: AddOptions) => {
+      const source = sourceOf(options);
+      const boundary = await boundaryOf(options);
+      const settings = {
+        sensitivity: options.sensitivity,
+        minAreaHa: options.minArea,
+        objects: options.objects ? undefined : false,
+      };
+      const boundaryName = options.boundary ?? (options.bbox ? "--bbox" : `the region "${name}"`);
+      const request = {
+        name,
+        boundary,
+        boundaryName,
+        zoneField: options.zoneField,
+        settings,
+        source,
+        check: options.check,
+      };
+      showProgress(`Checking ${source.location}`);
+      const added = await withDatabase(command, (database) => addRegion(database, request)).finally(() =>
+        showProgress(""),
+      );
+      report(added, boundary?.zones.length ?? 0);
+    });
+  examples(command, [
+    "add farm --boundary farm.geojson --source ~/imagery/landsat",
+    "add province --boundary districts.shp --zone-field NAME --source ~/imagery/modis --from 2013 --to 2015",
+    "add valley --bbox=-123.31,46.85,-123.25,46.89 --source ./scenes",
+    "add farm --source ~/imagery/modis",
+  ]);
+}

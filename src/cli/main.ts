@@ -1,0 +1,73 @@
+#!/usr/bin/env node
+import { readFileSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { codeOf, InputError, messageOf, PassingFault, UsageError } from "../core/fault.ts";
+import { packagePath } from "../package-root.ts";
+import { examples } from "./options.ts";
+import { tell } from "./terminal.ts";
+
+/** Only the command that is asked for is loaded, so that each starts fast. */
+const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void }>>([
+  ["add", () => import("./add.ts")],
+  ["run", () => import("./run.ts")],
+  ["weekly", () => import("./weekly.ts")],
+  ["alerts", () => import("./alerts.ts")],
+  ["export", () => import("./export.ts")],
+  ["status", () => import("./status.ts")],
+  ["list", () => import("./list.ts")],
+  ["set", () => import("./set.ts")],
+  ["retry", () => import("./retry.ts")],
+  ["remove", () => import("./remove.ts")],
+]);
+
+const FAILED = 1;
+const WRONG_USAGE = 2;
+
+async function buildProgram(args: string[]): Promise<Command> {
+  const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
+  const program = new Command("leafwatch")
+    .description("Watches a region's vegetation from orbit: weekly NDVI, and alerts when it changes.")
+    .version(version)
+    .option("--data <folder>", "where Leafwatch keeps its data (default: LEAFWATCH_DATA, or ~/.leafwatch)")
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError("Add --help for usage and examples.")
+    .exitOverride();
+  examples(program, [
+    "demo",
+    "add farm --boundary farm.geojson --source ~/imagery/landsat",
+    "run --once",
+    "weekly farm --from 2024 --format csv",
+  ]);
+  const asked = args.find((arg, index) => !arg.startsWith("-") && args[index - 1] !== "--data");
+  for (const [name, load] of COMMANDS) {
+    if (name === asked || !COMMANDS.has(asked ?? "")) {
+      (await load()).define(program.command(name));
+    }
+  }
+  return program;
+}
+
+function exitStatusOf(error: unknown): number {
+  if (error instanceof CommanderError) {
+    return error.exitCode === 0 ? 0 : WRONG_USAGE;
+  }
+  const expected = error instanceof InputError || error instanceof PassingFault || codeOf(error) !== undefined;
+  tell(`error: ${!expected && error instanceof Error ? error.stack : messageOf(error)}`);
+  return error instanceof UsageError ? WRONG_USAGE : FAILED;
+}
+
+// A reader such as `head` may leave before all is written, and that is no fault.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error) => {
+    if (codeOf(error) !== "EPIPE") {
+      throw error;
+    }
+  });
+}
+
+try {
+  const args = process.argv.slice(2);
+  await (await buildProgram(args)).parseAsync(args, { from: "user" });
+} catch (error) {
+  process.exitCode = exitStatusOf(error);
+}

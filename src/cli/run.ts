@@ -1,0 +1,105 @@
+import type { Command } from "commander";
+import { kafkaSettings } from "../bus/kafka-settings.ts";
+import { UsageError } from "../core/fault.ts";
+import { readBacklog, type StageName } from "../db/jobs.ts";
+import { listSources } from "../db/sources.ts";
+import { countGranules, readClock } from "../db/status.ts";
+import { createLog } from "../log.ts";
+import { catchUp } from "../operations/catch-up.ts";
+import { rolesNamed, type Service, startService } from "../service.ts";
+import { interruption, untilAborted } from "./interrupt.ts";
+import { addServerOptions, commaList, examples, wholeNumberBetween } from "./options.ts";
+import { describeCounts, followProgress } from "./progress.ts";
+import { settingsOf } from "./session.ts";
+import { writeLog } from "./terminal.ts";
+
+interface RunOptions {
+  once?: boolean;
+  role?: string[];
+  threads?: number;
+  host: string;
+  port: number;
+}
+
+const NO_REGIONS = "There is no region yet: add one with `leafwatch add`.";
+
+/** True if all went well. */
+async function runOnce(service: Service, stages: StageName[], signal: AbortSignal): Promise<boolean> {
+  const { database, log } = service.context;
+  const since = await readClock(database);
+  const progress = followProgress(database, log, since);
+  await catchUp(service, stages, signal).finally(progress.stop);
+  if (signal.aborted) {
+    log.info("Stopped early. Nothing is lost: the next run carries on from here.");
+    return false;
+  }
+  const sources = await listSources(database);
+  const counts = await countGranules(database, { since });
+  const stuck = (await readBacklog(database)).filter((backlog) => backlog.stuck > 0 && backlog.stage !== "poll");
+  const faults = [
+    ...sources.flatMap((source) => (stages.includes("poll") && source.pollError) || []),
+    ...stuck.map(({ stage, error }) => `The ${stage} stage has work left for the next run: ${error}`),
+  ];
+  for (const fault of faults) {
+    log.error(fault);
+  }
+  const failed = (await countGranules(database, {})).failed;
+  const advice = failed > 0 ? ` \`leafwatch status\` gives the causes of failures (${failed} in all).` : "";
+  log.info(counts, sources.length === 0 ? NO_REGIONS : describeCounts(counts) + advice);
+  return faults.length === 0 && counts.failed === 0;
+}
+
+async function runForGood(service: Service, signal: AbortSignal): Promise<void> {
+  const { database, log } = service.context;
+  log.info({ url: service.url }, service.url ? `Watching. The dashboard is at ${service.url}` : "Watching.");
+  if ((await listSources(database)).length === 0) {
+    log.info(NO_REGIONS);
+  }
+  const progress = followProgress(database, log, await readClock(database), (counts) =>
+    log.info(counts, describeCounts(counts)),
+  );
+  await untilAborted(signal);
+  await progress.stop();
+}
+
+export function define(command: Command): void {
+  command
+    .summary("poll the sources, process their granules and serve the dashboard")
+    .description(
+      "Runs the poller, the consumers and the server until it is stopped. With KAFKA_BROKERS, work goes through Kafka.",
+    )
+    .option("--once", "poll now, finish all work, serve nothing and exit")
+    .option("--role <roles>", "run only some of poller, worker and server, or single stages by name", commaList)
+    .option(
+      "--threads <count>",
+      "threads for pixel work (default: one for each core, up to 8)",
+      wholeNumberBetween(1, 999),
+    );
+  addServerOptions(command).action(async (options: RunOptions) => {
+    const { stages, server } = rolesNamed(options.role);
+    if (options.once && stages.length === 0) {
+      throw new UsageError("--once serves nothing, so the role server has nothing to do: leave out one of them.");
+    }
+    const settings = settingsOf(command);
+    const log = createLog(process.env, writeLog);
+    const signal = interruption(() => log.info("Finishing the work in hand. Interrupt again to stop at once."));
+    const service = await startService({
+      settings: { ...settings, threads: options.threads ?? settings.threads },
+      kafka: kafkaSettings(process.env),
+      stages,
+      scheduled: !options.once && stages.includes("poll"),
+      server: server && !options.once ? { host: options.host, port: options.port } : undefined,
+      log,
+    });
+    try {
+      if (options.once) {
+        process.exitCode = (await runOnce(service, stages, signal)) ? 0 : 1;
+      } else {
+        await runForGood(service, signal);
+      }
+    } finally {
+      await service.stop();
+    }
+  });
+  examples(command, ["run", "run --once", "run --port 9000", "run --role worker --threads 4"]);
+}

@@ -1,0 +1,59 @@
+/** Results go to standard output. Notes, logs and the line of progress go to standard error. */
+import { formatCsv, formatTable, printable, type Row } from "../table/write.ts";
+import type { Format } from "./options.ts";
+
+const CLEAR_LINE = "\r\u001b[K";
+
+/** Where the line cannot be redrawn, as in a log file, progress gets a line of its own this often. */
+const PLAIN_PROGRESS_MS = 5000;
+
+let progress = "";
+let progressWrittenAt = Date.now();
+
+/** Writes whole lines above the line of progress. */
+export function writeLog(lines: string): void {
+  process.stderr.write(process.stderr.isTTY && progress ? CLEAR_LINE + lines + progress : lines);
+}
+
+export function tell(text: string): void {
+  writeLog(`${text.split("\n").map(printable).join("\n")}\n`);
+}
+
+/** An empty text takes the line away. */
+export function showProgress(text: string): void {
+  if (process.stderr.isTTY) {
+    const line = printable(text).slice(0, (process.stderr.columns || 80) - 1);
+    if (line !== progress) {
+      progress = line;
+      process.stderr.write(CLEAR_LINE + line);
+    }
+  } else if (text && process.env.LEAFWATCH_LOG !== "json" && Date.now() - progressWrittenAt >= PLAIN_PROGRESS_MS) {
+    progressWrittenAt = Date.now();
+    tell(text);
+  }
+}
+
+export function printJson(value: unknown): void {
+  process.stdout.write(`${JSON.stringify(value, null, process.stdout.isTTY ? 2 : undefined)}\n`);
+}
+
+/** `brief` names the columns that fit a terminal. CSV and JSON always have them all. */
+export function printRows(format: Format, columns: string[], rows: Row[], brief = columns): void {
+  if (format === "json") {
+    printJson(rows);
+  } else if (format === "csv") {
+    process.stdout.write(formatCsv(columns, rows));
+  } else if (rows.length > 0) {
+    process.stdout.write(formatTable(brief, rows));
+  }
+}
+
+/** Such as `1 granule` or `1,204 granules`. */
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** A word as it must be typed in a shell, for the commands that messages suggest. */
+export function shellWord(word: string): string {
+  return /^[\p{L}\p{N}_./:@=+-]+$/u.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}

@@ -1,0 +1,44 @@
+import { clamp } from "../rounding.ts";
+import type { Direction } from "./alert.ts";
+
+export interface Harm {
+  direction: Direction;
+  magnitude: number;
+  areaHa: number;
+  /** How long the change has been seen to last. */
+  weeks: number;
+}
+
+/** Closed forest cut to bare ground loses about this much NDVI. */
+const FULL_MAGNITUDE = 0.5;
+
+/** A crop's cycle is over within half a year; a change that outlasts one is not a late sowing. */
+const LASTING_WEEKS = 26;
+
+/** A change that has just begun counts for this share of one that has lasted, so that fresh clearings still stand out. */
+const FRESH_SHARE = 0.6;
+
+/** People watch for losses. Regrowth is news, but seldom calls for action. */
+const GAIN_SHARE = 0.4;
+
+/** Size counts by its logarithm: half at 1 ha, in full from 100 ha. */
+function sizeShare(areaHa: number): number {
+  return clamp(0.5 + 0.25 * Math.log10(areaHa), 0.2, 1);
+}
+
+function severity(harm: Harm, weight: number): number {
+  const depth = Math.min(1, harm.magnitude / FULL_MAGNITUDE);
+  const lasting = FRESH_SHARE + (1 - FRESH_SHARE) * Math.min(1, harm.weeks / LASTING_WEEKS);
+  const direction = harm.direction === "loss" ? 1 : GAIN_SHARE;
+  return Math.round(100 * weight * depth * lasting * sizeShare(harm.areaHa) * direction);
+}
+
+/** Steadiness counts twice over, which is what puts a clearing far above a field that changed its crop. */
+export function patchSeverity(harm: Harm, steadiness: number): number {
+  return severity(harm, steadiness ** 2);
+}
+
+/** A mean over mixed cover moves less than a pixel does: a whole region 0.25 under normal is as bad as it gets. */
+export function spellSeverity(harm: Harm): number {
+  return severity({ ...harm, magnitude: 2 * harm.magnitude }, 1);
+}

@@ -1,0 +1,67 @@
+/**
+ * The stored form of a tile's NDVI. Only pixels with a value take room.
+ *
+ *     number of runs (uint16), then for each run its first index and its length less one (uint16 each),
+ *     then the runs' values (int16)
+ *
+ * All little-endian, as is every machine that Node runs on with this package's dependencies.
+ */
+import { type NdviPixels, NO_DATA } from "./ndvi.ts";
+
+/** Below this length, a loop beats the call that copies memory. */
+const SHORT_RUN = 24;
+
+function copyRun(from: Int16Array, start: number, length: number, to: Int16Array, at: number): void {
+  if (length >= SHORT_RUN) {
+    to.set(from.subarray(start, start + length), at);
+    return;
+  }
+  for (let step = 0; step < length; step++) {
+    to[at + step] = from[start + step];
+  }
+}
+
+export function encodeTile(pixels: NdviPixels): Uint8Array {
+  const runs: number[] = [];
+  let values = 0;
+  for (let index = 0; index < pixels.length; index++) {
+    if (pixels[index] !== NO_DATA) {
+      const gap = pixels.indexOf(NO_DATA, index);
+      const end = gap < 0 ? pixels.length : gap;
+      runs.push(index, end - index - 1);
+      values += end - index;
+      index = end;
+    }
+  }
+  const words = new Int16Array(1 + runs.length + values);
+  words[0] = runs.length / 2;
+  words.set(runs, 1);
+  let at = 1 + runs.length;
+  for (let run = 0; run < runs.length; run += 2) {
+    copyRun(pixels, runs[run], runs[run + 1] + 1, words, at);
+    at += runs[run + 1] + 1;
+  }
+  return new Uint8Array(words.buffer);
+}
+
+/** Overwrites all of `pixels`, which has the tile's size. */
+export function decodeTile(bytes: Uint8Array, pixels: NdviPixels): NdviPixels {
+  const aligned = bytes.byteOffset % 2 === 0 ? bytes : new Uint8Array(bytes);
+  const words = new Int16Array(aligned.buffer, aligned.byteOffset, aligned.length >> 1);
+  const firstValue = 1 + 2 * (words[0] & 0xffff);
+  let at = firstValue;
+  pixels.fill(NO_DATA);
+  for (let run = 1; run < firstValue && at <= words.length; run += 2) {
+    const start = words[run] & 0xffff;
+    const length = (words[run + 1] & 0xffff) + 1;
+    if (start + length > pixels.length) {
+      throw new RangeError("A stored tile is larger than its place in the grid.");
+    }
+    copyRun(words, at, length, pixels, start);
+    at += length;
+  }
+  if (at * 2 !== bytes.length) {
+    throw new RangeError("A stored tile's length does not match its contents.");
+  }
+  return pixels;
+}

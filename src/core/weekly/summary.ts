@@ -1,0 +1,178 @@
+/**
+ * What one tile adds to one week's figures, zone by zone. Every field is a whole number and a sum, so summaries add up
+ * across tiles in any order. The stored form is varints: for each zone with a clear pixel, its number, the fields in
+ * the order of `SUMS`, then pairs of bin step and count, ended by a step of 0.
+ */
+import type { Stack } from "../raster/composite.ts";
+import { NDVI_SCALE, type NdviPixels, NO_DATA } from "../raster/ndvi.ts";
+import type { Runs } from "../raster/runs.ts";
+import type { ZoneMask } from "../raster/zone-masks.ts";
+import { VarintReader, VarintWriter } from "../varint.ts";
+
+export interface Sums {
+  /** Pixels with a composite, with the sum of their values and of their squares. */
+  pixels: number;
+  sum: number;
+  squares: number;
+  /** All clear observations, with the sum of their values. */
+  observations: number;
+  pooledSum: number;
+  /** Pixels that also had an expected value, with the sum of composite minus expected. */
+  compared: number;
+  anomalySum: number;
+  /** Compared pixels that lie clearly under or over their expected value. */
+  below: number;
+  above: number;
+}
+
+export interface ZoneSummary extends Sums {
+  zone: number;
+  /** Pairs of bin and count, ascending. */
+  histogram: number[];
+}
+
+export interface TileWeek {
+  composite: NdviPixels;
+  /** Absent when the week has one observation, which is then the composite. */
+  stack?: Stack;
+  /** Absent while the tile has too little history. */
+  baseline?: { expected: NdviPixels; spread: Int16Array };
+}
+
+export const SUMS: (keyof Sums)[] = [
+  "pixels",
+  "sum",
+  "squares",
+  "observations",
+  "pooledSum",
+  "compared",
+  "anomalySum",
+  "below",
+  "above",
+];
+
+/** Bins are 0.001 of NDVI wide, and centred on its thousandths from -1 to 1. */
+export const BIN_WIDTH = 10;
+export const BIN_COUNT = (2 * NDVI_SCALE) / BIN_WIDTH + 1;
+const BIN_SHIFT = NDVI_SCALE + BIN_WIDTH / 2;
+
+/** A pixel is off normal past its own noise, and past 0.05, about what haze and sun angle do to steady cover. */
+const LEAST_DEPARTURE = 500;
+
+const bins = new Int32Array(BIN_COUNT);
+
+export function emptySums(): Sums {
+  return {
+    pixels: 0,
+    sum: 0,
+    squares: 0,
+    observations: 0,
+    pooledSum: 0,
+    compared: 0,
+    anomalySum: 0,
+    below: 0,
+    above: 0,
+  };
+}
+
+/** Hot: every clear pixel of every week passes through here. It also fills `bins`. */
+function sumComposite(composite: NdviPixels, runs: Runs, sums: Sums): void {
+  let pixels = 0;
+  let sum = 0;
+  let squares = 0;
+  for (let at = 0; at < runs.length; at += 2) {
+    const end = (runs[at] + runs[at + 1]) | 0;
+    for (let index = runs[at] | 0; index < end; index++) {
+      const value = composite[index];
+      if (value !== NO_DATA) {
+        pixels++;
+        sum += value;
+        squares += value * value;
+        bins[((value + BIN_SHIFT) / BIN_WIDTH) | 0]++;
+      }
+    }
+  }
+  sums.pixels = pixels;
+  sums.sum = sum;
+  sums.squares = squares;
+}
+
+function sumStack(stack: Stack, runs: Runs, sums: Sums): void {
+  for (let at = 0; at < runs.length; at += 2) {
+    for (let index = runs[at]; index < runs[at] + runs[at + 1]; index++) {
+      sums.observations += stack.counts[index];
+      sums.pooledSum += stack.sums[index];
+    }
+  }
+}
+
+function sumDepartures(composite: NdviPixels, expected: NdviPixels, spread: Int16Array, runs: Runs, sums: Sums): void {
+  for (let at = 0; at < runs.length; at += 2) {
+    for (let index = runs[at]; index < runs[at] + runs[at + 1]; index++) {
+      if (expected[index] !== NO_DATA && composite[index] !== NO_DATA) {
+        const departure = composite[index] - expected[index];
+        const margin = Math.max(spread[index], LEAST_DEPARTURE);
+        sums.compared++;
+        sums.anomalySum += departure;
+        sums.below += departure < -margin ? 1 : 0;
+        sums.above += departure > margin ? 1 : 0;
+      }
+    }
+  }
+}
+
+/** Leaves `bins` empty for the next zone. */
+function writeBins(writer: VarintWriter, pixels: number): void {
+  let previous = -1;
+  for (let bin = 0, left = pixels; left > 0 && bin < BIN_COUNT; bin++) {
+    if (bins[bin] > 0) {
+      writer.unsigned(bin - previous);
+      writer.unsigned(bins[bin]);
+      left -= bins[bin];
+      bins[bin] = 0;
+      previous = bin;
+    }
+  }
+  writer.unsigned(0);
+}
+
+export function summarizeTileWeek({ composite, stack, baseline }: TileWeek, masks: ZoneMask[]): Uint8Array {
+  const writer = new VarintWriter();
+  for (const { zone, runs } of masks) {
+    const sums = emptySums();
+    sumComposite(composite, runs, sums);
+    if (sums.pixels === 0) {
+      continue;
+    }
+    if (stack) {
+      sumStack(stack, runs, sums);
+    } else {
+      sums.observations = sums.pixels;
+      sums.pooledSum = sums.sum;
+    }
+    if (baseline) {
+      sumDepartures(composite, baseline.expected, baseline.spread, runs, sums);
+    }
+    writer.unsigned(zone);
+    for (const field of SUMS) {
+      writer.signed(sums[field]);
+    }
+    writeBins(writer, sums.pixels);
+  }
+  return writer.finish();
+}
+
+export function* decodeSummaries(bytes: Uint8Array): Iterable<ZoneSummary> {
+  const reader = new VarintReader(bytes);
+  while (!reader.done) {
+    const summary: ZoneSummary = { zone: reader.unsigned(), histogram: [], ...emptySums() };
+    for (const field of SUMS) {
+      summary[field] = reader.signed();
+    }
+    for (let bin = -1, step = reader.unsigned(); step > 0; step = reader.unsigned()) {
+      bin += step;
+      summary.histogram.push(bin, reader.unsigned());
+    }
+    yield summary;
+  }
+}

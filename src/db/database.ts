@@ -1,0 +1,116 @@
+import pg from "pg";
+import { codeOf, InputError, messageOf } from "../core/fault.ts";
+import type { Settings } from "../settings.ts";
+import { migrate, SCHEMA } from "./migrate.ts";
+import { camelCase, type Database, type Sql } from "./sql.ts";
+
+const DEADLOCK = "40P01";
+const DEADLOCK_TRIES = 4;
+
+const SESSION_SETTINGS = [
+  `search_path=${SCHEMA}`,
+  "DateStyle=ISO",
+  "TimeZone=UTC",
+  // Compiling costs more than any of these queries takes.
+  "jit=off",
+  // A frozen process must not hold a layer's lock for ever.
+  "idle_in_transaction_session_timeout=60s",
+];
+
+const types = new pg.TypeOverrides();
+types.setTypeParser(pg.types.builtins.DATE, String);
+types.setTypeParser(pg.types.builtins.INT8, Number);
+types.setTypeParser(pg.types.builtins.NUMERIC, Number);
+
+function sqlOn(client: pg.Pool | pg.PoolClient): Sql {
+  return {
+    async rows<Row>(text: string, values?: unknown[]): Promise<Row[]> {
+      const result = await client.query({ text, values, rowMode: "array" });
+      const names = result.fields.map((field) => camelCase(field.name));
+      return result.rows.map((cells: unknown[]) => {
+        const row: Record<string, unknown> = {};
+        for (let at = 0; at < names.length; at++) {
+          row[names[at]] = cells[at];
+        }
+        return row as Row;
+      });
+    },
+  };
+}
+
+/** A lost connection is also reported to whoever next uses it. With no listener, the event would end the process. */
+function ignoreLostConnection(): void {}
+
+async function transact<Result>(pool: pg.Pool, work: (sql: Sql) => Promise<Result>, tries: number): Promise<Result> {
+  const client = await pool.connect();
+  let broken = false;
+  try {
+    await client.query("begin");
+    const result = await work(sqlOn(client));
+    await client.query("commit");
+    return result;
+  } catch (error) {
+    await client.query("rollback").catch(() => {
+      broken = true;
+    });
+    if (codeOf(error) !== DEADLOCK || tries === 1) {
+      throw error;
+    }
+  } finally {
+    client.release(broken);
+  }
+  return transact(pool, work, tries - 1);
+}
+
+interface Server {
+  connection: pg.ClientConfig;
+  release(): Promise<void>;
+}
+
+async function findServer(settings: Settings): Promise<Server> {
+  if (settings.databaseUrl) {
+    return { connection: { connectionString: settings.databaseUrl }, release: async () => {} };
+  }
+  const { leaseEmbeddedPostgres } = await import("./embedded/lease.ts");
+  return leaseEmbeddedPostgres(settings.dataFolder);
+}
+
+async function firstConnection(pool: pg.Pool, settings: Settings): Promise<pg.PoolClient> {
+  try {
+    return await pool.connect();
+  } catch (error) {
+    const advice = "Check DATABASE_URL, or unset it to use the built-in database.";
+    throw settings.databaseUrl ? new InputError(`Cannot connect to Postgres: ${messageOf(error)}. ${advice}`) : error;
+  }
+}
+
+/** Connects, starting the embedded server if there is no other, and brings the schema up to date. */
+export async function openDatabase(settings: Settings): Promise<Database> {
+  const server = await findServer(settings);
+  const pool = new pg.Pool({
+    ...server.connection,
+    types,
+    options: SESSION_SETTINGS.map((setting) => `-c ${setting}`).join(" "),
+    application_name: "leafwatch",
+    connectionTimeoutMillis: 30_000,
+    keepAlive: true,
+  });
+  pool.on("error", ignoreLostConnection);
+  pool.on("connect", (client) => client.on("error", ignoreLostConnection));
+  const database: Database = {
+    ...sqlOn(pool),
+    transaction: (work) => transact(pool, work, DEADLOCK_TRIES),
+    async close(): Promise<void> {
+      await pool.end();
+      await server.release();
+    },
+  };
+  try {
+    const client = await firstConnection(pool, settings);
+    await migrate(client).finally(() => client.release());
+  } catch (error) {
+    await database.close();
+    throw error;
+  }
+  return database;
+}

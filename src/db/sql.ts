@@ -1,0 +1,47 @@
+/** A connection or a pool. Columns come back in camelCase, dates as `Day` text, and `bigint` as numbers. */
+export interface Sql {
+  rows<Row = never>(text: string, values?: unknown[]): Promise<Row[]>;
+}
+
+export interface Database extends Sql {
+  /** Commits if `work` resolves. `work` may be run again after a deadlock, so it does nothing but SQL. */
+  transaction<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result>;
+  close(): Promise<void>;
+}
+
+export function snakeCase(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+}
+
+export function camelCase(name: string): string {
+  return name.replace(/_([a-z])/g, (_, letter: string) => letter.toUpperCase());
+}
+
+function asJsonValue(value: unknown): unknown {
+  return value instanceof Uint8Array
+    ? `\\x${Buffer.from(value.buffer, value.byteOffset, value.length).toString("hex")}`
+    : value;
+}
+
+/**
+ * Inserts many rows in one statement. Their camelCase fields name the columns, and every row has the same fields.
+ * `table` and `clauses` (such as `on conflict` or `returning`) are SQL, never users' text.
+ */
+export async function insertRows<Row = never>(sql: Sql, table: string, rows: object[], clauses = ""): Promise<Row[]> {
+  if (rows.length === 0) {
+    return [];
+  }
+  const fields = Object.keys(rows[0]);
+  const columns = fields.map(snakeCase);
+  const records = rows.map((row) => {
+    const record: Record<string, unknown> = {};
+    for (let at = 0; at < fields.length; at++) {
+      record[columns[at]] = asJsonValue((row as Record<string, unknown>)[fields[at]]);
+    }
+    return record;
+  });
+  return sql.rows<Row>(
+    `insert into ${table} (${columns}) select ${columns} from json_populate_recordset(null::${table}, $1) ${clauses}`,
+    [JSON.stringify(records)],
+  );
+}

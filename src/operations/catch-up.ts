@@ -1,0 +1,20 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { hastenJobs, hasWork, type StageName } from "../db/jobs.ts";
+import { listSources, queuePolls } from "../db/sources.ts";
+import type { Service } from "../service.ts";
+
+/** The question is cheap, and its pause is added to every `run --once`. */
+const ASK_EVERY_MS = 25;
+
+/** Polls every source now, if `poll` is among the stages, and waits until no work for them is worth waiting for. */
+export async function catchUp(service: Service, stages: StageName[], signal?: AbortSignal): Promise<void> {
+  const { database } = service.context;
+  await hastenJobs(database);
+  if (stages.includes("poll")) {
+    await queuePolls(database, await listSources(database));
+  }
+  service.nudge();
+  while (!signal?.aborted && (await hasWork(database, stages))) {
+    await sleep(ASK_EVERY_MS);
+  }
+}

@@ -1,0 +1,48 @@
+import { retryFailed } from "../db/granules.ts";
+import { hastenJobs } from "../db/jobs.ts";
+import { listLayers, lockLayer } from "../db/layers.ts";
+import { replayLayer } from "../db/observations.ts";
+import { deleteRegion, type Region, type RegionSettings, updateRegion } from "../db/regions.ts";
+import type { Database, Sql } from "../db/sql.ts";
+import { removeFolder } from "../store/open.ts";
+import type { TileStore } from "../store/store.ts";
+
+/** Call it in a transaction. A setting that bears on alerts has the region computed again from its stored tiles. */
+export async function applySettings(sql: Sql, before: Region, settings: Partial<RegionSettings>): Promise<Region> {
+  const layers = await listLayers(sql, before.id);
+  for (const layer of layers) {
+    await lockLayer(sql, layer.id);
+  }
+  const after = await updateRegion(sql, before.id, settings);
+  if (after.sensitivity !== before.sensitivity || after.minAreaHa !== before.minAreaHa) {
+    for (const layer of layers) {
+      await replayLayer(sql, layer);
+    }
+  }
+  return after;
+}
+
+/** Removes the rows first, so that a crash in between leaves only files that nothing names. */
+export async function removeRegion(database: Database, store: TileStore, region: Region): Promise<void> {
+  const layers = await listLayers(database, region.id);
+  await database.transaction((sql) => deleteRegion(sql, region.id));
+  for (const layer of layers) {
+    await removeFolder(store, layer.storePrefix);
+  }
+}
+
+/** Queues the region's failed granules again, or one of them, and ends any back-off. */
+export function retryRegion(
+  database: Database,
+  region: Region,
+  granule?: string,
+): Promise<{ granules: number; jobs: number }> {
+  return database.transaction(async (sql) => {
+    let granules = 0;
+    for (const layer of await listLayers(sql, region.id)) {
+      await lockLayer(sql, layer.id);
+      granules += await retryFailed(sql, layer, granule);
+    }
+    return { granules, jobs: await hastenJobs(sql, region.id) };
+  });
+}

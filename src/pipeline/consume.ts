@@ -1,0 +1,83 @@
+import pLimit from "p-limit";
+import type { Subscription } from "../bus/bus.ts";
+import { messageOf } from "../core/fault.ts";
+import { groupBy } from "../core/groups.ts";
+import { type Job, loadPublishedJobs } from "../db/jobs.ts";
+import { jobIdOf } from "./message.ts";
+import { type Context, postpone, type Stage } from "./stage.ts";
+
+/** What the consumers of one process share. */
+export interface Shift {
+  /** The revision of each job that this process has taken, by id. */
+  inHand: Map<number, number>;
+  /** Once set, batches that have not begun are left for the next run. */
+  ending: boolean;
+  afterBatch(): void;
+}
+
+const MESSAGES_AT_ONCE = 64;
+
+/** Jobs of one layer share a batch up to a weight of 1. One that has failed runs alone, so that it fails alone. */
+function intoBatches(jobs: Job[]): Job[][] {
+  const batches: Job[][] = [];
+  for (const ofLayer of groupBy(jobs, (job) => (job.attempts > 0 ? `job ${job.id}` : job.layerId)).values()) {
+    let weight = Infinity;
+    for (const job of ofLayer) {
+      if (weight + job.weight > 1) {
+        batches.push([]);
+        weight = 0;
+      }
+      batches[batches.length - 1].push(job);
+      weight += job.weight;
+    }
+  }
+  return batches;
+}
+
+/** Turns a stage into a subscriber of its topic. */
+export function consumerOf(stage: Stage, context: Context, shift: Shift): Subscription {
+  const { database, log } = context;
+  const limit = pLimit(context.pool.capacity);
+
+  async function runBatch(jobs: Job[]): Promise<void> {
+    try {
+      if (!shift.ending) {
+        await stage.handle(context, jobs);
+        log.debug({ stage: stage.name, jobs: jobs.length }, `The ${stage.name} stage did ${jobs.length} jobs.`);
+      }
+    } catch (error) {
+      log.debug({ err: error }, `The ${stage.name} stage threw.`);
+      // If even this fails, the database is away, and the jobs are published again when it is back.
+      await postpone(context, jobs, messageOf(error)).catch(() => {});
+    } finally {
+      for (const job of jobs.filter(({ id, revision }) => shift.inHand.get(id) === revision)) {
+        shift.inHand.delete(job.id);
+      }
+      shift.afterBatch();
+    }
+  }
+
+  function idsOf(values: string[]): number[] {
+    return values.flatMap((value) => {
+      const id = jobIdOf(value);
+      if (id === undefined) {
+        log.warn({ topic: stage.topic, message: value.slice(0, 200) }, `A message on ${stage.topic} was set aside.`);
+      }
+      return id ?? [];
+    });
+  }
+
+  async function handle(values: string[]): Promise<void> {
+    const published = await loadPublishedJobs(database, stage.name, idsOf(values)).catch((error) => {
+      log.warn(`The ${stage.name} stage cannot read its jobs, which will be published again: ${messageOf(error)}`);
+      return [];
+    });
+    const jobs = published.filter((job) => shift.inHand.get(job.id) !== job.revision);
+    for (const job of jobs) {
+      shift.inHand.set(job.id, job.revision);
+    }
+    await limit.map(intoBatches(jobs), runBatch);
+  }
+
+  return { batchSize: MESSAGES_AT_ONCE, concurrency: context.pool.capacity, handle };
+}

@@ -1,0 +1,62 @@
+import { isDeepStrictEqual } from "node:util";
+import { groupBy } from "../core/groups.ts";
+import type { Granule } from "../core/products/granule.ts";
+import { missingRoles, ndviRoles } from "../core/products/names.ts";
+import type { Product } from "../core/products/product.ts";
+import { findGranules, type GranuleRow, saveGranules, updateListing } from "../db/granules.ts";
+import { ensureLayer, productOf } from "../db/layers.ts";
+import type { Source } from "../db/sources.ts";
+import type { Database } from "../db/sql.ts";
+
+type Step = "keep" | "relist" | "queue";
+
+function changedIn(roles: string[], listing: Granule, known: GranuleRow): boolean {
+  // Through JSON, as the known listing has been, which drops fields that are undefined.
+  return roles.some(
+    (role) => !isDeepStrictEqual(JSON.parse(JSON.stringify(listing.assets[role])), known.listing.assets[role]),
+  );
+}
+
+function stepFor(listing: Granule, product: Product, known: GranuleRow | undefined): Step {
+  if (!known) {
+    return "queue";
+  }
+  const roles = ndviRoles(listing, product);
+  // History outlives its files: a stored granule is not done again just because some of them are gone.
+  if (known.storedRevision !== null && missingRoles(listing, product).length > 0) {
+    return "keep";
+  }
+  const lostFiles = roles.length < ndviRoles(known.listing, product).length;
+  if (
+    changedIn(roles, listing, known) ||
+    listing.version !== known.listing.version ||
+    (lostFiles && known.state !== "done")
+  ) {
+    return "queue";
+  }
+  return !lostFiles && changedIn(Object.keys(listing.assets), listing, known) ? "relist" : "keep";
+}
+
+function waitsFor(listing: Granule, product: Product): string | null {
+  const missing = missingRoles(listing, product);
+  return missing.length > 0 ? `No file yet for: ${missing.join(", ")}.` : null;
+}
+
+/** Compares one page of a source's listing with what is known, and records and queues the differences. */
+export async function recordListing(database: Database, source: Source, granules: Granule[]): Promise<void> {
+  const byName = new Map(granules.map((granule) => [granule.name, granule]));
+  const known = new Map((await findGranules(database, source.id, [...byName.keys()])).map((row) => [row.name, row]));
+  for (const [id, listings] of groupBy(byName.values(), (granule) => granule.product)) {
+    const product = productOf({ product: id, definition: source.definition });
+    const steps = groupBy(listings, (listing) => stepFor(listing, product, known.get(listing.name)));
+    const queued = (steps.get("queue") ?? []).map((listing) => ({ listing, waitsFor: waitsFor(listing, product) }));
+    if (queued.length > 0) {
+      await database.transaction(async (sql) => {
+        await saveGranules(sql, source, await ensureLayer(sql, source.regionId, id, source.definition), queued);
+      });
+    }
+    for (const listing of steps.get("relist") ?? []) {
+      await updateListing(database, (known.get(listing.name) as GranuleRow).id, listing);
+    }
+  }
+}

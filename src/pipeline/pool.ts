@@ -1,0 +1,36 @@
+import { pathToFileURL } from "node:url";
+import { Piscina } from "piscina";
+import { packagePath } from "../package-root.ts";
+import type { Settings } from "../settings.ts";
+import type { Tasks } from "./worker.ts";
+
+/** Runs pixel work away from the thread that serves HTTP and sends heartbeats. */
+export interface WorkerPool {
+  run<Name extends keyof Tasks>(
+    name: Name,
+    input: Parameters<Tasks[Name]>[0],
+  ): Promise<Awaited<ReturnType<Tasks[Name]>>>;
+  /** How many tasks run at once. */
+  capacity: number;
+  close(): Promise<void>;
+}
+
+/** While one task waits for the disk or the network, another has the core. */
+const TASKS_PER_THREAD = 2;
+
+export function startPool(settings: Settings): WorkerPool {
+  const pool = new Piscina({
+    filename: pathToFileURL(packagePath("dist", "src", "pipeline", "worker.js")).href,
+    workerData: settings,
+    minThreads: settings.threads,
+    maxThreads: settings.threads,
+    concurrentTasksPerWorker: TASKS_PER_THREAD,
+    // An idle thread must keep its event loop turning, for its open connections.
+    atomics: "disabled",
+  });
+  return {
+    run: (name, input) => pool.run({ name, input }),
+    capacity: settings.threads * TASKS_PER_THREAD,
+    close: () => pool.destroy(),
+  };
+}

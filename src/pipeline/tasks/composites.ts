@@ -1,0 +1,41 @@
+import { addToStack, emptyStack, meanOfStack, type Stack } from "../../core/raster/composite.ts";
+import type { NdviPixels } from "../../core/raster/ndvi.ts";
+import { decodeTile } from "../../core/raster/tile-codec.ts";
+import { readSlices, type Slice } from "../../store/pack.ts";
+import type { TileStore } from "../../store/store.ts";
+
+/** Both arrays are written over by the next composite. */
+export interface Composite {
+  composite: NdviPixels;
+  /** Absent for a single observation, which is its own composite. */
+  stack?: Stack;
+}
+
+/** Reads a tile's observations in groups, such as weeks, and gives the composite of each. No group is empty. */
+export async function* readComposites(
+  store: TileStore,
+  groups: Slice[][],
+  pixelCount: number,
+): AsyncGenerator<Composite> {
+  const composite = new Int16Array(pixelCount);
+  let stack: Stack | undefined;
+  let group = 0;
+  let read = 0;
+  for await (const bytes of readSlices(store, groups.flat())) {
+    decodeTile(bytes, composite);
+    if (groups[group].length === 1) {
+      group++;
+      yield { composite };
+      continue;
+    }
+    stack ??= emptyStack(pixelCount);
+    addToStack(stack, composite);
+    if (++read === groups[group].length) {
+      yield { composite: meanOfStack(stack, composite), stack };
+      stack.sums.fill(0);
+      stack.counts.fill(0);
+      group++;
+      read = 0;
+    }
+  }
+}

@@ -1,0 +1,56 @@
+import pLimit from "p-limit";
+import type { Grid, Tile } from "../../core/geo/grid.ts";
+import type { Granule } from "../../core/products/granule.ts";
+import type { Product } from "../../core/products/product.ts";
+import { encodeTile } from "../../core/raster/tile-codec.ts";
+import { decodeRuns } from "../../core/raster/zone-masks.ts";
+import { PackWriter, type Slice } from "../../store/pack.ts";
+import type { TileStore } from "../../store/store.ts";
+import { attempt, type Outcome } from "../outcome.ts";
+import { withGranule } from "./with-granule.ts";
+
+export interface ObserveInput {
+  product: Product;
+  grid: Grid;
+  storePrefix: string;
+  watched: Map<Tile, Uint8Array>;
+  parts: { granule: Granule; tiles: Tile[] }[];
+}
+
+export interface ObservedTile {
+  tile: Tile;
+  slice: Slice;
+}
+
+/** Granules read at once by one task, which hides the latency of remote files. */
+const PARTS_AT_ONCE = 4;
+
+function readPart(input: ObserveInput, granule: Granule, tiles: Tile[]): Promise<[Tile, Uint8Array][]> {
+  return withGranule(granule, input.product, async (reader) => {
+    const encoded: [Tile, Uint8Array][] = [];
+    for (const tile of tiles) {
+      const pixels = await reader.observe(input.grid, tile, decodeRuns(input.watched.get(tile) as Uint8Array));
+      if (pixels) {
+        encoded.push([tile, encodeTile(pixels)]);
+      }
+    }
+    return encoded;
+  });
+}
+
+/** Computes and stores the clear NDVI of some tiles of some granules. The slices are durable when it resolves. */
+export async function observe(input: ObserveInput, store: TileStore): Promise<Outcome<ObservedTile[]>[]> {
+  const limit = pLimit(PARTS_AT_ONCE);
+  const reads = await limit.map(input.parts, ({ granule, tiles }) => attempt(() => readPart(input, granule, tiles)));
+  const pack = new PackWriter(store, `${input.storePrefix}ndvi/`);
+  const outcomes: Outcome<ObservedTile[]>[] = [];
+  for (const read of reads) {
+    const stored: ObservedTile[] = [];
+    for (const [tile, bytes] of read.kind === "ok" ? read.value : []) {
+      stored.push({ tile, slice: await pack.add(bytes) });
+    }
+    outcomes.push(read.kind === "ok" ? { kind: "ok", value: stored } : read);
+  }
+  await pack.flush();
+  return outcomes;
+}

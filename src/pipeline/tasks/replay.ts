@@ -1,0 +1,158 @@
+import { createHash } from "node:crypto";
+import { dateEvent } from "../../core/change/patch/events.ts";
+import { decodeLedger, emptyLedger, encodeLedger, type Ledger, settleLedger } from "../../core/change/patch/ledger.ts";
+import { findPieces, type Piece } from "../../core/change/patch/piece.ts";
+import {
+  advance,
+  createState,
+  type DetectorState,
+  earliestOnset,
+  MIN_HISTORY_WEEKS,
+  openEvents,
+  restoreState,
+  type Sensitivity,
+  stateBytes,
+} from "../../core/change/pixel/detector.ts";
+import { type Grid, type Tile, tileWindow, type Window } from "../../core/geo/grid.ts";
+import { groupBy } from "../../core/groups.ts";
+import { NO_DATA } from "../../core/raster/ndvi.ts";
+import { encodeTile } from "../../core/raster/tile-codec.ts";
+import { decodeZoneMasks } from "../../core/raster/zone-masks.ts";
+import { dayNumber, type Week } from "../../core/week.ts";
+import { summarizeTileWeek } from "../../core/weekly/summary.ts";
+import type { Observation } from "../../db/observations.ts";
+import type { Checkpoint, TileHistory } from "../../db/tile-history.ts";
+import { PackWriter, readSlice } from "../../store/pack.ts";
+import type { TileStore } from "../../store/store.ts";
+import { readComposites } from "./composites.ts";
+
+export interface TileReplay {
+  tile: Tile;
+  /** The first week whose observations changed. */
+  fromWeek: Week;
+  zoneMasks: Uint8Array;
+  checkpoint?: Checkpoint;
+  /** From the checkpoint's week on, or all of them, by date. */
+  observations: Observation[];
+}
+
+export interface ReplayInput {
+  grid: Grid;
+  storePrefix: string;
+  sensitivity: Sensitivity;
+  minAreaHa: number;
+  tiles: TileReplay[];
+}
+
+interface Watch {
+  state: DetectorState;
+  ledger: Ledger;
+}
+
+/** A checkpoint is as large as a hundred observations, so it is written only this often. */
+const CHECKPOINT_EVERY_WEEKS = 8;
+
+/** Granules reach catalogs up to a month after they are taken. They should not fall before the checkpoint. */
+const CHECKPOINT_LAG_WEEKS = 4;
+
+/** Tiles take turns, so that every week costs about the same. */
+function checkpointWeek(tile: Tile, lastWeek: Week): Week {
+  const latest = lastWeek - CHECKPOINT_LAG_WEEKS;
+  return latest - ((latest + tile) % CHECKPOINT_EVERY_WEEKS);
+}
+
+/** Undefined while the history is too short for the detector to say anything. */
+async function resume(
+  store: TileStore,
+  { checkpoint, observations }: TileReplay,
+  window: Window,
+): Promise<Watch | undefined> {
+  if (checkpoint) {
+    const state = restoreState(await readSlice(store, checkpoint.state), window.width, window.height);
+    return { state, ledger: decodeLedger(await readSlice(store, checkpoint.ledger)) };
+  }
+  const span = observations.length > 0 ? observations[observations.length - 1].week - observations[0].week : 0;
+  return span >= MIN_HISTORY_WEEKS
+    ? { state: createState(window.width, window.height), ledger: emptyLedger() }
+    : undefined;
+}
+
+async function writeCheckpoint(pack: PackWriter, watch: Watch, week: Week, width: number): Promise<Checkpoint> {
+  const settled = settleLedger(watch.ledger, earliestOnset(watch.state, week), width);
+  const ledger = await pack.add(encodeLedger(settled));
+  const state = await pack.add(stateBytes(watch.state));
+  await pack.flush();
+  return { week, state, ledger };
+}
+
+function withDigest(piece: Piece): Piece & { digest: string } {
+  const { cells, ...facts } = piece;
+  return {
+    ...piece,
+    digest: createHash("sha256").update(cells).update(JSON.stringify(facts)).digest("base64url").slice(0, 22),
+  };
+}
+
+async function replayTile(
+  input: ReplayInput,
+  job: TileReplay,
+  store: TileStore,
+  pack: PackWriter,
+): Promise<TileHistory> {
+  const { tile, fromWeek } = job;
+  const window = tileWindow(input.grid, tile);
+  const masks = decodeZoneMasks(job.zoneMasks);
+  const watch = await resume(store, job, window);
+  const needed = job.observations.filter(({ week }) => watch || week >= fromWeek);
+  const weeks = [...groupBy(needed, ({ week }) => week).values()];
+  const history: TileHistory = {
+    tile,
+    fromWeek,
+    weeks: [],
+    settledBefore: watch?.ledger.settledBefore ?? 0,
+    pieces: [],
+  };
+  const saveAt = checkpointWeek(tile, needed.at(-1)?.week ?? 0);
+  const slices = weeks.map((observations) => observations.map(({ slice }) => slice));
+  let index = 0;
+  for await (const { composite, stack } of readComposites(store, slices, window.width * window.height)) {
+    const observations = weeks[index++];
+    const { week, day } = observations[0];
+    if (watch && !history.checkpoint && week >= saveAt && saveAt > (job.checkpoint?.week ?? 0)) {
+      const ownPack = new PackWriter(store, `${input.storePrefix}checkpoints/`);
+      history.checkpoint = await writeCheckpoint(ownPack, watch, saveAt, window.width);
+    }
+    const baseline = watch && advance(watch.state, week, composite, input.sensitivity);
+    if (watch && baseline) {
+      watch.ledger.calendar.set(week, [dayNumber(day), dayNumber(observations[observations.length - 1].day)]);
+      for (const event of baseline.closed) {
+        watch.ledger.events.push(dateEvent(event, watch.ledger.calendar));
+      }
+    }
+    if (week >= fromWeek) {
+      const summary = summarizeTileWeek({ composite, stack, baseline }, masks);
+      const expected = baseline?.expected.some((value) => value !== NO_DATA)
+        ? await pack.add(encodeTile(baseline.expected))
+        : null;
+      history.weeks.push({ week, summary, expected });
+    }
+  }
+  if (watch) {
+    const open = openEvents(watch.state).map((event) => dateEvent(event, watch.ledger.calendar));
+    history.pieces = findPieces(watch.ledger.events.concat(open), input.grid, tile, masks, input.minAreaHa).map(
+      withDigest,
+    );
+  }
+  return history;
+}
+
+/** Runs tiles' weekly composites through the detector, from their checkpoints on. */
+export async function replay(input: ReplayInput, store: TileStore): Promise<TileHistory[]> {
+  const pack = new PackWriter(store, `${input.storePrefix}expected/`);
+  const histories: TileHistory[] = [];
+  for (const job of input.tiles) {
+    histories.push(await replayTile(input, job, store, pack));
+  }
+  await pack.flush();
+  return histories;
+}

@@ -1,0 +1,25 @@
+/** The entry of each worker thread. A task's module is loaded when it is first needed. */
+import { workerData } from "piscina";
+import type { Settings } from "../settings.ts";
+import { openStore } from "../store/open.ts";
+import type { TileStore } from "../store/store.ts";
+
+const TASKS = {
+  layOut: async () => (await import("./tasks/lay-out.ts")).layOut,
+  locate: async () => (await import("./tasks/locate.ts")).locate,
+  observe: async () => (await import("./tasks/observe.ts")).observe,
+  replay: async () => (await import("./tasks/replay.ts")).replay,
+  aggregate: async () => (await import("./tasks/aggregate.ts")).aggregate,
+  joinPatches: async () => (await import("./tasks/join-patches.ts")).joinPatches,
+};
+
+/** Every task takes plain data and the tile store, and gives plain data. */
+export type Tasks = { [Name in keyof typeof TASKS]: Awaited<ReturnType<(typeof TASKS)[Name]>> };
+
+let store: Promise<TileStore> | undefined;
+
+export default async function runTask({ name, input }: { name: keyof Tasks; input: never }): Promise<unknown> {
+  store ??= openStore((workerData as Settings).store);
+  const task: (input: never, store: TileStore) => unknown = await TASKS[name]();
+  return task(input, await store);
+}

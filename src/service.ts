@@ -1,0 +1,103 @@
+/** Puts the parts of a running Leafwatch together, and takes them apart in the opposite order. */
+import type { Logger } from "pino";
+import { STAGES } from "../consumers/stages.ts";
+import type { ServerSettings } from "./api/server.ts";
+import type { KafkaSettings } from "./bus/kafka-settings.ts";
+import { openBus } from "./bus/open.ts";
+import { UsageError } from "./core/fault.ts";
+import { openDatabase } from "./db/database.ts";
+import type { StageName } from "./db/jobs.ts";
+import { startPipeline } from "./pipeline/pipeline.ts";
+import { startPool } from "./pipeline/pool.ts";
+import type { Context } from "./pipeline/stage.ts";
+import type { Settings } from "./settings.ts";
+import { openStore } from "./store/open.ts";
+
+export interface Roles {
+  stages: StageName[];
+  server: boolean;
+}
+
+export interface ServicePlan {
+  settings: Settings;
+  kafka?: KafkaSettings;
+  /** The stages to consume. */
+  stages: StageName[];
+  /** Whether to poll the sources on their schedules. */
+  scheduled: boolean;
+  server?: ServerSettings;
+  log: Logger;
+}
+
+export interface Service {
+  context: Context;
+  /** Where the server listens, if there is one. */
+  url?: string;
+  /** Publishes newly queued jobs at once. */
+  nudge(): void;
+  /** Finishes the work in hand, and lets go of everything. */
+  stop(): Promise<void>;
+}
+
+const ALL_STAGES: StageName[] = STAGES.map((stage) => stage.name);
+
+const ROLE_STAGES = new Map<string, StageName[]>([
+  ["poller", ["poll"]],
+  ["worker", ALL_STAGES.filter((stage) => stage !== "poll")],
+  ["server", []],
+  ...ALL_STAGES.map((stage): [string, StageName[]] => [stage, [stage]]),
+]);
+
+/** With no names, every role. */
+export function rolesNamed(names: string[] = [...ROLE_STAGES.keys()]): Roles {
+  const stages = names.flatMap((name) => {
+    const ofRole = ROLE_STAGES.get(name);
+    if (!ofRole) {
+      throw new UsageError(`There is no role "${name}". The roles are: ${[...ROLE_STAGES.keys()].join(", ")}.`);
+    }
+    return ofRole;
+  });
+  return { stages: [...new Set(stages)], server: names.includes("server") };
+}
+
+type Closer = () => Promise<void>;
+
+async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Service, "stop">> {
+  const { settings, log } = plan;
+  // The threads load their code while the database starts.
+  const pool = startPool(settings);
+  closers.push(pool.close);
+  const database = await openDatabase(settings);
+  closers.push(database.close);
+  const context: Context = { database, pool, log, store: await openStore(settings.store) };
+  const bus = await openBus(plan.stages.length > 0 ? plan.kafka : undefined, log);
+  closers.push(() => bus.close());
+
+  // Before any work begins, so that a port in use stops the command at once.
+  const server = plan.server && (await (await import("./api/server.ts")).startServer(context, bus, plan.server));
+  closers.push(async () => server?.close());
+
+  const consumed = STAGES.filter((stage) => plan.stages.includes(stage.name));
+  // The in-process bus reaches no other process, so it is given only what this one consumes.
+  const pipeline = await startPipeline(context, bus, consumed, plan.kafka && consumed.length > 0 ? STAGES : consumed);
+  closers.push(pipeline.stop);
+  if (plan.scheduled) {
+    const { startScheduler } = await import("./pipeline/scheduler.ts");
+    closers.push(startScheduler(context, pipeline.nudge).stop);
+  }
+  return { context, url: server?.url, nudge: pipeline.nudge };
+}
+
+export async function startService(plan: ServicePlan): Promise<Service> {
+  const closers: Closer[] = [];
+  async function stop(): Promise<void> {
+    const close = closers.pop();
+    await close?.().finally(stop);
+  }
+  try {
+    return { ...(await startParts(plan, closers)), stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
