@@ -131,6 +131,20 @@ describe.runIf(process.platform === "linux")("as processes", () => {
     expect(await eventually(() => ask(connection, `select number from after_${name}`))).toBe(7);
   });
 
+  test("a new server waits for a killed one's busy process", async () => {
+    const { connection } = await lease();
+    const spin = "do $$ begin while clock_timestamp() < now() + '1 s' loop end loop; end $$";
+    const spinning = ask(connection, spin).catch(() => {});
+    const findSpinner = "select pid from pg_stat_activity where query like 'do%' and state = 'active'";
+    const spinner = await vi.waitUntil(() => ask(connection, findSpinner), { timeout: 60_000 });
+    const old = serverPid(data);
+    process.kill(old, "SIGKILL");
+    await eventually(() => expect(isRunning(old)).toBe(false));
+    expect(await eventually(() => ask(connection, "select note from notes"))).toBe("kept");
+    expect(isRunning(spinner)).toBe(false);
+    await spinning;
+  });
+
   test("kill -9 of both the command and the keeper leaves no server", async () => {
     const command = startCommand(data);
     await command.connection();
