@@ -1,153 +1,124 @@
-import { emptyPixels, NDVI_SCALE, type NdviPixels, NO_DATA } from "../../raster/ndvi.ts";
-import { WEEKS_PER_YEAR, type Week } from "../../week.ts";
+import type { NdviPixels } from "../../raster/ndvi.ts";
+import type { Week } from "../../week.ts";
+import { ageEvents, describeEvent, type PixelEvent } from "./event.ts";
+import { isReported, judgeWeek, type Sensitivity } from "./evidence.ts";
+import {
+  createExpectation,
+  type Expectation,
+  expectWeek,
+  MIN_HISTORY_OBSERVATIONS,
+  MIN_HISTORY_WEEKS,
+} from "./expectation.ts";
+import { createForecast, type Forecast, forecastMonth } from "./forecast.ts";
+import { monthOf } from "./month.ts";
+import { enqueue, latestWeek, learnQueuedMonths } from "./queue.ts";
+import { createMemory, type Memory } from "./state.ts";
 
-export type Sensitivity = "low" | "normal" | "high";
+export { MIN_HISTORY_WEEKS, type PixelEvent, type Sensitivity };
 
-/** No pixel has an expected value or an event until this many weeks after its first clear week. */
-export const MIN_HISTORY_WEEKS: number = 48;
+/** A checkpoint of another version is ignored. Raise it with any change to the state's layout or to a result. */
+export const DETECTOR_VERSION: number = 2;
 
-/** A checkpoint of another version is ignored. */
-export const DETECTOR_VERSION: number = 1;
+/** The state keeps weeks in 16 bits, which reach from the year 1342 to 2597. */
+export const FURTHEST_WEEK: number = 32_767;
 
-export interface PixelEvent {
-  pixel: number;
-  direction: "loss" | "gain";
-  started: Week;
-  confirmed?: Week;
-  ended?: Week;
-  outcome?: "recovered" | "new-normal";
-  lastSeen: Week;
-  observations: number;
-  before: number;
-  after: number;
-  steadiness: number;
+export interface DetectorState extends Memory {
+  forecast: Forecast;
+  expectation: Expectation;
+}
+
+export interface WeekResult {
+  /** What each clear pixel was expected to be, from earlier years alone; `NO_DATA` if that is not known yet. */
+  expected: NdviPixels;
+  /** One standard deviation of its usual noise, × `NDVI_SCALE`. The next week overwrites both arrays. */
+  spread: Int16Array;
+  /** The confirmed events that ended this week. */
+  closed: PixelEvent[];
 }
 
 export interface History {
+  /** Whether the pixel's latest observation had enough history to be judged. */
   ready: boolean;
+  /** From its first clear week to its last, and the clear weeks in that time. */
   weeks: number;
   observations: number;
-  /** In all, not in addition to `weeks`. */
+  /** In all, not on top of what there is. */
   weeksNeeded: number;
   observationsNeeded: number;
 }
 
-export interface DetectorState {
-  pixels: number;
-  fields: Float32Array;
-}
-
-export interface WeekResult {
-  expected: NdviPixels;
-  spread: Int16Array;
-  closed: PixelEvent[];
-}
-
-const MIN_OBSERVATIONS = 6;
-const EVENT_WEEKS = 52;
-const SEASONS = 6;
-const [SEEN, FIRST, NOISE, COUNT, STARTED, CONFIRMED, LAST, BEFORE, AFTER, SEASON] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9];
-const LATEST = SEASON + SEASONS;
-const STRIDE = LATEST + 1;
-const LEAST_CHANGE = { low: 0.25, normal: 0.18, high: 0.12 };
-
 export function createState(width: number, height: number): DetectorState {
-  return { pixels: width * height, fields: new Float32Array(width * height * STRIDE) };
+  const pixels = width * height;
+  return { ...createMemory(pixels), forecast: createForecast(pixels), expectation: createExpectation(pixels) };
 }
 
+/** A copy, from which `restoreState` carries on exactly as the state itself would. */
 export function stateBytes(state: DetectorState): Uint8Array {
-  return new Uint8Array(state.fields.slice().buffer);
+  return state.bytes.slice();
 }
 
 export function restoreState(bytes: Uint8Array, width: number, height: number): DetectorState {
   const state = createState(width, height);
-  new Uint8Array(state.fields.buffer).set(bytes);
+  if (bytes.length !== state.bytes.length) {
+    throw new RangeError(`A detector's state for ${width} × ${height} pixels cannot have ${bytes.length} bytes.`);
+  }
+  state.bytes.set(bytes);
   return state;
 }
 
-function eventAt(fields: Float32Array, pixel: number): PixelEvent {
-  const at = pixel * STRIDE;
-  const observations = fields[at + COUNT];
-  return {
-    pixel,
-    direction: fields[at + AFTER] < fields[at + BEFORE] ? "loss" : "gain",
-    started: fields[at + STARTED],
-    confirmed: fields[at + CONFIRMED] || undefined,
-    lastSeen: fields[at + LAST],
-    observations,
-    before: fields[at + BEFORE] / observations,
-    after: fields[at + AFTER] / observations,
-    steadiness: Math.max(0, 1 - fields[at + NOISE] / 0.15),
-  };
-}
-
+/** Takes in a week's composite. Weeks must ascend, and those with no clear pixel may be left out. */
 export function advance(state: DetectorState, week: Week, composite: NdviPixels, sensitivity: Sensitivity): WeekResult {
-  const { fields, pixels } = state;
-  const result: WeekResult = { expected: emptyPixels(pixels), spread: new Int16Array(pixels), closed: [] };
-  const season = SEASON + Math.floor(((((week / WEEKS_PER_YEAR) % 1) + 1) % 1) * SEASONS);
-  for (let pixel = 0, at = 0; pixel < pixels; pixel++, at += STRIDE) {
-    if (fields[at + COUNT] > 0 && week - fields[at + STARTED] >= EVENT_WEEKS) {
-      if (fields[at + CONFIRMED]) {
-        result.closed.push({ ...eventAt(fields, pixel), ended: week, outcome: "new-normal" });
-        fields.fill(0, at + SEASON, at + LATEST);
-      }
-      fields.fill(0, at + COUNT, at + SEASON);
-    }
-    if (composite[pixel] === NO_DATA) {
-      continue;
-    }
-    const value = composite[pixel] / NDVI_SCALE;
-    fields[at + FIRST] = fields[at + SEEN] ? fields[at + FIRST] : week;
-    const ready = week - fields[at + FIRST] >= MIN_HISTORY_WEEKS && fields[at + SEEN] >= MIN_OBSERVATIONS;
-    const expected = fields[at + season] || value;
-    fields[at + SEEN]++;
-    fields[at + LATEST] = week;
-    if (ready) {
-      result.expected[pixel] = Math.round(expected * NDVI_SCALE);
-      result.spread[pixel] = Math.round(Math.max(0.02, 1.25 * fields[at + NOISE]) * NDVI_SCALE);
-    }
-    if (ready && Math.abs(value - expected) > Math.max(LEAST_CHANGE[sensitivity], 3 * fields[at + NOISE])) {
-      fields[at + STARTED] = fields[at + COUNT]++ ? fields[at + STARTED] : week;
-      fields[at + CONFIRMED] ||= fields[at + COUNT] >= 3 ? week : 0;
-      fields[at + LAST] = week;
-      fields[at + BEFORE] += expected;
-      fields[at + AFTER] += value;
-      continue;
-    }
-    if (fields[at + CONFIRMED]) {
-      result.closed.push({ ...eventAt(fields, pixel), ended: week, outcome: "recovered" });
-    }
-    fields.fill(0, at + COUNT, at + SEASON);
-    fields[at + season] = expected + 0.25 * (value - expected);
-    fields[at + NOISE] += 0.1 * (Math.abs(value - expected) - fields[at + NOISE]);
+  const previous = latestWeek(state.queue);
+  if (Math.abs(week) > FURTHEST_WEEK || week <= (previous ?? -Infinity) || composite.length !== state.pixels) {
+    throw new RangeError(
+      `Week ${week} of ${composite.length} pixels cannot follow week ${previous} of ${state.pixels}.`,
+    );
   }
-  return result;
+  const closed: PixelEvent[] = [];
+  const month = monthOf(week);
+  if (previous !== undefined && monthOf(previous) !== month) {
+    learnQueuedMonths(state, week, composite);
+    ageEvents(state, previous, week, closed);
+  }
+  if (state.forecast.month !== month) {
+    forecastMonth(state.seasons, month, state.forecast);
+  }
+  expectWeek(state.forecast, state.seen, week, composite, state.expectation);
+  judgeWeek(state, week, composite, sensitivity, closed);
+  enqueue(state.queue, week, composite);
+  return { expected: state.expectation.expected, spread: state.expectation.spread, closed };
 }
 
-/** The provisional and confirmed events under way. */
+/** The provisional and confirmed events under way, in pixel order. */
 export function openEvents(state: DetectorState): PixelEvent[] {
   const events: PixelEvent[] = [];
   for (let pixel = 0; pixel < state.pixels; pixel++) {
-    if (state.fields[pixel * STRIDE + COUNT] >= 2) {
-      events.push(eventAt(state.fields, pixel));
+    if (isReported(state.events, pixel)) {
+      events.push(describeEvent(state, pixel));
     }
   }
   return events;
 }
 
 /** No event reported in future can start before this week. */
-export function earliestOnset(state: DetectorState, nextWeek: Week): Week {
+export function earliestOnset({ events, pixels }: DetectorState, nextWeek: Week): Week {
   let earliest = nextWeek;
-  for (let at = 0; at < state.fields.length; at += STRIDE) {
-    earliest = state.fields[at + COUNT] ? Math.min(earliest, state.fields[at + STARTED]) : earliest;
+  for (let pixel = 0; pixel < pixels; pixel++) {
+    if (events.direction[pixel] !== 0) {
+      earliest = Math.min(earliest, events.started[pixel]);
+    }
   }
   return earliest;
 }
 
-export function history(state: DetectorState, pixel: number): History {
-  const at = pixel * STRIDE;
-  const observations = state.fields[at + SEEN];
-  const weeks = observations ? state.fields[at + LATEST] - state.fields[at + FIRST] : 0;
-  const ready = weeks >= MIN_HISTORY_WEEKS && observations > MIN_OBSERVATIONS;
-  return { ready, weeks, observations, weeksNeeded: MIN_HISTORY_WEEKS, observationsNeeded: MIN_OBSERVATIONS + 1 };
+export function history({ seen }: DetectorState, pixel: number): History {
+  const weeks = seen.last[pixel] - seen.first[pixel];
+  const observations = seen.count[pixel];
+  return {
+    ready: weeks >= MIN_HISTORY_WEEKS && observations >= MIN_HISTORY_OBSERVATIONS,
+    weeks,
+    observations,
+    weeksNeeded: MIN_HISTORY_WEEKS,
+    observationsNeeded: MIN_HISTORY_OBSERVATIONS,
+  };
 }

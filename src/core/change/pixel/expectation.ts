@@ -1,0 +1,78 @@
+import { NDVI_SCALE, type NdviPixels, NO_DATA } from "../../raster/ndvi.ts";
+import { clamp } from "../../rounding.ts";
+import type { Week } from "../../week.ts";
+import type { Forecast } from "./forecast.ts";
+import { timeInMonth } from "./month.ts";
+import { CLOUD_DIP } from "./queue.ts";
+import type { Seen } from "./state.ts";
+
+/** No pixel has an expected value or an event until this many weeks after its first clear week: all its seasons. */
+export const MIN_HISTORY_WEEKS: number = 52;
+
+/** Nor before its eighth clear week. One snow-free northern summer of 16-day composites gives about that. */
+export const MIN_HISTORY_OBSERVATIONS: number = 8;
+
+/** One week's forecast, × `NDVI_SCALE`, for the pixels that are clear and have enough history. */
+export interface Expectation {
+  /** Under a clear sky. Changes are measured from this. */
+  baseline: NdviPixels;
+  /** The baseline less what missed clouds usually take from it, so that anomalies average zero. */
+  expected: NdviPixels;
+  spread: Int16Array;
+  /** The median of observed minus baseline over the tile, in NDVI; 0 if too few pixels have one. */
+  tileShift: number;
+}
+
+/** Fewer pixels than this (23 ha of Landsat) are a field or a gap in the cloud, and say nothing of the weather. */
+const LEAST_TILE_PIXELS = 256;
+
+/** The median is read from a histogram with steps of 0.0064, which spans twice the range of NDVI. */
+const STEP_BITS = 6;
+const ZERO_STEP = 512;
+const histogram = new Int32Array(2 * ZERO_STEP);
+
+export function createExpectation(pixels: number): Expectation {
+  const plane = (): Int16Array => new Int16Array(pixels);
+  return { baseline: plane(), expected: plane(), spread: plane(), tileShift: 0 };
+}
+
+function tileShift(composite: NdviPixels, baseline: NdviPixels): number {
+  histogram.fill(0);
+  let count = 0;
+  for (let pixel = 0; pixel < composite.length; pixel++) {
+    if (baseline[pixel] !== NO_DATA) {
+      histogram[ZERO_STEP + ((composite[pixel] - baseline[pixel]) >> STEP_BITS)]++;
+      count++;
+    }
+  }
+  if (count < LEAST_TILE_PIXELS) {
+    return 0;
+  }
+  let step = 0;
+  for (let below = histogram[0]; below < count / 2 && step < histogram.length - 1; below += histogram[step]) {
+    step++;
+  }
+  return ((step - ZERO_STEP) << STEP_BITS) / NDVI_SCALE;
+}
+
+/** Of the composite, only `tileShift` uses more than which pixels are clear. */
+export function expectWeek(forecast: Forecast, seen: Seen, week: Week, composite: NdviPixels, into: Expectation): void {
+  const { level, slope, bend, noise, cloud } = forecast;
+  const { baseline, expected, spread } = into;
+  const { first, count } = seen;
+  const time = timeInMonth(week);
+  for (let pixel = 0; pixel < composite.length; pixel++) {
+    const isReady = week - first[pixel] >= MIN_HISTORY_WEEKS && count[pixel] + 1 >= MIN_HISTORY_OBSERVATIONS;
+    if (composite[pixel] !== NO_DATA && isReady && noise[pixel] > 0) {
+      const clear = clamp(level[pixel] + time * (slope[pixel] + time * bend[pixel]), -1, 1);
+      baseline[pixel] = Math.floor(clear * NDVI_SCALE + 0.5);
+      expected[pixel] = Math.floor(Math.max(-1, clear - CLOUD_DIP * cloud[pixel]) * NDVI_SCALE + 0.5);
+      spread[pixel] = noise[pixel] * NDVI_SCALE;
+    } else {
+      baseline[pixel] = NO_DATA;
+      expected[pixel] = NO_DATA;
+      spread[pixel] = 0;
+    }
+  }
+  into.tileShift = composite.length < LEAST_TILE_PIXELS ? 0 : tileShift(composite, baseline);
+}
