@@ -10,6 +10,7 @@ create table regions (
   sensitivity text not null default 'normal' check (sensitivity in ('low', 'normal', 'high')),
   min_area_ha double precision not null default 0.5 check (min_area_ha >= 0),
   objects boolean not null default true,
+  simulated boolean not null default false,
   created_at timestamptz not null default now()
 );
 

@@ -1,15 +1,21 @@
 import { constants } from "node:os";
 
-/** The first SIGINT or SIGTERM aborts the signal, so that work can end in good order. A second one ends the process. */
+/** Under `npm run`, one Ctrl-C arrives twice: from the terminal, and passed on by npm. */
+const ECHO_MS = 500;
+
+/** The first signal to stop aborts the signal, so that work can end in good order. A second one ends the process. */
 export function interruption(onFirst: () => void): AbortSignal {
   const controller = new AbortController();
-  for (const name of ["SIGINT", "SIGTERM"] as const) {
+  let firstAt = 0;
+  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
     process.on(name, () => {
-      if (controller.signal.aborted) {
+      if (!controller.signal.aborted) {
+        firstAt = Date.now();
+        onFirst();
+        controller.abort();
+      } else if (Date.now() - firstAt > ECHO_MS) {
         process.exit(128 + constants.signals[name]);
       }
-      onFirst();
-      controller.abort();
     });
   }
   return controller.signal;

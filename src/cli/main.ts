@@ -8,6 +8,7 @@ import { tell } from "./terminal.ts";
 
 /** Only the command that is asked for is loaded, so that each starts fast. */
 const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void }>>([
+  ["demo", () => import("./demo.ts")],
   ["add", () => import("./add.ts")],
   ["run", () => import("./run.ts")],
   ["weekly", () => import("./weekly.ts")],
@@ -56,10 +57,10 @@ function exitStatusOf(error: unknown): number {
   return error instanceof UsageError ? WRONG_USAGE : FAILED;
 }
 
-// A reader such as `head` may leave before all is written, and that is no fault.
+// A reader such as `head` may leave before all is written, or the terminal be closed, and that is no fault.
 for (const stream of [process.stdout, process.stderr]) {
   stream.on("error", (error) => {
-    if (codeOf(error) !== "EPIPE") {
+    if (codeOf(error) !== "EPIPE" && codeOf(error) !== "EIO") {
       throw error;
     }
   });

@@ -36,6 +36,9 @@ export async function layerToShow(
     );
     return undefined;
   }
+  if (region.simulated) {
+    tell("This region's imagery is simulated.");
+  }
   const others = (await listLayers(sql, region.id)).filter((other) => other.grid && other.id !== layer.id);
   if (product === undefined && others.length > 0) {
     tell(`Showing ${layer.product}. With --product there is also ${others.map((other) => other.product).join(", ")}.`);

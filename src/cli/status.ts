@@ -59,11 +59,12 @@ function describeRegion(status: RegionStatus): string {
       warnings.length,
     ),
   };
+  const simulated = status.simulated ? ", simulated imagery" : "";
   const zones = status.zones > 0 ? `, ${counted(status.zones, "zone")}` : "";
   const lines = Object.entries(sections).flatMap(([title, texts]) =>
     texts.map((text, index) => `  ${(index === 0 ? title : "").padEnd(10)}${text}`),
   );
-  return `${[`${status.region} (${status.area_ha.toLocaleString("en")} ha${zones})`, ...lines].map(printable).join("\n")}\n`;
+  return `${[`${status.region} (${status.area_ha.toLocaleString("en")} ha${zones}${simulated})`, ...lines].map(printable).join("\n")}\n`;
 }
 
 export function define(command: Command): void {

@@ -32,7 +32,7 @@ export interface Layout {
   zonePixels: number[];
 }
 
-const SELECT = `select l.*, r.name as region_name, r.sensitivity, r.min_area_ha, r.objects
+const SELECT = `select l.*, r.name as region_name, r.sensitivity, r.min_area_ha, r.objects, r.simulated
   from layers l join regions r on r.id = l.region_id`;
 
 export function productOf(holder: { product: string; definition: Product | null }): Product {

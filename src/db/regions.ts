@@ -10,6 +10,8 @@ export interface RegionSettings {
   minAreaHa: number;
   /** Whether the objects stage runs. */
   objects: boolean;
+  /** Its imagery is simulated, which must be said wherever it is shown. */
+  simulated: boolean;
 }
 
 export interface Region extends RegionSettings {
@@ -19,7 +21,7 @@ export interface Region extends RegionSettings {
   zoneField: string | null;
 }
 
-const COLUMNS = "id, name, hectares, zone_field, sensitivity, min_area_ha, objects";
+const COLUMNS = "id, name, hectares, zone_field, sensitivity, min_area_ha, objects, simulated";
 
 /** A region, zone or other named thing that does not exist. */
 export class NotFoundError extends InputError {
@@ -73,9 +75,9 @@ export async function insertRegion(sql: Sql, name: string, boundary: Boundary, z
 export async function updateRegion(sql: Sql, id: number, settings: Partial<RegionSettings>): Promise<Region> {
   const [region] = await sql.rows<Region>(
     `update regions set sensitivity = coalesce($2, sensitivity), min_area_ha = coalesce($3, min_area_ha),
-       objects = coalesce($4, objects)
+       objects = coalesce($4, objects), simulated = coalesce($5, simulated)
      where id = $1 returning ${COLUMNS}`,
-    [id, settings.sensitivity, settings.minAreaHa, settings.objects],
+    [id, settings.sensitivity, settings.minAreaHa, settings.objects, settings.simulated],
   );
   return region;
 }

@@ -46,6 +46,7 @@ export interface LayerStatus {
 
 export interface RegionStatus {
   region: string;
+  simulated: boolean;
   area_ha: number;
   zones: number;
   sensitivity: string;
@@ -113,6 +114,7 @@ export async function regionStatus(sql: Sql, region: Region): Promise<RegionStat
   const layers = await listLayers(sql, region.id);
   return {
     region: region.name,
+    simulated: region.simulated,
     area_ha: roundTo(region.hectares, 2),
     zones: (await zoneNames(sql, region.id)).length,
     sensitivity: region.sensitivity,

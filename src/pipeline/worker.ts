@@ -11,6 +11,7 @@ const TASKS = {
   replay: async () => (await import("./tasks/replay.ts")).replay,
   aggregate: async () => (await import("./tasks/aggregate.ts")).aggregate,
   joinPatches: async () => (await import("./tasks/join-patches.ts")).joinPatches,
+  simulate: async () => (await import("./tasks/simulate.ts")).simulate,
 };
 
 /** Every task takes plain data and the tile store, and gives plain data. */
