@@ -14,6 +14,7 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ["weekly", () => import("./weekly.ts")],
   ["alerts", () => import("./alerts.ts")],
   ["export", () => import("./export.ts")],
+  ["detect", () => import("./detect.ts")],
   ["status", () => import("./status.ts")],
   ["list", () => import("./list.ts")],
   ["set", () => import("./set.ts")],

@@ -11,6 +11,7 @@ import {
   type PixelEvent,
   type Sensitivity,
 } from "./pixel/detector.ts";
+import { STALE_WEEKS } from "./pixel/event.ts";
 
 export interface SeriesObservation {
   day: Day;
@@ -31,6 +32,8 @@ export interface SeriesResult {
   /** In the order in which they started. */
   events: SeriesEvent[];
   history: History;
+  /** Whether most of its observations are so far apart that the evidence of one expires before the next. */
+  isTooSparse: boolean;
 }
 
 interface SeriesWeek {
@@ -41,20 +44,20 @@ interface SeriesWeek {
   count: number;
 }
 
+function byDay(one: SeriesObservation, other: SeriesObservation): number {
+  return Number(one.day > other.day) - Number(one.day < other.day);
+}
+
+/** In ascending order. */
 function groupByWeek(observations: SeriesObservation[]): Map<Week, SeriesWeek> {
   const weeks = new Map<Week, SeriesWeek>();
-  for (const { day, ndvi } of observations) {
+  for (const { day, ndvi } of observations.toSorted(byDay)) {
     const week = weekOf(day);
     if (!(Math.abs(week) <= FURTHEST_WEEK && Math.abs(ndvi) <= 1)) {
       throw new InputError(`NDVI ${ndvi} on ${day} cannot be an observation. Correct it or leave it out.`);
     }
-    const { first, last, sum, count } = weeks.get(week) ?? { first: day, last: day, sum: 0, count: 0 };
-    weeks.set(week, {
-      first: day < first ? day : first,
-      last: day > last ? day : last,
-      sum: sum + Math.round(ndvi * NDVI_SCALE),
-      count: count + 1,
-    });
+    const { first, sum, count } = weeks.get(week) ?? { first: day, sum: 0, count: 0 };
+    weeks.set(week, { first, last: day, sum: sum + Math.round(ndvi * NDVI_SCALE), count: count + 1 });
   }
   return weeks;
 }
@@ -78,16 +81,21 @@ function dateEvent(event: PixelEvent, weeks: Map<Week, SeriesWeek>): SeriesEvent
   };
 }
 
+function isTooSparse(weeks: Week[]): boolean {
+  const longGaps = weeks.filter((week, index) => index > 0 && week - weeks[index - 1] > STALE_WEEKS);
+  return longGaps.length > 1 && 2 * longGaps.length >= weeks.length - 1;
+}
+
 /** Runs the detector on one series, in any order, as on a tile of one pixel: a week's observations are averaged. */
 export function detectSeries(observations: SeriesObservation[], sensitivity: Sensitivity): SeriesResult {
   const weeks = groupByWeek(observations);
   const state = createState(1, 1);
   const composite = new Int16Array(1);
   const closed: PixelEvent[] = [];
-  for (const [week, { sum, count }] of [...weeks].sort(([one], [other]) => one - other)) {
+  for (const [week, { sum, count }] of weeks) {
     composite[0] = Math.round(sum / count);
     closed.push(...advance(state, week, composite, sensitivity).closed);
   }
   const events = [...closed, ...openEvents(state)].map((event) => dateEvent(event, weeks));
-  return { events, history: history(state, 0) };
+  return { events, history: history(state, 0), isTooSparse: isTooSparse([...weeks.keys()]) };
 }

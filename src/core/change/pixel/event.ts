@@ -26,7 +26,7 @@ export const LOSS = -1;
 export const GAIN = 1;
 
 /** An unconfirmed event that shows no more for half a year is dropped. That bridges most wet seasons and winters. */
-const STALE_WEEKS = 26;
+export const STALE_WEEKS = 26;
 
 export function describeEvent({ events, seasons }: Memory, pixel: number): PixelEvent {
   const started = events.started[pixel];
