@@ -13,6 +13,8 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ["run", () => import("./run.ts")],
   ["weekly", () => import("./weekly.ts")],
   ["alerts", () => import("./alerts.ts")],
+  ["seasons", () => import("./seasons.ts")],
+  ["trend", () => import("./trend.ts")],
   ["export", () => import("./export.ts")],
   ["detect", () => import("./detect.ts")],
   ["status", () => import("./status.ts")],

@@ -3,6 +3,10 @@ import type { TileStore } from "./store.ts";
 
 /** `location` is a folder, or an `s3://` URL. */
 export async function openStore(location: string): Promise<TileStore> {
+  if (location.startsWith("s3://")) {
+    const { openS3Store } = await import("./s3.ts");
+    return openS3Store(location, process.env);
+  }
   return openFolderStore(location);
 }
 

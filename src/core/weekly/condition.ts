@@ -27,7 +27,7 @@ export interface PastWeek extends Pick<WeekFigures, "ndviMean" | "coverage" | "c
 export type Past = (week: Week) => PastWeek | undefined;
 
 /** With less than this share of a zone in view, what is seen is mostly the edges of clouds. */
-const LEAST_SHARE_SEEN = 0.3;
+export const LEAST_SHARE_SEEN = 0.3;
 
 /** The usual spread is learnt from three years, so that one odd year cannot set it. */
 const SPREAD_WEEKS = 157;
