@@ -3,6 +3,8 @@ import { InputError } from "../core/fault.ts";
 import type { Position } from "../core/geo/geometry.ts";
 import { RADIANS_PER_DEGREE, type Transform } from "../core/geo/projection.ts";
 import { datumShift } from "./datum.ts";
+import { axesOf, respell, trueScaleLatitude } from "./dialects.ts";
+import table from "./epsg.json" with { type: "json" };
 import { excerpt, type Reading } from "./reading.ts";
 
 /** How a file's coordinates become WGS 84. */
@@ -21,7 +23,13 @@ interface Definition {
 }
 
 /** A parsed `proj4` projection, with the fields that its typings leave out. */
-type Projection = InstanceType<typeof proj4.Proj> & { a: number; b: number; sphere?: boolean; datumCode?: string };
+type Projection = InstanceType<typeof proj4.Proj> & {
+  a: number;
+  b: number;
+  sphere?: boolean;
+  datumCode?: string;
+  lat_ts?: number;
+};
 
 /** The package's own typings do not resolve under Node's rules for modules. */
 interface EpsgTables {
@@ -33,6 +41,7 @@ export const LON_LAT: FileCrs = { geographic: true, toLonLat: (position) => posi
 const WGS84_NAMES = /^((.*[:/])?CRS:?84h?|WGS[ _]?(19)?84)$/i;
 const EPSG_CODE = /^(?:.*EPSG(?:.*[:/#])?\s*|ESRI:+)?(\d{4,6})$/i;
 const WEB_MERCATOR_ALIASES = [900913, 102100, 102113, 3785];
+const CORRECTIONS: Record<string, string | undefined> = table.corrections;
 const LONGEST_DEFINITION = 20_000;
 
 /** Metres. Datums on the ellipsoids of GRS 80 and WGS 84 are centred on the Earth, unless the table knows better. */
@@ -46,6 +55,9 @@ function unsupported(name: string): InputError {
 }
 
 async function defineCode(code: number): Promise<Definition> {
+  if (CORRECTIONS[code]) {
+    return { text: CORRECTIONS[code], datum: code, angleUnit: 1 };
+  }
   const { toProj4 } = (await import("geotiff-geokeys-to-proj4")) as unknown as EpsgTables;
   const found = toProj4({ GTModelTypeGeoKey: 1, ProjectedCSTypeGeoKey: code });
   if (Object.keys(found.errors).length > 0) {
@@ -65,20 +77,27 @@ async function define(text: string): Promise<Definition> {
   }
   const radians = Number(/(?<!LENGTH)UNIT\s*\[\s*"[^"]*"\s*,\s*([\d.e-]+)/i.exec(text)?.[1] ?? RADIANS_PER_DEGREE);
   const datum = /TOWGS84/i.test(text) ? undefined : /DATUM\s*\[\s*"([^"]*)"/i.exec(text)?.[1];
-  return { text, datum, angleUnit: Number((radians / RADIANS_PER_DEGREE).toPrecision(9)) };
+  return { text: respell(text), datum, angleUnit: Number((radians / RADIANS_PER_DEGREE).toPrecision(9)) };
 }
 
 function parse(text: string, name: string): Projection {
   try {
-    return new proj4.Proj(text) as Projection;
+    const projection = new proj4.Proj(text) as Projection;
+    const trueScale = trueScaleLatitude(text, projection.names);
+    if (trueScale !== undefined) {
+      projection.lat_ts = trueScale * RADIANS_PER_DEGREE;
+      projection.init();
+    }
+    return projection;
   } catch {
     throw unsupported(name);
   }
 }
 
-function converter(source: Projection, unit: number): Transform {
+function converter(source: Projection, axes: Transform, unit: number): Transform {
   const target = new proj4.Proj("WGS84");
-  return ([x, y]) => {
+  return (position) => {
+    const [x, y] = axes(position);
     try {
       const point = proj4.transform(source, target, { x: x * unit, y: y * unit }, false);
       return [point?.x ?? Number.NaN, point?.y ?? Number.NaN];
@@ -105,7 +124,7 @@ export async function resolveCrs(name: string, sample: Position, reading: Readin
   const { text, datum, angleUnit } = await define(name);
   const projection = parse(text, name);
   const geographic = projection.names.includes("longlat");
-  const toLonLat = converter(projection, geographic ? angleUnit : 1);
+  const toLonLat = converter(projection, axesOf(text, projection.names), geographic ? angleUnit : 1);
   if (projection.sphere) {
     setDatum(projection, undefined);
   } else if (datum !== undefined) {

@@ -1,5 +1,5 @@
 import type { Position } from "../core/geo/geometry.ts";
-import table from "./datums.json" with { type: "json" };
+import table from "./epsg.json" with { type: "json" };
 
 /** A datum that lies over 3 m from WGS 84. Neither `proj4` nor the GeoKey tables can find these by name and place. */
 interface Datum {

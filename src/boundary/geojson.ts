@@ -31,6 +31,15 @@ function list(value: unknown, what: string): unknown[] {
   return value;
 }
 
+/** Python writes a missing value as a bare `NaN`, which JSON does not have. */
+function withNulls(text: string): string {
+  let inString = false;
+  return text.replace(/\\.|"|NaN|-?Infinity/g, (token) => {
+    inString = inString !== (token === '"');
+    return inString || token === '"' || token[0] === "\\" ? token : "null";
+  });
+}
+
 function parseJson(text: string): unknown {
   let brackets = 0;
   for (const bracket of "[{") {
@@ -142,6 +151,6 @@ function addObject(layer: Layer, value: unknown, reading: Reading, depth: number
 
 export function readGeoJson(text: string, reading: Reading): Layer {
   const layer: Layer = { features: [] };
-  addObject(layer, parseJson(text), reading, 0);
+  addObject(layer, parseJson(/NaN|Infinity/.test(text) ? withNulls(text) : text), reading, 0);
   return layer;
 }

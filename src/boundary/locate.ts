@@ -1,8 +1,9 @@
 import { InputError } from "../core/fault.ts";
 import { convertRing, type Fidelity } from "../core/geo/densify.ts";
-import type { Box, Position } from "../core/geo/geometry.ts";
+import type { Box, Polygon, Position } from "../core/geo/geometry.ts";
 import { longitudeNear } from "../core/geo/projection.ts";
 import { boxOfRing, uniteBoxes } from "../core/geo/shape.ts";
+import { unwrapPolygon } from "../core/geo/unwrap.ts";
 import { type FileCrs, LON_LAT, resolveCrs } from "./crs.ts";
 import type { Feature, Layer, Reading } from "./reading.ts";
 import { settlePolygon, tidyPolygon } from "./rings.ts";
@@ -10,8 +11,8 @@ import { settlePolygon, tidyPolygon } from "./rings.ts";
 /** An edge that is straight on the file's map is followed to about 2 cm. Lengths are metres or feet. */
 const FROM_MAP: Fidelity = { tolerance: 2e-7, shortest: 100, longest: 200_000, wraps: true };
 
-/** Degrees. Rounding leaves some world maps a hair beyond the poles. */
-const POLE_SLACK = 1e-6;
+/** Degrees. Rounding leaves some world maps a hair beyond the poles or the antimeridian. */
+const EDGE_SLACK = 1e-6;
 
 function extentOf(features: Feature[]): Box {
   return uniteBoxes(features.flatMap(({ shape, lines, points }) => [...shape.flat(), ...lines, points].map(boxOfRing)));
@@ -21,7 +22,7 @@ function extentOf(features: Feature[]): Box {
 function checkExtent(extent: Box, crs: FileCrs, reading: Reading): void {
   const xReach = Math.max(-extent[0], extent[2]);
   const yReach = Math.max(-extent[1], extent[3]);
-  const likeDegrees = xReach <= 361 && yReach <= 90 + POLE_SLACK;
+  const likeDegrees = xReach <= 361 && yReach <= 90 + EDGE_SLACK;
   if (!crs.geographic && likeDegrees && reading.options.crs === undefined) {
     throw new InputError(
       "it names a projection, but its coordinates look like degrees. If they are, give --crs EPSG:4326.",
@@ -45,23 +46,27 @@ function checkExtent(extent: Box, crs: FileCrs, reading: Reading): void {
 function locateFeature(feature: Feature, crs: FileCrs, reading: Reading): Feature {
   const convert = (position: Position): Position => {
     const [longitude, latitude] = crs.toLonLat(position);
-    if (!(Math.abs(longitude) <= 720 && Math.abs(latitude) <= 90 + POLE_SLACK)) {
+    if (!(Math.abs(longitude) <= 720 && Math.abs(latitude) <= 90 + EDGE_SLACK)) {
       throw new InputError(`${position.join(", ")} is not on Earth in its projection. Give the right one with --crs.`);
     }
-    return [longitude, Math.max(-90, Math.min(90, latitude))];
+    const onSeam = Math.abs(Math.abs(longitude) - 180) < EDGE_SLACK;
+    return [onSeam ? Math.round(longitude) : longitude, Math.max(-90, Math.min(90, latitude))];
   };
   const convertPath = (path: Position[]): Position[] => {
     const converted = crs.geographic ? path.map(convert) : convertRing(path, convert, FROM_MAP);
     reading.countVertices(converted.length - path.length);
     return converted;
   };
+  // On a projected map there is no doubt which way an edge runs, so a crossing needs no warning.
+  const convertPolygon = (polygon: Polygon): Polygon =>
+    crs.geographic ? polygon.map(convertPath) : unwrapPolygon(polygon.map(convertPath));
   const polygons = feature.shape.map(tidyPolygon).filter((polygon) => polygon.length > 0);
   if (polygons.length < feature.shape.length) {
     reading.warn("polygons with no area were left out.");
   }
   return {
     properties: feature.properties,
-    shape: polygons.flatMap((polygon) => settlePolygon(polygon.map(convertPath), reading)),
+    shape: polygons.flatMap((polygon) => settlePolygon(convertPolygon(polygon), reading)),
     lines: feature.lines.filter((line) => line.length > 1).map(convertPath),
     points: feature.points.map(convert).map(([longitude, latitude]) => [longitudeNear(longitude, 0), latitude]),
   };

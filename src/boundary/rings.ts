@@ -53,7 +53,7 @@ function separateParts(polygon: Polygon, reading: Reading): Shape {
 
 /** A polygon of longitudes and latitudes as parts within -180..180. */
 export function settlePolygon(polygon: Polygon, reading: Reading): Shape {
-  const unwrapped = unwrapPolygon(polygon);
+  const unwrapped = unwrapPolygon(polygon, { maySpanMap: true });
   if (unwrapped[0] !== polygon[0]) {
     reading.warn("an edge spans more than 180° of longitude, and was taken the short way, across the antimeridian.");
   }

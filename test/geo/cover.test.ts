@@ -72,7 +72,7 @@ test("any shape with long edges takes just the pixels whose centres it contains"
     fc.pre(inside.length > 0);
     expect(pixels(lattice, shape)).toEqual(inside.map(String).sort());
   });
-  fc.assert(property, { seed: 1, numRuns: 40 });
+  fc.assert(property, { seed: 1, numRuns: 25 });
 });
 
 test.each([

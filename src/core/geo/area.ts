@@ -16,6 +16,9 @@ const LONGEST_STEP_DEGREES = 1;
 /** Overlaps are measured on strips between the vertices' latitudes: at most this many, and as many again evenly spaced. */
 const MOST_STRIPS = 4096;
 
+/** Enough to measure the overlap of two triangles to about a part in 100,000. */
+const FEWEST_STRIPS = 256;
+
 /** Fewer strips are used where a jagged shape would otherwise take more than about a second. */
 const MOST_CROSSINGS = 10_000_000;
 
@@ -60,7 +63,9 @@ export function shapeHectares(shape: Shape): number {
       hectares += sign * area;
     });
   }
-  return shape.length === 0 ? 0 : Math.max(0, hectares - excessHectares(shape, signs, MOST_STRIPS));
+  const vertices = shape.flat().reduce((sum, ring) => sum + ring.length, 0);
+  const strips = Math.min(MOST_STRIPS, Math.max(FEWEST_STRIPS, vertices));
+  return vertices === 0 ? 0 : Math.max(0, hectares - excessHectares(shape, signs, strips));
 }
 
 /** How much more the rings count, each with its sign, than the ground that they really enclose. */

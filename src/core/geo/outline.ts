@@ -6,6 +6,7 @@ import { mapPosition } from "./pixel-space.ts";
 import { clampingTransformer, projectionFacts, WGS84 } from "./projection.ts";
 import { mergeRowRuns, type RowRun } from "./rasterize.ts";
 import { rewind, signedArea } from "./shape.ts";
+import { untangle } from "./untangle.ts";
 import { unwrapPolygon } from "./unwrap.ts";
 
 /** The left or right side of a run. Outlines go up left sides and down right sides, with the pixels on their right. */
@@ -58,7 +59,7 @@ function joinSides(above: Side[], below: Side[]): void {
     const [one, second, third] = [sides[at], sides[at + 1], sides[at + 2]];
     if (one.column < second.column && third?.column === second.column) {
       const joined = second.patch === third.patch;
-      if ((second.row === one.row) === joined) {
+      if (second.isLeft !== joined) {
         sides[at + 1] = third;
         sides[at + 2] = second;
       }
@@ -136,7 +137,14 @@ export function toLonLat(grid: Grid, pixelShape: Shape): Shape {
       ? polygon.map((ring) => ring.map(locate))
       : unwrapPolygon(polygon.map((ring) => convertRing(ring, locate, fidelity))),
   );
-  return wrapShape(polygons)
+  return polygons.flatMap((polygon) => {
+    const parts = wrapShape([polygon]);
+    return parts.length > 1 ? roundShape(parts).flatMap(untangle) : roundShape(parts);
+  });
+}
+
+function roundShape(shape: Shape): Shape {
+  return shape
     .map((polygon) => polygon.map(roundRing))
     .filter(([outer]) => signedArea(outer) !== 0)
     .map((polygon) => rewind(polygon.filter((ring) => signedArea(ring) !== 0)));

@@ -1,13 +1,16 @@
-"""Writes datums.json from the EPSG dataset as PROJ ships it.
+"""Writes epsg.json from the EPSG dataset as PROJ ships it. Needs GDAL's Python bindings.
 
-    python3 src/boundary/make-datums.py /usr/share/proj/proj.db > src/boundary/datums.json && npm run format
+    python3 src/boundary/make-epsg.py /usr/share/proj/proj.db > src/boundary/epsg.json && npm run format
 """
 
 import json
 import math
+import os
 import re
 import sqlite3
 import sys
+
+from osgeo import osr
 
 database = sqlite3.connect(sys.argv[1])
 database.row_factory = sqlite3.Row
@@ -15,6 +18,7 @@ WGS84, ETRS89 = 4326, 4258
 COORDINATE_FRAME_METHODS = (9607, 9636)
 ARCSECONDS_PER_RADIAN = 180 * 3600 / math.pi
 NEGLIGIBLE_METRES = 3
+EARTH_CENTRED = (6326, 6258)
 
 
 def rows(sql, *values):
@@ -39,19 +43,20 @@ def position_vector(shift):
     ty -= rz * px + scale * py - rx * pz
     tz -= -ry * px + rx * py + scale * pz
     rest = [round(angle * ARCSECONDS_PER_RADIAN, 4) for angle in (rx, ry, rz)] + [round(scale * 1e6, 4)]
-    return [round(metres, 2) for metres in (tx, ty, tz)] + (rest if any(rest) else [])
+    numbers = [round(metres, 2) for metres in (tx, ty, tz)] + (rest if any(rest) else [])
+    return [-number for number in numbers] if int(shift["source_crs_code"]) == WGS84 else numbers
 
 
 def shifts_of(datum_name):
     """Most accurate first. A datum on another prime meridian, such as "NTF (Paris)", shares its namesake's."""
     return rows(
         """select shift.*, west_lon, south_lat, east_lon, north_lat from helmert_transformation shift
-        join geodetic_crs crs on (crs.auth_name, crs.code) = (source_crs_auth_name, source_crs_code)
+        join geodetic_crs crs on crs.auth_name = 'EPSG' and crs.code = iif(source_crs_code = ?1, target_crs_code, source_crs_code)
         join geodetic_datum datum on (datum.auth_name, datum.code) = (datum_auth_name, datum_code)
         join usage on (object_table_name, object_auth_name, object_code) = ('helmert_transformation', 'EPSG', shift.code)
         join extent on (extent.auth_name, extent.code) = (extent_auth_name, extent_code)
         where shift.auth_name = 'EPSG' and not shift.deprecated and epoch is null
-          and target_crs_code in (?, ?) and datum.name in (?, ?)
+          and (target_crs_code in (?1, ?2) or source_crs_code = ?1) and datum.name in (?3, ?4)
         order by coalesce(accuracy, 999), shift.code desc""",
         WGS84, ETRS89, datum_name, re.sub(r" \(\w+\)$", "", datum_name),
     )
@@ -69,7 +74,7 @@ def spell_ranges(codes):
 
 def describe(datum):
     shifts = shifts_of(datum["name"])
-    if all(math.hypot(*position_vector(shift)[:3]) < NEGLIGIBLE_METRES for shift in shifts):
+    if datum["code"] in EARTH_CENTRED or all(math.hypot(*position_vector(shift)[:3]) < NEGLIGIBLE_METRES for shift in shifts):
         return None
     names = [datum["name"]]
     names += [row[0] for row in rows("select alt_name from alias_name where table_name = 'geodetic_datum' and code = ?", datum["code"])]
@@ -85,6 +90,27 @@ def describe(datum):
     }
 
 
+def corrections():
+    """The systems that the GeoKey tables get wrong: Hotine A, Laborde, Mercator B, and units other than metres and feet."""
+    codes = rows(
+        """select distinct crs.code from projected_crs crs
+        join conversion on (conversion.auth_name, conversion.code) = (conversion_auth_name, conversion_code)
+        join axis on (axis.coordinate_system_auth_name, axis.coordinate_system_code) = ('EPSG', crs.coordinate_system_code)
+        where crs.auth_name = 'EPSG' and method_code != 9816 -- Tunisia's mining grid, which PROJ cannot write
+          and (method_code in (9805, 9812, 9813) or axis.uom_code not in (9001, 9002, 9003))"""
+    )
+    for (code,) in codes:
+        system = osr.SpatialReference()
+        system.SetFromUserInput(f"EPSG:{code}")
+        yield code, re.sub(r" \+(towgs84=\S+|no_defs)", "", system.ExportToProj4())
+
+
+osr.SetPROJSearchPaths([os.path.dirname(sys.argv[1])])
 version = rows("select value from metadata where key = 'EPSG.VERSION'")[0][0]
 datums = map(describe, rows("select * from geodetic_datum where auth_name = 'EPSG' order by deprecated, code"))
-print(json.dumps({"source": f"Derived from the EPSG Dataset {version}, owned by IOGP", "datums": [d for d in datums if d]}))
+table = {
+    "source": f"Derived from the EPSG Dataset {version}, owned by IOGP",
+    "datums": [datum for datum in datums if datum],
+    "corrections": dict(corrections()),
+}
+print(json.dumps(table))
