@@ -19,6 +19,9 @@ import { dryness, type Timeline } from "./timeline.ts";
 
 export const BANDS = 4;
 
+/** Shared between scenes, since fresh memory costs about as much as filling it. */
+let scratch = new Float32Array();
+
 /** Far fewer than on a real farm, where most fields would raise an alert each year and bury the events on show. */
 const ROTATING_SHARE = 0.05;
 
@@ -33,7 +36,9 @@ const THIRST: Partial<Record<Cover, [Spectrum, number]>> = {
   conifer: [WILTED, 0.11],
 };
 
-/** The days that it takes weeds and seedlings to cover two thirds of a scar. */
+const BARE_DAYS = 50;
+
+/** The further days that it takes weeds and seedlings to cover two thirds of a scar. */
 const REGROWTH_DAYS: Record<ScarKind, number> = { burn: 520, "clear-cut": 1500, "fresh-clearing": 1500 };
 
 function calendarOf(seed: number, { id, cover }: Parcel, day: number): Calendar {
@@ -64,7 +69,11 @@ function layScars(ground: Float32Array, land: Landscape, timeline: Timeline, day
     if (age < 0) {
       continue;
     }
-    const look = blend(kind === "burn" ? CHAR : SLASH, weeds, 1 - Math.exp(-age / REGROWTH_DAYS[kind]));
+    const look = blend(
+      kind === "burn" ? CHAR : SLASH,
+      weeds,
+      1 - Math.exp(-Math.max(0, age - BARE_DAYS) / REGROWTH_DAYS[kind]),
+    );
     for (const [at, share] of scar) {
       const light = 1 + land.grain[at] + 0.15 * land.slope[at];
       for (let band = 0; band < BANDS; band++) {
@@ -79,7 +88,7 @@ export function winterness(day: number): number {
   return 0.5 + 0.5 * Math.cos((2 * Math.PI * (day + 10)) / DAYS_PER_YEAR);
 }
 
-/** The reflectance of the ground under a clear sky: each pixel's four bands, then the next pixel's. */
+/** Reflectance under a clear sky: each pixel's four bands, then the next pixel's. Valid until the next call. */
 export function groundOn(land: Landscape, timeline: Timeline, day: number): Float32Array {
   const { main, other, share, vigour, grain, slope } = land;
   const seed = seedFor(land.seed, "growth");
@@ -89,20 +98,21 @@ export function groundOn(land: Landscape, timeline: Timeline, day: number): Floa
     spectra.set(parcelSpectrum(seed, parcel, day, dry), BANDS * parcel.id);
   }
   const relief = mix(0.22, 0.5, winterness(day));
-  const ground = new Float32Array(BANDS * main.length);
+  scratch = scratch.length === BANDS * main.length ? scratch : new Float32Array(BANDS * main.length);
+  const ground = scratch;
   // The bands are spelled out, as this loop runs for every pixel of every scene.
   for (let at = 0; at < main.length; at++) {
     const light = 1 + grain[at] + relief * slope[at];
-    const mainAt = BANDS * main[at];
-    const otherAt = BANDS * other[at];
+    const mainAt = 4 * main[at];
+    const otherAt = 4 * other[at];
     const otherWeight = light * share[at];
     const mainWeight = light - otherWeight;
     const red = mainWeight * spectra[mainAt + 2] + otherWeight * spectra[otherAt + 2];
     const nir = mainWeight * spectra[mainAt + 3] + otherWeight * spectra[otherAt + 3];
-    ground[BANDS * at] = mainWeight * spectra[mainAt] + otherWeight * spectra[otherAt];
-    ground[BANDS * at + 1] = mainWeight * spectra[mainAt + 1] + otherWeight * spectra[otherAt + 1];
-    ground[BANDS * at + 2] = red * (1 - vigour[at]);
-    ground[BANDS * at + 3] = nir * (1 + vigour[at]);
+    ground[4 * at] = mainWeight * spectra[mainAt] + otherWeight * spectra[otherAt];
+    ground[4 * at + 1] = mainWeight * spectra[mainAt + 1] + otherWeight * spectra[otherAt + 1];
+    ground[4 * at + 2] = red * (1 - vigour[at]);
+    ground[4 * at + 3] = nir * (1 + vigour[at]);
   }
   layScars(ground, land, timeline, day);
   return ground;

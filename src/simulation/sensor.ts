@@ -69,22 +69,26 @@ function veil(light: Float32Array, land: Landscape, timeline: Timeline, day: num
   return qa;
 }
 
-function digitise(light: Float32Array, band: number, draw: () => number): Uint16Array {
-  const numbers = new Uint16Array(light.length / BANDS);
-  const bias = 2 * SCENE_NOISE * (draw() + draw() + draw() - 1.5) - OFFSET;
-  const start = Math.floor(draw() * NOISE_LENGTH);
+/** One pass with the bands spelled out, as this runs for every pixel of every scene. */
+function digitise(light: Float32Array, qa: Uint16Array, draw: () => number): Scene {
+  const [blue, green, red, nir] = Array.from({ length: BANDS }, () => new Uint16Array(qa.length));
+  const bias = Float64Array.from({ length: BANDS }, () => 2 * SCENE_NOISE * (draw() + draw() + draw() - 1.5) - OFFSET);
+  const [blueBias, greenBias, redBias, nirBias] = bias;
+  const start = BANDS * Math.floor(draw() * NOISE_LENGTH);
   const perUnit = 1 / GAIN;
-  for (let at = 0, from = band, stride = BANDS; at < numbers.length; at++, from += stride) {
-    numbers[at] = ((light[from] + bias + noise[(start + at) & (NOISE_LENGTH - 1)]) * perUnit) & KEPT_BITS;
+  for (let at = 0, from = 0; at < qa.length; at++, from += 4) {
+    const noiseAt = (start + from) & (NOISE_LENGTH - 1);
+    blue[at] = ((light[from] + blueBias + noise[noiseAt]) * perUnit) & KEPT_BITS;
+    green[at] = ((light[from + 1] + greenBias + noise[noiseAt + 1]) * perUnit) & KEPT_BITS;
+    red[at] = ((light[from + 2] + redBias + noise[noiseAt + 2]) * perUnit) & KEPT_BITS;
+    nir[at] = ((light[from + 3] + nirBias + noise[noiseAt + 3]) * perUnit) & KEPT_BITS;
   }
-  return numbers;
+  return { blue, green, red, nir, qa };
 }
 
 /** What the satellite records on a day, counted from 1970. */
 export function sceneOn(land: Landscape, timeline: Timeline, day: number): Scene {
   const light = groundOn(land, timeline, day);
   const qa = veil(light, land, timeline, day);
-  const draw = sequence(seedFor(land.seed, "sensor"), day);
-  const [blue, green, red, nir] = Array.from({ length: BANDS }, (_, band) => digitise(light, band, draw));
-  return { blue, green, red, nir, qa };
+  return digitise(light, qa, sequence(seedFor(land.seed, "sensor"), day));
 }

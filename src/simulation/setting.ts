@@ -51,7 +51,7 @@ function burnSeverity(seed: number, east: number, south: number): number {
   const crosswind = 0.44 * east + 0.9 * south;
   const edge = 1 + 0.22 * fractalNoise(seed, 2.2 * east, 2.2 * south, 3);
   const inside = Math.hypot(downwind / 1.1, crosswind / 0.68) < edge;
-  return inside ? Math.min(1, 0.88 + 0.2 * fractalNoise(seed + 9, 4 * east, 4 * south, 2)) : 0;
+  return inside ? Math.min(1, 0.92 + 0.16 * fractalNoise(seed + 9, 4 * east, 4 * south, 2)) : 0;
 }
 
 /** Felling follows the straight rides of a compartment, and leaves one corner standing. */

@@ -10,8 +10,10 @@ const DEFAULT_LEVEL = 4;
 /** Replaces each sample by its difference from the one before it in the row. */
 function differenceRows(samples: Samples, rowLength: number): void {
   for (let start = 0; start < samples.length; start += rowLength) {
-    for (let at = start + rowLength - 1; at > start; at--) {
-      samples[at] -= samples[at - 1];
+    for (let at = start, end = start + rowLength, previous = 0; at < end; at++) {
+      const sample = samples[at];
+      samples[at] = sample - previous;
+      previous = sample;
     }
   }
 }
