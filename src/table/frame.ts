@@ -1,7 +1,7 @@
 import { isMissing } from "./numbers.ts";
 
 /** How far down the header is looked for, in rows that are not empty. */
-const SAMPLE_ROWS = 200;
+export const SAMPLE_ROWS = 200;
 
 /** A number or a date, in any spelling: `-0,5`, `2020-01-31`, `31 Jan 2020`, `Jan 31, 2020`. */
 const VALUE =
@@ -23,12 +23,14 @@ function commonest<Item>(items: Item[]): Item | undefined {
   return items.findLast((item) => counts.get(item) === Math.max(...counts.values()));
 }
 
-function valueColumns(cells: string[]): string {
-  return cells.flatMap((cell, column) => (VALUE.test(cell) ? [column] : [])).join();
+/** Equal for rows that are as full, and have values in the same columns. Empty for a row with no values. */
+function patternOf(cells: string[]): string {
+  const values = cells.flatMap((cell, column) => (VALUE.test(cell) ? [column] : []));
+  return values.length === 0 ? "" : `${values.join()} of ${countFilled(cells)}`;
 }
 
-function isComment([first]: string[]): boolean {
-  return /^#[ #]/.test(first);
+function isComment([first, ...rest]: string[]): boolean {
+  return /^#[ #]/.test(first) && !(/^# \d+$/.test(first) && rest.length > 0);
 }
 
 /** Such as `(m), -, %` beneath the header. */
@@ -45,7 +47,7 @@ export function findHeader(rows: string[][], isHeader?: (cells: string[]) => boo
   const usual = commonest(sample.filter((cells) => cells.length > 0).map(countFilled)) ?? 0;
   // pandas and R leave the first column unnamed.
   const isFull = (cells: string[]): boolean => countFilled(cells) + Number(cells[0] === "") >= usual;
-  const patterns = sample.map(valueColumns);
+  const patterns = sample.map(patternOf);
   const typical = commonest(patterns.filter((pattern) => pattern !== ""));
   const above = sample.slice(0, typical === undefined ? 0 : patterns.indexOf(typical));
   const isNames = (cells: string[], at: number): boolean =>
@@ -65,10 +67,11 @@ export function findFooter(rows: string[][], header: number): number {
   const isFooter = (cells: string[]): boolean => {
     const label = cells.find((cell) => cell !== "") ?? "";
     const filled = countFilled(cells);
-    const isRemark = filled === 1 && cells[0] === label && /\p{L}.*\s|:/u.test(label) && !VALUE.test(label);
-    return (
-      isComment(cells) || (width > 1 && (isRemark || TOTAL.test(label) || (AVERAGE.test(label) && filled < width)))
-    );
+    const isRemark = filled === 1 && cells[0] === label && /\S\s+\p{L}|:/u.test(label) && !VALUE.test(label);
+    // "Average" could name a class, but not where the row has gaps or the column holds numbers or dates.
+    const isAverage =
+      AVERAGE.test(label) && (filled < width || VALUE.test(rows[header + 1][cells.indexOf(label)] ?? ""));
+    return isComment(cells) || (width > 1 && (isRemark || isAverage || TOTAL.test(label)));
   };
   const start = rows.findLastIndex((cells, at) => at <= header || !isFooter(cells)) + 1;
   // A label that repeats names a series or a class.

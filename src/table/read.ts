@@ -1,5 +1,5 @@
 import { InputError } from "../core/fault.ts";
-import { findFooter, findHeader, isUnitsRow } from "./frame.ts";
+import { findFooter, findHeader, isUnitsRow, SAMPLE_ROWS } from "./frame.ts";
 import { type Records, splitRecords } from "./records.ts";
 import { quote, type Table } from "./table.ts";
 import { decodeText, readBytes, tooLarge } from "./text.ts";
@@ -19,6 +19,24 @@ const MOST_CELLS = 30_000_000;
 function skipped({ rows, lines }: Records, from: number, to: number, what: string): string[] {
   const place = to - from === 1 ? `line ${lines[from]}` : `lines ${lines[from]} to ${lines[to - 1]}`;
   return to > from ? [`Skipped ${place}, ${what}: ${quote(rows[from].join(" ").trim())}.`] : [];
+}
+
+/**
+ * A table may come in one column: separated by spaces, or with each line quoted by a spreadsheet that did not know its
+ * separator. Only a header that the caller knows can tell that from a list.
+ */
+function splitAgain(records: Records, { isHeader }: TableOptions): Records {
+  if (!isHeader || records.delimiter !== undefined) {
+    return records;
+  }
+  for (const delimiter of [";", ",", " "]) {
+    const split = ([line]: string[]): string[] =>
+      line.split(delimiter === " " ? /\s+/ : delimiter).map((cell) => cell.trim());
+    if (records.rows.slice(0, SAMPLE_ROWS).some((row) => split(row).length > 1 && isHeader(split(row)))) {
+      return { ...records, rows: records.rows.map(split), delimiter };
+    }
+  }
+  return records;
 }
 
 /** A row that is longer than the header has slipped, so its cells would be read under the wrong names. */
@@ -44,7 +62,7 @@ function withoutBlankColumns(table: Table): Table {
 /** As `readTable`, for a file that is already in memory. `name` is what messages call it. */
 export function parseTable(bytes: Uint8Array, name: string, options: TableOptions = {}): Table {
   const { text, notes } = decodeText(bytes, name, options.encoding);
-  const records = splitRecords(text, name);
+  const records = splitAgain(splitRecords(text, name), options);
   const { rows, lines, delimiter } = records;
   if (rows.length === 0) {
     throw new InputError(`${name} is empty. If it is an export, run that again.`);

@@ -6,6 +6,8 @@ import { tooLarge } from "./text.ts";
 export interface Records {
   rows: string[][];
   lines: number[];
+  /** Undefined if the file has one column. */
+  delimiter: string | undefined;
 }
 
 export const MOST_LINES = 5_000_000;
@@ -64,14 +66,14 @@ function parseQuoted(text: string, delimiter: string, keep: (cells: string[]) =>
 }
 
 /** Splits text into rows, leaving out those with nothing in them. A text with no delimiter has one column. */
-export function splitRecords(whole: string, name: string): Records & { delimiter: string | undefined } {
+export function splitRecords(whole: string, name: string): Records {
   if (countLineBreaks(whole) > MOST_LINES) {
     throw tooLarge(name, `${MOST_LINES.toLocaleString("en")} lines`);
   }
   const text = whole.replace(EXCEL_HINT, "");
   const delimiter = EXCEL_HINT.exec(whole)?.[1] ?? findDelimiter(text);
   const quoted = text.includes('"');
-  const records: Records = { rows: [], lines: [] };
+  const records: Records = { rows: [], lines: [], delimiter };
   let line = 1;
   const keep = (raw: string[]): void => {
     const cells = raw.map((cell) => cell.trim());
@@ -89,5 +91,5 @@ export function splitRecords(whole: string, name: string): Records & { delimiter
       keep(row.split(delimiter ?? "\0"));
     }
   }
-  return { ...records, delimiter };
+  return records;
 }

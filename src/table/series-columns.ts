@@ -21,10 +21,12 @@ const DATE_NAMES = `date, acquisition date, image date, datetime, system:time_st
 const IMAGE_NAMES = ["system:index", "image id", "image", "scene", "id"];
 const DAY_OF_YEAR_NAMES = ["doy", "day of year", "julian day", "jday", "yday"];
 
-/** What Earth Engine's reducers and `normalizedDifference` call their results. */
-const VALUE_NAMES = ["nd", "mean", "median", "value", "first"];
+/** What Earth Engine's reducers and `normalizedDifference` call their results, the likeliest first. */
+const VALUE_WORDS = ["nd", "mean", "avg", "average", "median", "value", "first"];
 
-const ABOUT_NDVI = /qa|quality|std|sd$|dev|var|count|min|max|anom|diff|flag|mask|description/;
+/** A column whose name ends in one of these words describes the NDVI, and is not a series of it. */
+const STATISTIC =
+  /^(?:qa|quality|std|sd|dev|stdev|stddev|var|variance|count|min|minimum|max|maximum|anomaly|diff|flag|mask|cloud|percent)$/;
 const OTHER_MEASURE =
   /^(?:evi2?|savi|nd[wmbs]i|nbr2?|lai|lst|red|nir|blue|green|swir\d?|(?:sr)?b\d+a?|temp\w*|rain\w*|precip\w*)(?:mean)?$|daysevi$/;
 
@@ -101,13 +103,17 @@ export function findDateColumn(table: Table, { dateColumn }: ColumnOptions): num
   return column;
 }
 
-function namedNdviColumns(table: Table, free: number[]): number[] {
-  const exact = findColumn(table, ["ndvi", "ndvi mean", "mean ndvi"]);
-  if (exact !== undefined) {
-    return [exact];
-  }
-  const names = table.header.map(plainName);
-  return free.filter((column) => names[column].includes("ndvi") && !ABOUT_NDVI.test(names[column].split("ndvi")[1]));
+/** The last word other than NDVI: `dev` for `NDVI_stdDev`, and `min` for `min_ndvi`. */
+function lastWord(name: string): string {
+  const words = name.split(/[^\p{L}\p{N}]+|(?<=\p{Ll})(?=\p{Lu})/u).map((word) => word.toLowerCase());
+  return words.findLast((word) => word !== "" && word !== "ndvi") ?? "";
+}
+
+/** Where the columns are statistics of one thing, the central one; where they are not, all of them. */
+function centralColumns({ header }: Table, columns: number[]): number[] {
+  const plain = columns.filter((column) => !STATISTIC.test(lastWord(header[column])));
+  const central = VALUE_WORDS.map((word) => plain.filter((column) => lastWord(header[column]) === word));
+  return central.find((found) => found.length > 0) ?? plain;
 }
 
 /** The column of NDVI, or one for each series. `taken` are the columns that are known to be something else. */
@@ -115,21 +121,23 @@ export function findNdviColumns(table: Table, taken: number[], { ndviColumn }: C
   if (ndviColumn) {
     return [requireColumn(table, ndviColumn, "--ndvi-column")];
   }
+  const exact = findColumn(table, ["ndvi"]);
+  if (exact !== undefined) {
+    return [exact];
+  }
   const places = columnsNamed(table.header, [...LATITUDE_NAMES, ...LONGITUDE_NAMES, "system:index", ...DATE_NAMES]);
   const isPlace = (column: number): boolean => places.includes(column) || table.header[column] === "";
   const free = allColumns(table).filter((column) => !taken.includes(column));
-  const named = namedNdviColumns(table, free);
-  if (named.length > 0) {
-    return named;
-  }
-  const numeric = free.filter((column) => !isPlace(column) && holdsNumbers(table, column));
-  const reduced = columnsNamed(table.header, VALUE_NAMES).filter((column) => numeric.includes(column));
-  const found = reduced.length > 0 ? reduced.slice(0, 1) : numeric;
+  const named = free.filter((column) => plainName(table.header[column]).includes("ndvi"));
+  const numeric = (): number[] => free.filter((column) => !isPlace(column) && holdsNumbers(table, column));
+  // A lone maximum is the usual composite, not a statistic beside the series.
+  const isLone = named.length === 1 && /max/i.test(table.header[named[0]]);
+  const found = isLone ? named : centralColumns(table, named.length > 0 ? named : numeric());
   if (found.length === 0 || found.some((column) => OTHER_MEASURE.test(plainName(table.header[column])))) {
     const choice = quoteList(table.header);
     throw new InputError(`${table.name} has no NDVI column among ${choice}. Add one, or name it with --ndvi-column.`);
   }
-  if (found.length === 1) {
+  if (found.length === 1 && named.length !== 1) {
     table.notes.push(`Took ${quote(table.header[found[0]])} to be NDVI. For another column, give --ndvi-column.`);
   }
   return found;

@@ -1,4 +1,7 @@
 import { UsageError } from "../core/fault.ts";
+import type { QualityTest } from "../core/products/product.ts";
+import { qualityTable } from "../core/products/quality.ts";
+import { PRODUCTS } from "../core/products/table.ts";
 import { NDVI_SCALE } from "../core/raster/ndvi.ts";
 import { holdsNumbers, parseNumbers } from "./numbers.ts";
 import { cellError, plainName, quote, type Table } from "./table.ts";
@@ -15,19 +18,21 @@ const LARGEST_BYTE = 255;
 /** A negative reflectance throws the odd NDVI past 1. More than this share, and the scale must be wrong. */
 const MOST_STRAY_SHARE = 0.05;
 
-/** The QA layers that exports carry, under the names of AppEEARS and Earth Engine, with the rules used for imagery. */
-const QUALITY_RULES: [RegExp, (value: number) => boolean][] = [
-  // VIIRS ranks reliability from 0 to 11, and 3 is its "marginal".
-  [/^v(?:np|j\d)13.*pixelreliability$/, (rank) => rank >= 0 && rank <= 3],
-  [/pixelreliability$|^summaryqa$/, (rank) => rank === 0 || rank === 1],
-  [/^v(?:np|j\d)13.*viquality$/, (bits) => (bits & 3) <= 1 && (bits & 0xc400) === 0],
-  [
-    /viquality$|^detailedqa$/,
-    (bits) => (bits & 3) <= 1 && (bits & 0xc400) === 0 && [1, 2, 4].includes((bits >> 11) & 7),
-  ],
-  [/qapixel$/, (bits) => bits !== 0 && (bits & 0b1011_1111) === 0],
-  [/(?<!c)fmask$/, (bits) => (bits & 0b11_1110) === 0],
+/** The QA columns that exports carry, under the names of AppEEARS and Earth Engine, with the tests used for imagery. */
+const QUALITY_RULES: [RegExp, QualityTest[]][] = [
+  // VIIRS borrows MODIS's names, but ranks reliability from 0 to 11, where 3 is "marginal".
+  [/^v(?:np|j\d)13.*pixelreliability$/, [{ oneOf: [0, 1, 2, 3] }]],
+  [/^v(?:np|j\d)13.*viquality$/, [{ bits: [0, 1], oneOf: [0, 1] }]],
+  [/pixelreliability$|^summaryqa$/, testsOf("reliability")],
+  [/viquality$|^detailedqa$/, testsOf("vi_quality")],
+  [/qapixel$/, testsOf("qa_pixel")],
+  [/(?<!c)fmask$/, testsOf("fmask")],
+  [/^scl$/, testsOf("scl")],
 ];
+
+function testsOf(role: string): QualityTest[] {
+  return PRODUCTS.flatMap(({ quality }) => quality).find((rule) => rule.role === role)?.tests ?? [];
+}
 
 export function counted(count: number, thing: string): string {
   return `${count.toLocaleString("en")} ${thing}${count === 1 ? "" : "s"}`;
@@ -54,13 +59,13 @@ function drop(table: Table, values: Float64Array, why: string, reject: (value: n
 function dropFlagged(table: Table, values: Float64Array): void {
   for (const column of qualityColumns(table).filter((quality) => holdsNumbers(table, quality))) {
     const name = table.header[column];
-    const passes = QUALITY_RULES.find(([names]) => names.test(plainName(name)))?.[1];
+    const passes = qualityTable(QUALITY_RULES.find(([names]) => names.test(plainName(name)))?.[1] ?? [], undefined);
     const flags = parseNumbers(table, column, { whenAmbiguous: "thousands" });
     if (flags.some((flag) => flag % 1 > 0)) {
       table.notes.push(`Did not apply ${quote(name)}: its flags have been averaged, and so mean nothing.`);
     } else {
       const why = `that ${quote(name)} marks as not clear`;
-      drop(table, values, why, (_, row) => !Number.isNaN(flags[row]) && !passes?.(flags[row]));
+      drop(table, values, why, (_, row) => !Number.isNaN(flags[row]) && passes[flags[row] & 0xffff] === 0);
     }
   }
 }

@@ -9,8 +9,6 @@ export interface Table extends Records {
   /** A column with no name has an empty one. */
   header: string[];
   headerLine: number;
-  /** Undefined if the file has one column. */
-  delimiter: string | undefined;
   /** What was assumed or skipped, as sentences for the user. */
   notes: string[];
 }
