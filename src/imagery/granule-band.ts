@@ -1,11 +1,12 @@
 import { InputError } from "../core/fault.ts";
 import type { Grid } from "../core/geo/grid.ts";
-import type { Placement } from "../core/geo/resample.ts";
+import { type Placement, runsOnSource } from "../core/geo/resample.ts";
 import { type Band, shareOutside } from "../core/products/clear.ts";
 import type { Asset } from "../core/products/granule.ts";
 import type { Encoding, Product, QualityRule } from "../core/products/product.ts";
 import { passingRuns, passingWideRuns, qualityTable } from "../core/products/quality.ts";
 import type { Runs } from "../core/raster/runs.ts";
+import { runsWhere } from "../core/raster/select.ts";
 import { checkBand, type Raster, type Samples } from "./raster.ts";
 import { offsetFromSidecar } from "./sidecar.ts";
 
@@ -15,6 +16,8 @@ export type Locate = (grid: Grid) => Placement;
 /** A reflectance or NDVI band of a granule, checked against its product. */
 export interface MeasuredBand {
   grid: Grid;
+  /** Those of the pixels that lie on the file, and are not transparent there. */
+  covered(locate: Locate, wanted: Runs): Promise<Runs>;
   read(locate: Locate, wanted: Runs): Promise<Band & { runs: Runs }>;
   /** Throws if the values at pixels that passed QA show that the scale or offset is wrong. */
   checkScaling(band: Band, runs: Runs): void;
@@ -84,8 +87,17 @@ export async function measuredBand(
   const scale = asset.scale ?? encoding.scale;
   const offset = asset.offset ?? (product.baselineOffset ? await offsetFromSidecar(asset, product) : encoding.offset);
   const fill = raster.type === "float32" ? Math.fround(encoding.fill ?? Number.NaN) : (encoding.fill ?? Number.NaN);
+  // Looking for a mask can cost requests, and a file with a nodata value has no need of one.
+  const mask = raster.noData === undefined || raster.bandCount > 1 ? await raster.mask() : undefined;
   return {
     grid,
+    async covered(locate, wanted): Promise<Runs> {
+      if (!mask) {
+        return runsOnSource(wanted, locate(grid), grid);
+      }
+      const { values, runs } = await mask.raster.sample(mask.band, locate(grid), wanted);
+      return runsWhere(runs, (at) => values[at] > 0);
+    },
     async read(locate, wanted): Promise<Band & { runs: Runs }> {
       const { values, runs } = await raster.sample(product.bands?.[role] ?? 0, locate(grid), wanted);
       if (encoding.types) {

@@ -1,6 +1,6 @@
 import { InputError } from "../core/fault.ts";
 import { type Grid, type Tile, tileWindow, type Window } from "../core/geo/grid.ts";
-import { type Placement, placeWindow, runsOnSource } from "../core/geo/resample.ts";
+import { type Placement, placeWindow } from "../core/geo/resample.ts";
 import { scaledValues, writeNdvi, writeReadyNdvi } from "../core/products/clear.ts";
 import type { Granule } from "../core/products/granule.ts";
 import { measuredRoles, missingRoles, ndviRoles, qualityRules } from "../core/products/names.ts";
@@ -9,6 +9,7 @@ import { emptyPixels, type NdviPixels } from "../core/raster/ndvi.ts";
 import { countRuns, type Runs } from "../core/raster/runs.ts";
 import { type Locate, type MeasuredBand, measuredBand, type QualityFilter, qualityFilter } from "./granule-band.ts";
 import { openRaster, type Raster } from "./raster.ts";
+import { hasUnknownDatum } from "./tiff/datum.ts";
 import { faultOfFile } from "./tiff/refusal.ts";
 
 /** An open granule. Its methods throw `InputError` for a lasting fault, `PassingFault` otherwise, and nothing else. */
@@ -33,13 +34,31 @@ async function allInOrder<Value>(work: Promise<Value>[]): Promise<Value[]> {
   });
 }
 
+/** Separate files are read at once. Bands that may share a file go in turn, so that its blocks are decoded once. */
+async function readBands<Item, Value>(
+  product: Product,
+  items: Item[],
+  read: (item: Item) => Promise<Value>,
+): Promise<Value[]> {
+  if (!product.bands) {
+    return allInOrder(items.map(read));
+  }
+  const values: Value[] = [];
+  for (const item of items) {
+    values.push(await read(item));
+  }
+  return values;
+}
+
 const LATTICE = ["left", "top", "pixelWidth", "pixelHeight", "width", "height"] as const;
 
 /** A granule's files mostly share one grid, and a reprojection is worked out once for all of them. */
 function locator(target: Grid, window: Window): Locate {
   const known: [Grid, Placement][] = [];
   return (grid) => {
-    const same = known.find(([other]) => other.crs === grid.crs && LATTICE.every((key) => other[key] === grid[key]));
+    const same = known.find(
+      ([other]) => other.crs.proj === grid.crs.proj && LATTICE.every((key) => other[key] === grid[key]),
+    );
     const placement = same?.[1] ?? placeWindow(target, window, grid);
     known.push([grid, placement]);
     return placement;
@@ -57,18 +76,14 @@ async function observe(layers: Layers, target: Grid, tile: Tile, wanted: Runs): 
   const { product, filters, measured } = layers;
   const window = tileWindow(target, tile);
   const locate = locator(target, window);
-  let runs = measured.reduce((kept, { grid }) => runsOnSource(kept, locate(grid), grid), wanted);
-  for (const filter of filters) {
+  let runs = wanted;
+  for (const filter of [...measured.map((band) => band.covered), ...filters]) {
     runs = runs.length > 0 ? await filter(locate, runs) : runs;
   }
   if (runs.length === 0) {
     return undefined;
   }
-  // Bands of one file go in turn, so that the second finds the first one's blocks in the cache.
-  const bands =
-    measured[0].grid === measured[1]?.grid
-      ? [await measured[0].read(locate, runs), await measured[1].read(locate, runs)]
-      : await allInOrder(measured.map((band) => band.read(locate, runs)));
+  const bands = await readBands(product, measured, (band) => band.read(locate, runs));
   const pixels = emptyPixels(window.width * window.height);
   const clear = product.ndvi
     ? writeReadyNdvi(bands[0], product.ndvi.range ?? [-1, 1], runs, pixels)
@@ -81,10 +96,15 @@ async function observe(layers: Layers, target: Grid, tile: Tile, wanted: Runs): 
   return clear > 0 ? pixels : undefined;
 }
 
-function warningsOf(granule: Granule, { product, filters }: Layers): string[] {
-  return filters.length === 0 && product.quality.length > 0
-    ? [`${granule.name} has no quality layer, so clouds and snow count as clear. Download it with its quality layers.`]
-    : [];
+function warningsOf(granule: Granule, { product, filters, measured }: Layers): string[] {
+  const warnings: string[] = [];
+  if (filters.length === 0 && product.quality.length > 0) {
+    warnings.push(`${granule.name} has no quality layer, so clouds and snow count as clear. Download it with one.`);
+  }
+  if (hasUnknownDatum(measured[0].grid.crs)) {
+    warnings.push(`${granule.name} is on a datum with no known shift to WGS 84, and may lie some hundred metres off.`);
+  }
+  return warnings;
 }
 
 /** Reads and checks the header of every file that NDVI depends on. Other bands are opened when they are asked for. */
@@ -119,7 +139,10 @@ export async function openGranule(granule: Granule, product: Product): Promise<G
     const reflectance = async (window: Window, locate: Locate, role: string): Promise<Float32Array> => {
       const band = bands.get(role) ?? (await bandOf(role));
       bands.set(role, band);
-      const stored = await band.read(locate, Uint32Array.of(0, window.width * window.height));
+      const stored = await band.read(
+        locate,
+        await band.covered(locate, Uint32Array.of(0, window.width * window.height)),
+      );
       return scaledValues(stored, stored.runs);
     };
     return {
@@ -129,7 +152,7 @@ export async function openGranule(granule: Granule, product: Product): Promise<G
       reflectance(target, tile, roles): Promise<Float32Array[]> {
         const window = tileWindow(target, tile);
         const locate = locator(target, window);
-        return allInOrder(roles.map((role) => reflectance(window, locate, role))).catch(fail);
+        return readBands(product, roles, (role) => reflectance(window, locate, role)).catch(fail);
       },
       close,
     };

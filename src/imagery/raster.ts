@@ -6,7 +6,7 @@ import type { Runs } from "../core/raster/runs.ts";
 import { type ByteSource, openBytes } from "./byte-source.ts";
 import { blockDecoder } from "./tiff/block.ts";
 import { BlockStore } from "./tiff/block-store.ts";
-import { readDirectory } from "./tiff/directory.ts";
+import { type Directory, readDirectory } from "./tiff/directory.ts";
 import { gridOf } from "./tiff/georeference.ts";
 import { ARRAYS, layoutOf, type Samples, type SampleType } from "./tiff/layout.ts";
 import { faultOfFile } from "./tiff/refusal.ts";
@@ -36,7 +36,29 @@ export interface Raster {
    * blocks that they touch. The values mean nothing elsewhere, and must not be changed.
    */
   sample(band: number, placement: Placement, wanted: Runs): Promise<{ values: Samples; runs: Runs }>;
+  /** The band that is 0 where the image is transparent: its own alpha, or that of the mask that GDAL stores with it. */
+  mask(): Promise<{ raster: Raster; band: number } | undefined>;
   close(): Promise<void>;
+}
+
+/** NewSubfileType of a mask at full resolution. */
+const MASK = 4;
+
+/** ExtraSamples of an alpha band, premultiplied or not. */
+const ALPHA = [1, 2];
+
+/** The mask may come after the overviews, of which no image has more. */
+const MOST_DIRECTORIES = 32;
+
+async function storedMask(source: ByteSource, image: Directory): Promise<Raster | undefined> {
+  let directory = image;
+  for (let seen = 0; directory.next > 0 && seen < MOST_DIRECTORIES; seen++) {
+    directory = await readDirectory(source, directory.next);
+    if (directory.tags.subfileType?.[0] === MASK) {
+      return readRaster(source, directory);
+    }
+  }
+  return undefined;
 }
 
 function paletteOf(colourMap: number[]): [number, number, number][] {
@@ -58,8 +80,7 @@ async function readWindow(raster: Raster, band: number, window: Window): Promise
   return samples;
 }
 
-async function readRaster(source: ByteSource): Promise<Raster> {
-  const directory = await readDirectory(source);
+async function readRaster(source: ByteSource, directory: Directory): Promise<Raster> {
   const { tags } = directory;
   const layout = layoutOf(directory, source.size);
   const { width, height, bandCount, type, noData } = layout;
@@ -84,6 +105,15 @@ async function readRaster(source: ByteSource): Promise<Raster> {
         : sampleLookup(store, band, placement, runs));
       return { values, runs };
     },
+    async mask(): ReturnType<Raster["mask"]> {
+      if (ALPHA.includes(tags.extraSamples?.at(-1) ?? 0)) {
+        return { raster, band: bandCount - 1 };
+      }
+      const mask = await storedMask(source, directory).catch((thrown) =>
+        Promise.reject(faultOfFile(source.name, thrown)),
+      );
+      return mask && { raster: mask, band: 0 };
+    },
     close: () => source.close(),
   };
   return raster;
@@ -98,7 +128,7 @@ export function checkBand({ name, bandCount }: Raster, band: number): void {
 /** Reads and checks a TIFF's header. The raster owns the source from here on, and closes it if it is refused. */
 export async function rasterOf(source: ByteSource): Promise<Raster> {
   try {
-    return await readRaster(source);
+    return await readRaster(source, await readDirectory(source));
   } catch (thrown) {
     await source.close();
     throw faultOfFile(source.name, thrown);

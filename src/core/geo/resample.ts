@@ -1,4 +1,5 @@
 import type { Runs } from "../raster/runs.ts";
+import { runsWhere } from "../raster/select.ts";
 import type { Position } from "./geometry.ts";
 import type { Grid, Window } from "./grid.ts";
 import { pixelMapper } from "./pixel-space.ts";
@@ -113,32 +114,21 @@ export function forEachSpan(runs: Runs, width: number, visit: (row: number, from
 
 /** The pixels among `runs` that lie on a source of this size. */
 export function runsOnSource(runs: Runs, placement: Placement, source: { width: number; height: number }): Runs {
+  if (placement.kind === "lookup") {
+    const { columns } = placement;
+    return columns.includes(-1) ? runsWhere(runs, (at) => columns[at] >= 0) : runs;
+  }
+  const { column, row, width, height } = placement.window;
+  if (column >= 0 && row >= 0 && column + width <= source.width && row + height <= source.height) {
+    return runs;
+  }
   const kept: number[] = [];
-  if (placement.kind === "shift") {
-    const { column, row, width, height } = placement.window;
-    if (column >= 0 && row >= 0 && column + width <= source.width && row + height <= source.height) {
-      return runs;
+  forEachSpan(runs, width, (spanRow, from, to) => {
+    const start = Math.max(from, -column);
+    const length = Math.min(to, source.width - column) - start;
+    if (length > 0 && row + spanRow >= 0 && row + spanRow < source.height) {
+      kept.push(spanRow * width + start, length);
     }
-    forEachSpan(runs, width, (spanRow, from, to) => {
-      const start = Math.max(from, -column);
-      const length = Math.min(to, source.width - column) - start;
-      if (length > 0 && row + spanRow >= 0 && row + spanRow < source.height) {
-        kept.push(spanRow * width + start, length);
-      }
-    });
-    return Uint32Array.from(kept);
-  }
-  for (let run = 0; run < runs.length; run += 2) {
-    const end = runs[run] + runs[run + 1];
-    for (let at = runs[run]; at < end; at++) {
-      const start = at;
-      while (at < end && placement.columns[at] >= 0) {
-        at++;
-      }
-      if (at > start) {
-        kept.push(start, at - start);
-      }
-    }
-  }
-  return Uint32Array.from(kept);
+  });
+  return new Uint32Array(kept);
 }

@@ -1,5 +1,6 @@
 import { NDVI_SCALE, type NdviPixels } from "../raster/ndvi.ts";
 import type { Runs } from "../raster/runs.ts";
+import { runsWhere } from "../raster/select.ts";
 
 /** A band's stored numbers over a tile, and what they mean. */
 export interface Band {
@@ -14,44 +15,75 @@ export interface Band {
 /** Keeps rounding from deciding on a value at a limit: 11000 × 0.0001 − 0.1 is a hair above 1. Far below any step. */
 const ROUNDING = 1e-7;
 
-/** Adding this before truncating rounds to the nearest, several times faster than `Math.round`. */
-const ROUND_UP = NDVI_SCALE + 0.5;
+/** The least and greatest stored value whose reflectance is in (0, 1]. Whole numbers compare faster. */
+function storedRange({ values, scale, offset }: Band): [number, number] {
+  const lowest = (ROUNDING - offset) / scale;
+  const highest = (1 + ROUNDING - offset) / scale;
+  const isFloat = values instanceof Float32Array || values instanceof Float64Array;
+  return isFloat ? [lowest, highest] : [Math.ceil(lowest), Math.floor(highest)];
+}
 
-/** Writes NDVI at those of the pixels where both reflectances are in (0, 1], and counts them. The hottest loop. */
-export function writeNdvi(red: Band, nir: Band, runs: Runs, pixels: NdviPixels): number {
-  const { values: reds, scale: redScale, offset: redOffset, fill: redFill, noData: redNoData } = red;
-  const { values: nirs, scale: nirScale, offset: nirOffset, fill: nirFill, noData: nirNoData } = nir;
-  const lowest = ROUNDING;
-  const highest = 1 + ROUNDING;
-  const scale = NDVI_SCALE;
-  const roundUp = ROUND_UP;
-  const checksFill = hasFillInRange(red) || hasFillInRange(nir);
+/** Nearly every fill value is no reflectance anyway, and then needs no pass of its own. */
+function withoutFill(band: Band, runs: Runs): Runs {
+  const { values, fill, noData } = band;
+  const [lowest, highest] = storedRange(band);
+  return [fill, noData].some((value) => value >= lowest && value <= highest)
+    ? runsWhere(runs, (at) => values[at] !== fill && values[at] !== noData)
+    : runs;
+}
+
+/**
+ * The hottest loop. It is a function of its own with flat parameters, since V8 then keeps them all in registers and
+ * optimises it within the first tile: that is nearly twice as fast as one function for the whole tile.
+ */
+function writeRun(
+  pixels: NdviPixels,
+  start: number,
+  end: number,
+  reds: ArrayLike<number>,
+  redLowest: number,
+  redHighest: number,
+  redScale: number,
+  redOffset: number,
+  nirs: ArrayLike<number>,
+  nirLowest: number,
+  nirHighest: number,
+  nirScale: number,
+  nirOffset: number,
+  scale: number,
+): number {
+  const twice = 2 * scale;
   let clear = 0;
-  for (let run = 0; run < runs.length; run += 2) {
-    const end = (runs[run] + runs[run + 1]) | 0;
-    for (let at = runs[run] | 0; at < end; at++) {
-      const redValue = reds[at];
-      const nirValue = nirs[at];
-      if (
-        checksFill &&
-        (redValue === redFill || redValue === redNoData || nirValue === nirFill || nirValue === nirNoData)
-      ) {
-        continue;
-      }
-      const r = redValue * redScale + redOffset;
-      const n = nirValue * nirScale + nirOffset;
-      if (r > lowest && r <= highest && n > lowest && n <= highest) {
-        pixels[at] = ((((n - r) / (n + r)) * scale + roundUp) | 0) - scale;
-        clear++;
-      }
+  for (let at = start; at < end; at++) {
+    const redValue = reds[at];
+    const nirValue = nirs[at];
+    if (redValue >= redLowest && redValue <= redHighest && nirValue >= nirLowest && nirValue <= nirHighest) {
+      const red = redValue * redScale + redOffset;
+      const nir = nirValue * nirScale + nirOffset;
+      // NDVI + 1 is 2 nir / (nir + red). It is positive, so truncating rounds it, far faster than `Math.round`.
+      pixels[at] = (((twice * nir) / (nir + red) + 0.5) | 0) - scale;
+      clear++;
     }
   }
   return clear;
 }
 
-/** Nearly every fill value is no reflectance anyway, and then needs no test of its own. */
-function hasFillInRange({ scale, offset, fill, noData }: Band): boolean {
-  return [fill, noData].some((value) => value * scale + offset > ROUNDING && value * scale + offset <= 1 + ROUNDING);
+/** Writes NDVI at those of the pixels where both reflectances are in (0, 1], and counts them. */
+export function writeNdvi(red: Band, nir: Band, wanted: Runs, pixels: NdviPixels): number {
+  const runs = withoutFill(nir, withoutFill(red, wanted));
+  const [redLowest, redHighest] = storedRange(red);
+  const [nirLowest, nirHighest] = storedRange(nir);
+  let clear = 0;
+  for (let run = 0; run < runs.length; run += 2) {
+    // biome-ignore format: a line for the run, and one for each band
+    clear += writeRun(
+      pixels, runs[run] | 0, (runs[run] + runs[run + 1]) | 0,
+      red.values, redLowest, redHighest, red.scale, red.offset,
+      nir.values, nirLowest, nirHighest, nir.scale, nir.offset,
+      NDVI_SCALE,
+    );
+  }
+  return clear;
 }
 
 /** Writes a ready NDVI at those of the pixels where it is in its valid range, and counts them. */
@@ -66,7 +98,7 @@ export function writeReadyNdvi(ndvi: Band, range: [number, number], runs: Runs, 
       const stored = values[at];
       const value = stored * scale + offset;
       if (value >= lowest && value <= highest && stored !== fill && stored !== noData) {
-        pixels[at] = ((value * NDVI_SCALE + ROUND_UP) | 0) - NDVI_SCALE;
+        pixels[at] = Math.floor(value * NDVI_SCALE + 0.5);
         clear++;
       }
     }
@@ -74,12 +106,20 @@ export function writeReadyNdvi(ndvi: Band, range: [number, number], runs: Runs, 
   return clear;
 }
 
+/** Writers mark no data with the most negative float, and round it in so many ways that the tag may not match it. */
+const HUGE = 1e37;
+
+function isData({ fill, noData }: Band, stored: number): boolean {
+  return stored !== fill && stored !== noData && Math.abs(stored) < HUGE;
+}
+
 /** Scaled values at the pixels of `runs`. NaN at fill, and everywhere else. */
-export function scaledValues({ values, scale, offset, fill, noData }: Band, runs: Runs): Float32Array {
+export function scaledValues(band: Band, runs: Runs): Float32Array {
+  const { values, scale, offset } = band;
   const scaled = new Float32Array(values.length).fill(Number.NaN);
   for (let run = 0; run < runs.length; run += 2) {
     for (let at = runs[run]; at < runs[run] + runs[run + 1]; at++) {
-      if (values[at] !== fill && values[at] !== noData) {
+      if (isData(band, values[at])) {
         scaled[at] = values[at] * scale + offset;
       }
     }
@@ -94,7 +134,7 @@ export function shareOutside(band: Band, runs: Runs, [lowest, highest]: [number,
   for (let run = 0; run < runs.length; run += 2) {
     for (let at = runs[run]; at < runs[run] + runs[run + 1]; at++) {
       const stored = band.values[at];
-      if (stored !== band.fill && stored !== band.noData && !Number.isNaN(stored)) {
+      if (isData(band, stored)) {
         const value = stored * band.scale + band.offset;
         outside += value < lowest || value > highest ? 1 : 0;
         all++;

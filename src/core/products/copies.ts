@@ -13,8 +13,11 @@ export function compareText(one: string, other: string): number {
 
 /** How many steps of their paths two folders share. `a/red` is as near to `a/nir` as `red/a` is to `nir/a`. */
 function nearness(one: string, other: string): number {
+  if (one === other) {
+    return Infinity;
+  }
   const steps = other.split("/");
-  return one === other ? Infinity : one.split("/").filter((step, at) => step === steps[at]).length;
+  return one.split("/").filter((step, at) => step === steps[at]).length;
 }
 
 function nearestCopy(copies: Map<string, Copy>, folder: string): Copy {

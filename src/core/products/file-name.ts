@@ -42,7 +42,7 @@ function matchersOf(product: Product): Matcher[] {
   return product.namings.map((naming) => ({
     product,
     naming,
-    pattern: new RegExp(`^(?:${naming.pattern})$`, "i"),
+    pattern: new RegExp(`^(?<stem>${naming.pattern})$`, "i"),
     folders: (naming.folders ?? []).map((folder) => new RegExp(folder, "i")),
     layers: new Map(Object.entries(naming.layers).map(([layer, roles]) => [layerKey(layer), [roles].flat()])),
   }));
@@ -60,12 +60,19 @@ function plainPath(href: string): string {
   }
 }
 
+/** Each template, cut into text, separator, group, text and so on. */
+const templates = new Map<string, string[]>();
+
 /** A group that is absent takes the separator before it along. */
 function fill(template: string, groups: Groups): string {
-  const text = template.replace(/([._]?)\{(\w+)\}/g, (_, separator: string, group: string) =>
-    groups[group] ? separator + groups[group] : "",
-  );
-  return text.replace(/^[._]/, "");
+  const pieces = templates.get(template) ?? template.split(/([._]?)\{(\w+)\}/);
+  templates.set(template, pieces);
+  let text = pieces[0];
+  for (let at = 1; at < pieces.length; at += 3) {
+    const value = groups[pieces[at + 1]];
+    text += (value ? (text && pieces[at]) + value : "") + pieces[at + 2];
+  }
+  return text;
 }
 
 function dayOf({ year, month, day, ordinal }: Groups): Day | undefined {
@@ -112,7 +119,9 @@ export function nameReader(products: Product[]): (asset: Asset) => NamedFile | u
       if (!groups) {
         continue;
       }
-      Object.assign(groups, ...folders.map((inFolder) => inFolder.exec(folder)?.groups));
+      for (const inFolder of folders) {
+        Object.assign(groups, inFolder.exec(folder)?.groups);
+      }
       const holdsAll = extension.groups?.hdf && !groups.layer;
       const roles = holdsAll ? [...new Set([...layers.values()].flat())] : layers.get(layerKey(groups.layer ?? ""));
       const name = fill(naming.name, groups);

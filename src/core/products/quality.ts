@@ -1,4 +1,5 @@
 import type { Runs } from "../raster/runs.ts";
+import { runsWhere } from "../raster/select.ts";
 import type { QualityTest } from "./product.ts";
 
 /** QA words have at most 16 bits, so every answer fits a table. Negative values are looked up by two's complement. */
@@ -6,9 +7,18 @@ const TABLE_SIZE = 2 ** 16;
 
 const tables = new Map<string, Uint8Array>();
 
-function holds({ bits, oneOf, noneOf }: QualityTest, value: number): boolean {
-  const field = bits ? (value >> bits[0]) & ((1 << (bits[1] - bits[0] + 1)) - 1) : value;
-  return (oneOf?.includes(field) ?? true) && !noneOf?.includes(field);
+function applyTest(table: Uint8Array, { bits: [first, last] = [0, 15], oneOf, noneOf }: QualityTest): void {
+  const mask = (1 << (last - first + 1)) - 1;
+  const allowed = new Uint8Array(mask + 1).fill(oneOf ? 0 : 1);
+  for (const field of oneOf ?? []) {
+    allowed[field & mask] = 1;
+  }
+  for (const field of noneOf ?? []) {
+    allowed[field & mask] = 0;
+  }
+  for (let value = 0; value < table.length; value++) {
+    table[value] &= allowed[(value >> first) & mask];
+  }
 }
 
 /**
@@ -23,11 +33,7 @@ export function qualityTable(tests: QualityTest[], noData: number | undefined): 
   }
   const table = new Uint8Array(TABLE_SIZE).fill(1);
   for (const test of tests) {
-    for (let value = 0; value < TABLE_SIZE; value++) {
-      if (table[value] === 1 && !holds(test, value)) {
-        table[value] = 0;
-      }
-    }
+    applyTest(table, test);
   }
   if (noData && Number.isInteger(noData) && noData >= -TABLE_SIZE / 2 && noData < TABLE_SIZE) {
     table[noData & (TABLE_SIZE - 1)] = 0;
@@ -36,42 +42,48 @@ export function qualityTable(tests: QualityTest[], noData: number | undefined): 
   return table;
 }
 
-/** Room for the worst case, a tile in which every other pixel passes. It grows on demand and is never shared out. */
-let scratch = new Uint32Array(0);
+/** Where a stretch of equal values ends. QA comes in long stretches, so four are compared at once. */
+function stretchEnd(values: ArrayLike<number>, start: number, end: number): number {
+  const value = values[start];
+  let at = start + 1;
+  while (
+    at + 4 <= end &&
+    ((values[at] ^ value) | (values[at + 1] ^ value) | (values[at + 2] ^ value) | (values[at + 3] ^ value)) === 0
+  ) {
+    at += 4;
+  }
+  while (at < end && values[at] === value) {
+    at++;
+  }
+  return at;
+}
 
 /** The pixels among `runs` whose QA value, of 8 or 16 bits, passes. */
 export function passingRuns(values: ArrayLike<number>, runs: Runs, table: Uint8Array): Runs {
-  if (scratch.length < values.length + runs.length) {
-    scratch = new Uint32Array(2 * values.length + runs.length);
-  }
-  const passing = scratch;
-  let count = 0;
+  const passing: number[] = [];
+  let lastEnd = -1;
   for (let run = 0; run < runs.length; run += 2) {
-    let at = runs[run] | 0;
-    const end = (at + runs[run + 1]) | 0;
-    while (at < end) {
-      while (at < end && table[values[at] & 0xffff] === 0) {
-        at++;
+    const end = (runs[run] + runs[run + 1]) | 0;
+    for (let at = runs[run] | 0; at < end; ) {
+      const next = stretchEnd(values, at, end);
+      if (table[values[at] & 0xffff] === 1) {
+        if (at === lastEnd) {
+          passing[passing.length - 1] += next - at;
+        } else {
+          passing.push(at, next - at);
+        }
+        lastEnd = next;
       }
-      const start = at;
-      while (at < end && table[values[at] & 0xffff] === 1) {
-        at++;
-      }
-      if (at > start) {
-        passing[count++] = start;
-        passing[count++] = at - start;
-      }
+      at = next;
     }
   }
-  return passing.slice(0, count);
+  return new Uint32Array(passing);
 }
 
 /** As `passingRuns`, for a QA layer that was saved in 32 bits or as floats. NaN and what no QA word can be, fail. */
 export function passingWideRuns(values: ArrayLike<number>, runs: Runs, table: Uint8Array): Runs {
-  const passes = new Uint8Array(values.length);
-  for (let at = 0; at < values.length; at++) {
-    const value = values[at];
-    passes[at] = value >= -TABLE_SIZE / 2 && value < TABLE_SIZE ? table[value & 0xffff] : 0;
-  }
-  return passingRuns(passes, runs, Uint8Array.of(0, 1));
+  return runsWhere(
+    runs,
+    (at) => values[at] >= -TABLE_SIZE / 2 && values[at] < TABLE_SIZE && table[values[at] & 0xffff] === 1,
+  );
 }

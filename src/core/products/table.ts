@@ -1,4 +1,4 @@
-import type { Naming, Product, QualityRule, QualityTest } from "./product.ts";
+import { type Naming, type Product, type QualityRule, type QualityTest, SPECTRAL_ROLES } from "./product.ts";
 
 type Layers = Naming["layers"];
 
@@ -16,8 +16,7 @@ function unset(first: number, last: number = first): QualityTest {
 
 /** Band names in the order blue, green, red, near infrared, SWIR 1, SWIR 2. */
 function spectral(prefix: string, bands: (string | number)[], suffix: string = ""): Layers {
-  const roles = ["blue", "green", "red", "nir", "swir1", "swir2"];
-  return Object.fromEntries(bands.map((band, at) => [`${prefix}${band}${suffix}`, roles[at]]));
+  return Object.fromEntries(bands.map((band, at) => [`${prefix}${band}${suffix}`, SPECTRAL_ROLES[at]]));
 }
 
 const TM_BANDS = [1, 2, 3, 4, 5, 7];
@@ -82,7 +81,11 @@ function vegetationIndex(code: string, size: string, prefix: string, revisitDays
       [`${prefix}_MIR_reflectance`]: "swir2",
       [`${prefix}_pixel_reliability`]: "reliability",
       [`${prefix}_VI_Quality`]: "vi_quality",
-      ...{ NDVI_B01: "ndvi", VIQ_B03: "vi_quality", RR_B04: "red", NIRR_B05: "nir", PR_B12: "reliability" },
+      NDVI_B01: "ndvi",
+      VIQ_B03: "vi_quality",
+      RR_B04: "red",
+      NIRR_B05: "nir",
+      PR_B12: "reliability",
     }),
     reflectance: { scale: 0.0001, offset: 0, fill: -1000, types: ["int16"] },
     ndvi: { scale: 0.0001, offset: 0, fill: -3000, types: ["int16"], range: [-0.2, 1] },

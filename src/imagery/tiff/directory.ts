@@ -20,6 +20,7 @@ const TAGS = {
   tileHeight: 323,
   tileOffsets: 324,
   tileBytes: 325,
+  extraSamples: 338,
   sampleFormat: 339,
   jpegTables: 347,
   pixelScale: 33550,

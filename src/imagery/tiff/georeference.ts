@@ -1,9 +1,7 @@
 import type { Grid } from "../../core/geo/grid.ts";
-import { crsOf, parseGeoKeys } from "./crs.ts";
+import { projectionOf } from "./crs.ts";
+import { withDatumShift } from "./datum.ts";
 import { type Tags, textOf } from "./directory.ts";
-
-const RASTER_TYPE_KEY = 1025;
-const PIXEL_IS_POINT = 2;
 
 /** In pixels, across the whole image. Less is rounding in the program that wrote the file. */
 const NEGLIGIBLE_SKEW = 0.01;
@@ -44,15 +42,14 @@ export async function gridOf(tags: Tags, width: number, height: number): Promise
     return `is mirrored: its rows run north or its columns west. ${WARP}`;
   }
   const geoKeys = { directory: tags.geoKeys ?? [], doubles: tags.geoDoubles ?? [], ascii: textOf(tags.geoAscii) };
-  const keys = parseGeoKeys(geoKeys);
-  const crs = await crsOf(geoKeys, keys);
+  const { crs, datumCode, pixelIsPoint } = await projectionOf(geoKeys);
   if (!crs) {
     return (
       "names no projection, or one that is not supported. Give it one with `gdal_edit.py -a_srs EPSG:CODE`, " +
       "or reproject it with `gdalwarp -t_srs EPSG:4326`."
     );
   }
-  // Landsat's files give the centre of the first pixel.
-  const inset = keys.get(RASTER_TYPE_KEY) === PIXEL_IS_POINT ? 0.5 : 0;
-  return { crs, left: x - inset * pixelWidth, top: y + inset * pixelHeight, pixelWidth, pixelHeight, width, height };
+  const inset = pixelIsPoint ? 0.5 : 0;
+  const [left, top] = [x - inset * pixelWidth, y + inset * pixelHeight];
+  return withDatumShift({ crs, left, top, pixelWidth, pixelHeight, width, height }, datumCode);
 }

@@ -159,7 +159,17 @@ export function layoutOf({ tags, littleEndian }: Directory, fileSize: number): L
   const bandsPerBlock = tags.planarConfiguration?.[0] === SEPARATE_PLANES ? 1 : bandCount;
   const blocksAcross = Math.ceil(width / blockWidth);
   const stored: Layout = {
-    ...{ width, height, bandCount, type, bits, format, littleEndian, tiled, blockWidth, blocksAcross, bandsPerBlock },
+    width,
+    height,
+    bandCount,
+    type,
+    bits,
+    format,
+    littleEndian,
+    tiled,
+    blockWidth,
+    blocksAcross,
+    bandsPerBlock,
     noData: noDataOf(tags.noData, type),
     compression: count(tags.compression, "compression", UNCOMPRESSED),
     predictor: tags.predictor?.[0] || 1,
