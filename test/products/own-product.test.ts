@@ -126,6 +126,10 @@ describe("product files", () => {
     expect(await load(Buffer.from(`\ufeff${PLANET}`, "utf16le"))).toStrictEqual(expected);
   });
 
+  test("the order of the keys changes nothing", () => {
+    expect(own({ bands: { red: 1, nir: 2 } })).toEqual(own({ bands: { nir: 2, red: 1 } }));
+  });
+
   test("a file that is not JSON, or far too large, is named", async () => {
     await expect(load('{"id": "a",}')).rejects.toThrow(/my.json is not valid JSON/);
     await expect(load(" ".repeat(300_000))).rejects.toThrow(/my.json is too large/);
@@ -140,7 +144,7 @@ describe("product files", () => {
     [{ files: "{YYYY}{DDD}_{layer}.tif" }, /ndvi needs a "layer"/],
     [{ id: "hls" }, /built-in product/],
     [{ bands: { red: 1 } }, /needs "red" and "nir", or "ndvi"/],
-    [{ bands: { red: 1, nir: 1 } }, /nir is the same band as another/],
+    [{ bands: { red: 1, nir: 1 } }, /red is the same band as another/],
     [{ bands: { ndvi: 0 } }, /"bands.ndvi".*from 1/],
     [{ bands: { ndvi: "a" } }, /"files" has no {layer}/],
     [{ scael: 0.0001 }, /scael/],

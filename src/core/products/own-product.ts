@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { InputError } from "../fault.ts";
+import { compareText } from "./copies.ts";
 import { faultOfPattern, ownNaming } from "./own-naming.ts";
 import { type Encoding, type Product, type QualityRule, type QualityTest, SPECTRAL_ROLES } from "./product.ts";
 import { PRODUCTS } from "./table.ts";
@@ -86,7 +87,8 @@ export function parseProduct(json: unknown, origin: string): Product {
   const { id, title, revisitDays, files, bands, scale, offset, nodata, quality } = parsed.data;
   const rules = quality.map(qualityRule);
   const places: [string, Place][] = [
-    ...Object.entries(bands),
+    // The order of the keys in the file must not make it another product.
+    ...Object.entries(bands).sort(([one], [other]) => compareText(one, other)),
     ...quality.map((each, at): [string, Place] => [rules[at].role, each]),
   ];
   const wrongPattern = faultOfPattern(files);

@@ -1,9 +1,5 @@
-import { type Naming, type Product, type QualityRule, type QualityTest, SPECTRAL_ROLES } from "./product.ts";
-
-type Layers = Naming["layers"];
-
-const DATE = String.raw`(?<year>\d{4})(?<month>\d\d)(?<day>\d\d)`;
-const ORDINAL_DATE = String.raw`(?<year>\d{4})(?<ordinal>\d{3})`;
+import { appeears, DATE, landsatCollection, landsatScene, modis, ORDINAL_DATE, spectral } from "./namings.ts";
+import type { Naming, Product, QualityRule, QualityTest } from "./product.ts";
 
 const MODIS_NOTE = "MODIS is near its end: Terra is planned to stop in February 2027, and Aqua in September 2027.";
 
@@ -14,57 +10,9 @@ function unset(first: number, last: number = first): QualityTest {
   return { bits: [first, last], oneOf: [0] };
 }
 
-/** Band names in the order blue, green, red, near infrared, SWIR 1, SWIR 2. */
-function spectral(prefix: string, bands: (string | number)[], suffix: string = ""): Layers {
-  return Object.fromEntries(bands.map((band, at) => [`${prefix}${band}${suffix}`, SPECTRAL_ROLES[at]]));
-}
-
 const TM_BANDS = [1, 2, 3, 4, 5, 7];
 const OLI_BANDS = [2, 3, 4, 5, 6, 7];
 const MODIS_BANDS = [3, 4, 1, 2, 6, 7];
-
-/** NASA's subsetting service numbers the areas of a request, and writes the date in either of two ways. */
-function appeears(product: string, layers: Layers, platform?: string): Naming[] {
-  return [`doy${ORDINAL_DATE}(?:\\d{6})?`, String.raw`${DATE}T\d{6}`].map((date) => ({
-    pattern: String.raw`(?<head>${product}\.(?<collection>\d{3}))_+(?<layer>[^_].*?)(?:_(?:CU|AK|HI))?_(?<tail>${date}_(?<place>aid\d+(?:_\d\d?[NS])?))`,
-    layers,
-    name: "{head}_{tail}",
-    version: "{collection}",
-    platform,
-  }));
-}
-
-function landsatCollection(platforms: string, level: string, collection: string, layers: Layers): Naming {
-  return {
-    pattern: String.raw`(?<id>(?<platform>${platforms})_${level}_(?<place>\d{6})_${DATE}_(?<processed>\d{8})_${collection}_(?:T1|T2|RT))_(?<layer>.+)`,
-    layers,
-    name: "{id}",
-    version: "{processed}",
-  };
-}
-
-/** Before Collections: the id ends in a ground station and a version, which sorts before any processing date. */
-function landsatScene(sensors: string, satellites: string, layers: Layers): Naming {
-  return {
-    pattern: String.raw`(?<id>L(?<sensor>${sensors})(?<satellite>${satellites})(?<place>\d{6})${ORDINAL_DATE}[A-Z]{3}(?<version>\d\d))_(?<layer>.+)`,
-    layers,
-    name: "{id}",
-    version: "0{version}",
-    platform: "L{sensor}0{satellite}",
-  };
-}
-
-/** NASA's granule name and then a layer, as AWS, Planetary Computer and converters write it; and AppEEARS' names. */
-function modis(platforms: string, product: string, layers: Layers): Naming[] {
-  const head = `(?<platform>${platforms})${product}`;
-  const granule: Naming = {
-    pattern: String.raw`(?<id>${head}\.A${ORDINAL_DATE}(?:\.(?<place>h\d\dv\d\d))?(?:\.(?<collection>\d{3}))?(?:\.(?<processed>\d{13}))?)(?:\.hdf)?(?:[._]+(?<layer>[^._].*))?`,
-    layers,
-    name: "{id}",
-    version: "{collection}.{processed}",
-  };
-  return [granule, ...appeears(head, layers)];
-}
 
 function vegetationIndex(code: string, size: string, prefix: string, revisitDays: number): Product {
   return {
