@@ -36,7 +36,12 @@ create table sources (
   from_day date,
   to_day date,
   schedule text not null,
+  -- How its files are reached. It holds no secret.
+  access jsonb not null default '{}',
+  added_at timestamptz not null default now(),
+  -- When a poll last ran to its end, and when one over all the source's dates did.
   polled_at timestamptz,
+  swept_at timestamptz,
   poll_error text,
   unique nulls not distinct (region_id, location, product)
 );

@@ -1,15 +1,12 @@
-import { homedir } from "node:os";
-import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { boundaryOfBbox } from "../boundary/bbox.ts";
 import { type BoundaryOptions, readBoundary } from "../boundary/read.ts";
 import type { Sensitivity } from "../core/change/pixel/detector.ts";
 import { UsageError } from "../core/fault.ts";
 import type { Boundary } from "../core/geo/geometry.ts";
-import { PRODUCTS } from "../core/products/table.ts";
 import type { Day } from "../core/week.ts";
-import type { SourceSettings } from "../db/sources.ts";
 import { type Added, addRegion } from "../operations/add.ts";
+import { PRESETS, sourceSettings } from "../operations/source-settings.ts";
 import { addDateRange, examples, minAreaOption, sensitivityOption } from "./options.ts";
 import { withDatabase } from "./session.ts";
 import { counted, shellWord, showProgress, tell } from "./terminal.ts";
@@ -22,13 +19,14 @@ interface AddOptions extends BoundaryOptions {
   from?: Day;
   to?: Day;
   schedule?: string;
+  requesterPays?: boolean;
+  unsigned?: boolean;
+  endpoint?: string;
   sensitivity?: Sensitivity;
   minArea?: number;
   objects: boolean;
   check: boolean;
 }
-
-const EVERY_MINUTE = "* * * * *";
 
 async function boundaryOf(options: AddOptions): Promise<Boundary | undefined> {
   if (options.boundary === undefined) {
@@ -43,23 +41,6 @@ async function boundaryOf(options: AddOptions): Promise<Boundary | undefined> {
     tell(`warning: ${warning}`);
   }
   return boundary;
-}
-
-function sourceOf(options: AddOptions): SourceSettings {
-  const product = options.product?.toLowerCase() ?? null;
-  if (product !== null && !PRODUCTS.some(({ id }) => id === product)) {
-    throw new UsageError(
-      `There is no product "${options.product}". The products are: ${PRODUCTS.map(({ id }) => id).join(", ")}.`,
-    );
-  }
-  return {
-    location: resolve(options.source.replace(/^~(?=\/|$)/, homedir())),
-    product,
-    definition: null,
-    fromDay: options.from ?? null,
-    toDay: options.to ?? null,
-    schedule: options.schedule ?? EVERY_MINUTE,
-  };
 }
 
 function report({ region, isNew, source, survey }: Added, zones: number): void {
@@ -92,20 +73,26 @@ export function define(command: Command): void {
     .addOption(
       new Option("--bbox <west,south,east,north>", "a box in degrees, in place of a boundary").conflicts("boundary"),
     )
-    .requiredOption("--source <source>", "a folder of imagery, searched at any depth")
+    .requiredOption(
+      "--source <source>",
+      `a preset (${PRESETS.map(({ name }) => name).join(", ")}), a folder, an s3:// prefix, a STAC collection or catalog, or a scene list`,
+    )
     .option("--product <id>", "take only this product (default: all that the file names show)");
   addDateRange(command, "date to take")
     .option("--zone-field <attribute>", "split the region into zones by this attribute of the boundary")
     .option("--layer <name>", "the layer to take from a boundary file that has several")
     .option("--crs <code>", "the boundary's projection, such as EPSG:32648, if its file names none")
     .option("--encoding <name>", "the boundary's code page, such as windows-1250, if its file names none")
-    .option("--schedule <cron>", "when to look for new granules, in UTC (default: every minute)")
+    .option("--schedule <cron>", "when to look for new granules, in UTC (default: every minute, or hourly if remote)")
+    .option("--requester-pays", "agree to pay Amazon for reading a requester-pays bucket")
+    .option("--endpoint <url>", "an S3 server other than Amazon's")
+    .option("--unsigned", "never send credentials to S3")
     .addOption(sensitivityOption())
     .addOption(minAreaOption("the smallest patch that makes an alert (default: 0.5)"))
     .option("--no-objects", "do not segment the imagery into objects")
     .option("--no-check", "take the source even if it has no granule over the region yet")
     .action(async (name: string, options: AddOptions) => {
-      const source = sourceOf(options);
+      const source = sourceSettings(options);
       const boundary = await boundaryOf(options);
       const settings = {
         sensitivity: options.sensitivity,

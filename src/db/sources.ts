@@ -1,10 +1,11 @@
+import type { SourceAccess } from "../core/products/access.ts";
 import type { Product } from "../core/products/product.ts";
 import type { Day } from "../core/week.ts";
 import { queueJobsIfAbsent } from "./jobs.ts";
 import { insertRows, type Sql } from "./sql.ts";
 
 export interface SourceSettings {
-  /** An absolute path, or a URL. */
+  /** An absolute path, a URL, or a preset's name. */
   location: string;
   /** Null takes every built-in product that the source holds. */
   product: string | null;
@@ -14,13 +15,17 @@ export interface SourceSettings {
   toDay: Day | null;
   /** A cron expression, in UTC. */
   schedule: string;
+  access?: SourceAccess;
 }
 
 export interface Source extends SourceSettings {
   id: number;
   regionId: number;
+  addedAt: Date;
   /** When a poll last ran to its end. */
   polledAt: Date | null;
+  /** When a poll over all its dates last did. */
+  sweptAt: Date | null;
   pollError: string | null;
 }
 
@@ -33,14 +38,15 @@ export async function findSource(sql: Sql, id: number): Promise<Source | undefin
   return source;
 }
 
-/** Saving a source again changes its dates and schedule. */
+/** Saving a source again changes its dates, schedule and access. */
 export async function saveSource(sql: Sql, regionId: number, settings: SourceSettings): Promise<Source> {
   const [source] = await insertRows<Source>(
     sql,
     "sources",
-    [{ regionId, ...settings }],
+    [{ regionId, ...settings, access: settings.access ?? {} }],
     `on conflict (region_id, location, product) do update
-       set from_day = excluded.from_day, to_day = excluded.to_day, schedule = excluded.schedule, polled_at = null
+       set from_day = excluded.from_day, to_day = excluded.to_day, schedule = excluded.schedule,
+         access = excluded.access, polled_at = null, swept_at = null
      returning *`,
   );
   return source;

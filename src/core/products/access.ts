@@ -1,0 +1,21 @@
+/** How a source's files are reached, as its user chose. It never holds a secret. */
+export interface SourceAccess {
+  /** The user agrees to pay for S3 requests and transfer. */
+  requesterPays?: boolean;
+  /** S3 requests never carry credentials. */
+  unsigned?: boolean;
+  /** An S3 server other than Amazon's. */
+  endpoint?: string;
+  /** It was added by someone who may use none of this machine's files, private addresses or S3 credentials. */
+  publicOnly?: boolean;
+}
+
+/** How one file is reached: the source's choices, and what follows from the catalog that named it. */
+export interface Access extends SourceAccess {
+  /** Where that catalog lies, unless on this machine. It can name no local file, nor a public one a private address. */
+  listedOn?: "public" | "private";
+  /** Planetary Computer gives the token. */
+  planetaryComputer?: boolean;
+  /** The item or scene list that gave the address with a signature, and is read again for a fresh one. */
+  signedIn?: string;
+}
