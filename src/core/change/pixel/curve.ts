@@ -17,8 +17,15 @@ const FURTHEST_NEIGHBOUR = 3;
 /** The mean of `time * time` over a month, by which a month's mean differs from its middle. */
 const MEAN_SQUARED_TIME = 1 / 12;
 
-/** `monthOfYear(index - MONTHS)`, as a table, because a remainder is slow in the loops over pixels. */
-export const WRAPPED = Uint8Array.from({ length: 3 * MONTHS }, (_, index) => index % MONTHS);
+// Worked out here once, because V8 folds a module's own constants into its loops, and not imported ones.
+const PER_CENTRE = 1 / CENTRE_SCALE;
+const PER_NDVI = 1 / NDVI_SCALE;
+const YEAR = MONTHS;
+
+/** `monthOfYear` for a month less than a year out of range, without the slow remainder. */
+function wrapMonth(month: number): number {
+  return month < 0 ? month + YEAR : month >= YEAR ? month - YEAR : month;
+}
 
 export function createCurve(): Curve {
   return { level: Number.NaN, slope: Number.NaN, bend: Number.NaN, reach: 0 };
@@ -27,7 +34,7 @@ export function createCurve(): Curve {
 /** The months to the nearest one that has been seen, going one way, or 0 if there is none near. */
 function nearestSeen(weight: Uint8Array, first: number, month: number, step: number): number {
   for (let months = 1; months <= FURTHEST_NEIGHBOUR; months++) {
-    if (weight[first + WRAPPED[MONTHS + month + months * step]] > 0) {
+    if (weight[first + wrapMonth(month + months * step)] > 0) {
       return months;
     }
   }
@@ -40,7 +47,7 @@ function nearestSeen(weight: Uint8Array, first: number, month: number, step: num
  */
 export function fitCurve(seasons: Seasons, pixel: number, month: number, curve: Curve): boolean {
   const { level, centre, weight } = seasons;
-  const first = pixel * MONTHS;
+  const first = pixel * YEAR;
   const back = nearestSeen(weight, first, month, -1);
   const ahead = nearestSeen(weight, first, month, 1);
   const isSeen = weight[first + month] > 0;
@@ -49,15 +56,15 @@ export function fitCurve(seasons: Seasons, pixel: number, month: number, curve: 
     return false;
   }
   // Where a neighbour is missing, the month itself stands in for it.
-  const left = first + WRAPPED[MONTHS + month - back];
-  const right = first + WRAPPED[MONTHS + month + ahead];
-  const leftTime = centre[left] * (1 / CENTRE_SCALE) - back;
-  const rightTime = centre[right] * (1 / CENTRE_SCALE) + ahead;
-  const ownTime = centre[first + month] * (1 / CENTRE_SCALE);
+  const left = first + wrapMonth(month - back);
+  const right = first + wrapMonth(month + ahead);
+  const leftTime = centre[left] * PER_CENTRE - back;
+  const rightTime = centre[right] * PER_CENTRE + ahead;
+  const ownTime = centre[first + month] * PER_CENTRE;
   // Two levels can lie days apart across a month's end, and their noise would then make a wild slope or bend.
-  const chord = (level[right] - level[left]) / (NDVI_SCALE * Math.max(1, rightTime - leftTime));
-  const onChord = level[left] * (1 / NDVI_SCALE) + chord * (ownTime - leftTime);
-  const own = isSeen ? level[first + month] * (1 / NDVI_SCALE) : onChord;
+  const chord = ((level[right] - level[left]) * PER_NDVI) / Math.max(1, rightTime - leftTime);
+  const onChord = level[left] * PER_NDVI + chord * (ownTime - leftTime);
+  const own = isSeen ? level[first + month] * PER_NDVI : onChord;
   const bend = isFlanked ? (onChord - own) / Math.max(1, (ownTime - leftTime) * (rightTime - ownTime)) : 0;
   curve.bend = bend;
   curve.slope = chord - bend * (leftTime + rightTime);

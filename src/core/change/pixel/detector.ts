@@ -10,14 +10,14 @@ import {
   MIN_HISTORY_WEEKS,
 } from "./expectation.ts";
 import { createForecast, type Forecast, forecastMonth } from "./forecast.ts";
-import { monthOf } from "./month.ts";
+import { MOST_WEEKS_IN_MONTH, monthOf } from "./month.ts";
 import { enqueue, latestWeek, learnQueuedMonths } from "./queue.ts";
 import { createMemory, type Memory } from "./state.ts";
 
 export { MIN_HISTORY_WEEKS, type PixelEvent, type Sensitivity };
 
 /** A checkpoint of another version is ignored. Raise it with any change to the state's layout or to a result. */
-export const DETECTOR_VERSION: number = 2;
+export const DETECTOR_VERSION: number = 3;
 
 /** The state keeps weeks in 16 bits, which reach from the year 1342 to 2597. */
 export const FURTHEST_WEEK: number = 32_767;
@@ -81,7 +81,7 @@ export function advance(state: DetectorState, week: Week, composite: NdviPixels,
     ageEvents(state, previous, week, closed);
   }
   if (state.forecast.month !== month) {
-    forecastMonth(state.seasons, month, state.forecast);
+    forecastMonth(state, month, week + MOST_WEEKS_IN_MONTH - MIN_HISTORY_WEEKS, state.forecast);
   }
   expectWeek(state.forecast, state.seen, week, composite, state.expectation);
   judgeWeek(state, week, composite, sensitivity, closed);

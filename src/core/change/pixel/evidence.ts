@@ -2,10 +2,10 @@ import { NDVI_SCALE, type NdviPixels, NO_DATA } from "../../raster/ndvi.ts";
 import { clamp } from "../../rounding.ts";
 import type { Week } from "../../week.ts";
 import { closeEvent, dropEvent, GAIN, LOSS, type PixelEvent } from "./event.ts";
-import type { Expectation } from "./expectation.ts";
+import { type Expectation, tileShiftOf } from "./expectation.ts";
 import type { Forecast } from "./forecast.ts";
 import type { Events, Memory } from "./state.ts";
-import { createObservation, evidenceOf, type Observation, thresholdOf } from "./weighing.ts";
+import { createObservation, evidenceOf, NOISE_DEVIATIONS, type Observation, observe } from "./weighing.ts";
 
 export type Sensitivity = "low" | "normal" | "high";
 
@@ -110,31 +110,26 @@ export function judgeWeek(
   sensitivity: Sensitivity,
   closed: PixelEvent[],
 ): void {
-  const { forecast, events, seen } = state;
-  const { baseline, tileShift } = state.expectation;
+  const { baseline, spread } = state.expectation;
+  const { direction } = state.events;
+  const { first, last, count } = state.seen;
   const factor = THRESHOLD_FACTOR[sensitivity];
-  const observation = createObservation(week, tileShift);
+  const deviations = factor * NOISE_DEVIATIONS;
+  const observation = createObservation(week, factor, tileShiftOf(composite, baseline));
   for (let pixel = 0; pixel < composite.length; pixel++) {
     const value = composite[pixel];
     if (value === NO_DATA) {
       continue;
     }
-    if (baseline[pixel] !== NO_DATA) {
-      const departure = (value - baseline[pixel]) * (1 / NDVI_SCALE);
-      const threshold = factor * thresholdOf(baseline[pixel], forecast.noise[pixel]);
-      // Most observations stop here.
-      if (Math.abs(departure) > threshold || events.direction[pixel] !== 0) {
-        observation.pixel = pixel;
-        observation.value = value;
-        observation.baseline = baseline[pixel];
-        observation.departure = departure;
-        observation.threshold = threshold;
-        judge(state, forecast, observation, closed);
-      }
+    const clear = baseline[pixel];
+    // Most observations lie within their noise and have no event to follow, and stop here.
+    if (clear !== NO_DATA && (Math.abs(value - clear) > deviations * spread[pixel] || direction[pixel] !== 0)) {
+      observe(observation, pixel, value, clear, spread[pixel]);
+      judge(state, state.forecast, observation, closed);
     }
-    if (seen.count[pixel]++ === 0) {
-      seen.first[pixel] = week;
+    if (count[pixel]++ === 0) {
+      first[pixel] = week;
     }
-    seen.last[pixel] = week;
+    last[pixel] = week;
   }
 }

@@ -1,7 +1,9 @@
 import { NDVI_SCALE } from "../../raster/ndvi.ts";
-import { type Curve, createCurve, fitCurve, WRAPPED } from "./curve.ts";
+import type { Week } from "../../week.ts";
+import { type Curve, createCurve, fitCurve } from "./curve.ts";
 import { MONTHS, type Month, monthOfYear } from "./month.ts";
-import { CLOUD_SCALE, NOISE_SCALE, type Seasons, WEIGHT_SCALE } from "./state.ts";
+import { allocatePlanes } from "./planes.ts";
+import { CLOUD_SCALE, type Memory, NOISE_SCALE, type Seasons, WEIGHT_SCALE } from "./state.ts";
 
 /**
  * What each pixel should look like through one month. It follows from `Seasons`, which change only between months,
@@ -27,7 +29,7 @@ const ASSUMED_NOISE_OF_RANGE = 0.15;
 const REGROWTH_NOISE = 0.03;
 
 /** The assumed noise counts as much as one year of one month. */
-const ASSUMED_WEIGHT = 1;
+const ASSUMED_WEIGHT = WEIGHT_SCALE;
 
 /** A month's first year sets its level, and tells nothing of its noise. */
 export const FIRST_YEAR_WEIGHT = 0.5;
@@ -38,62 +40,82 @@ const TIMING_NOISE = 0.25;
 /** Added for each month across which an unseen month is interpolated. */
 const NOISE_PER_REACH = 0.05;
 
-/** The season's range is taken over this many months either way; noise and cloud, over one. */
-const RANGE_MONTHS = 2;
+/** The season's range is taken over five months; noise and cloud, over the first three of them. */
+const NEAR_MONTHS = [-1, 0, 1, -2, 2];
+const POOLED_MONTHS = 3;
+
+const FIRST_YEAR = FIRST_YEAR_WEIGHT * WEIGHT_SCALE;
+const PER_NDVI = 1 / NDVI_SCALE;
+const PER_CLOUD = 1 / CLOUD_SCALE;
+const PER_SQUARED_NOISE = 1 / NOISE_SCALE ** 2;
 
 export function createForecast(pixels: number): Forecast {
-  const plane = (): Float32Array => new Float32Array(pixels);
-  return { month: undefined, level: plane(), slope: plane(), bend: plane(), noise: plane(), cloud: plane() };
-}
-
-function seasonalRange({ level, weight }: Seasons, pixel: number, month: number): number {
-  let lowest = NDVI_SCALE;
-  let highest = -NDVI_SCALE;
-  for (let near = month - RANGE_MONTHS; near <= month + RANGE_MONTHS; near++) {
-    const at = pixel * MONTHS + WRAPPED[MONTHS + near];
-    if (weight[at] > 0) {
-      lowest = Math.min(lowest, level[at]);
-      highest = Math.max(highest, level[at]);
-    }
-  }
-  return Math.max(0, highest - lowest);
+  const [planes] = allocatePlanes(pixels, (take) => ({
+    level: take(Float32Array),
+    slope: take(Float32Array),
+    bend: take(Float32Array),
+    noise: take(Float32Array),
+    cloud: take(Float32Array),
+  }));
+  return { month: undefined, ...planes };
 }
 
 /** A few years of one month are too few for a noise or a share of cloud, so each is pooled with its neighbours'. */
-function forecastNoise(seasons: Seasons, pixel: number, month: number, curve: Curve, forecast: Forecast): void {
-  const { weight, noise, cloud, regrowing } = seasons;
-  const range = seasonalRange(seasons, pixel, month) * (1 / NDVI_SCALE);
-  const assumed = ASSUMED_NOISE + ASSUMED_NOISE_OF_RANGE * range + (regrowing[pixel] > 0 ? REGROWTH_NOISE : 0);
-  let squares = ASSUMED_WEIGHT * assumed * assumed;
-  let squaresWeight = ASSUMED_WEIGHT;
+function forecastNoise(seasons: Seasons, pixel: number, near: Int32Array, curve: Curve, forecast: Forecast): void {
+  const { level, weight, noise, cloud, regrowing } = seasons;
+  const first = pixel * MONTHS;
+  let lowest = NDVI_SCALE;
+  let highest = -NDVI_SCALE;
+  let squares = 0;
+  let squaresWeight = 0;
   let clouds = 0;
   let cloudsWeight = 0;
-  for (let near = month - 1; near <= month + 1; near++) {
-    const at = pixel * MONTHS + WRAPPED[MONTHS + near];
-    const deviation = noise[at] * (1 / NOISE_SCALE);
-    const years = noise[at] > 0 ? weight[at] * (1 / WEIGHT_SCALE) - FIRST_YEAR_WEIGHT : 0;
-    squares += years * deviation * deviation;
-    squaresWeight += years;
-    clouds += weight[at] * cloud[at];
-    cloudsWeight += weight[at];
+  for (let index = 0; index < NEAR_MONTHS.length; index++) {
+    const at = first + near[index];
+    const ownWeight = weight[at];
+    if (ownWeight === 0) {
+      continue;
+    }
+    const ownLevel = level[at];
+    lowest = Math.min(lowest, ownLevel);
+    highest = Math.max(highest, ownLevel);
+    if (index < POOLED_MONTHS) {
+      const deviation = noise[at];
+      const noiseWeight = deviation > 0 ? ownWeight - FIRST_YEAR : 0;
+      squares += noiseWeight * deviation * deviation;
+      squaresWeight += noiseWeight;
+      clouds += ownWeight * cloud[at];
+      cloudsWeight += ownWeight;
+    }
   }
+  const range = Math.max(0, highest - lowest) * PER_NDVI;
+  const assumed = ASSUMED_NOISE + ASSUMED_NOISE_OF_RANGE * range + (regrowing[pixel] > 0 ? REGROWTH_NOISE : 0);
+  const variance =
+    (squares * PER_SQUARED_NOISE + ASSUMED_WEIGHT * assumed * assumed) / (squaresWeight + ASSUMED_WEIGHT);
   const timing = TIMING_NOISE * curve.slope;
   const guess = NOISE_PER_REACH * curve.reach;
-  forecast.noise[pixel] = Math.sqrt(squares / squaresWeight + timing * timing + guess * guess);
-  forecast.cloud[pixel] = clouds / (CLOUD_SCALE * Math.max(1, cloudsWeight));
+  forecast.noise[pixel] = Math.sqrt(variance + timing * timing + guess * guess);
+  forecast.cloud[pixel] = (clouds * PER_CLOUD) / Math.max(1, cloudsWeight);
 }
 
-export function forecastMonth(seasons: Seasons, month: Month, forecast: Forecast): void {
+/** Leaves out the pixels first seen after `firstSeenBy`, which are too young to be judged this month. */
+export function forecastMonth(
+  { pixels, seasons, seen }: Memory,
+  month: Month,
+  firstSeenBy: Week,
+  into: Forecast,
+): void {
   const curve = createCurve();
   const ofYear = monthOfYear(month);
-  forecast.month = month;
-  forecast.noise.fill(0);
-  for (let pixel = 0; pixel < forecast.level.length; pixel++) {
-    if (fitCurve(seasons, pixel, ofYear, curve)) {
-      forecast.level[pixel] = curve.level;
-      forecast.slope[pixel] = curve.slope;
-      forecast.bend[pixel] = curve.bend;
-      forecastNoise(seasons, pixel, ofYear, curve, forecast);
+  const near = Int32Array.from(NEAR_MONTHS, (away) => monthOfYear(month + away));
+  into.month = month;
+  into.noise.fill(0);
+  for (let pixel = 0; pixel < pixels; pixel++) {
+    if (seen.count[pixel] > 0 && seen.first[pixel] <= firstSeenBy && fitCurve(seasons, pixel, ofYear, curve)) {
+      into.level[pixel] = curve.level;
+      into.slope[pixel] = curve.slope;
+      into.bend[pixel] = curve.bend;
+      forecastNoise(seasons, pixel, near, curve, into);
     }
   }
 }

@@ -7,6 +7,7 @@ import { CENTRE_SCALE, CLOUD_SCALE, HELD_SCALE, NOISE_SCALE, type Seasons, WEIGH
 
 /** One month of one pixel: the means over its observations. */
 export interface MonthSummary {
+  month: Month;
   /** With missed clouds filled in. */
   ndvi: number;
   time: number;
@@ -31,12 +32,14 @@ const NOISE_LIMIT = 4;
 const LEAST_DEVIATION = 0.04;
 
 const LARGEST_BYTE = 255;
+const PER_WEIGHT = 1 / WEIGHT_SCALE;
+const PER_NOISE = 1 / NOISE_SCALE;
 
 const curve = createCurve();
 const heldSummary = createSummary();
 
 export function createSummary(): MonthSummary {
-  return { ndvi: Number.NaN, time: Number.NaN, cloud: Number.NaN, observations: 0 };
+  return { month: 0, ndvi: Number.NaN, time: Number.NaN, cloud: Number.NaN, observations: 0 };
 }
 
 /** Rounds a half upwards, as `Math.round` does, at a fraction of its cost. */
@@ -49,13 +52,13 @@ export function learnMonth(seasons: Seasons, pixel: number, month: number, summa
   const { level, centre, weight, noise, cloud } = seasons;
   const at = pixel * MONTHS + month;
   const isRegrowing = seasons.regrowing[pixel] > 0;
-  const years = Math.min(weight[at] * (1 / WEIGHT_SCALE), isRegrowing ? REGROWING_MEMORY_YEARS : MEMORY_YEARS);
+  const years = Math.min(weight[at] * PER_WEIGHT, isRegrowing ? REGROWING_MEMORY_YEARS : MEMORY_YEARS);
   // A month's observations share their year's weather, so however many they are, they count for less than one year.
   const added = summary.observations / (summary.observations + 1);
   let ndvi = summary.ndvi;
   if (years > 0 && fitCurve(seasons, pixel, month, curve)) {
     const foreseen = curve.level + summary.time * (curve.slope + summary.time * curve.bend);
-    const known = noise[at] * (1 / NOISE_SCALE);
+    const known = noise[at] * PER_NOISE;
     const deviation = Math.max(LEAST_DEVIATION, known);
     const error = Math.min(Math.abs(ndvi - foreseen), NOISE_LIMIT * deviation);
     const knownYears = known > 0 ? Math.max(FIRST_YEAR_WEIGHT, years - FIRST_YEAR_WEIGHT) : 0;

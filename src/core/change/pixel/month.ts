@@ -5,6 +5,8 @@ export type Month = number;
 
 export const MONTHS = 12;
 
+export const MOST_WEEKS_IN_MONTH = 5;
+
 export function monthOf(week: Week): Month {
   return Math.floor((week / WEEKS_PER_YEAR) * MONTHS);
 }

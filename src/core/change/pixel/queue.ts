@@ -1,13 +1,17 @@
 import { NDVI_SCALE, type NdviPixels, NO_DATA } from "../../raster/ndvi.ts";
-import type { Week } from "../../week.ts";
+import { WEEKS_PER_YEAR, type Week } from "../../week.ts";
 import { createSummary, holdMonth, learnMonth } from "./learning.ts";
-import { monthOf, monthOfYear, timeInMonth } from "./month.ts";
-import { type Memory, QUEUE_WEEKS, type Queue } from "./state.ts";
+import { MONTHS, monthOf, monthOfYear } from "./month.ts";
+import { type Memory, QUEUE_WEEKS, type Queue, queueStride } from "./state.ts";
 
 /** A dip this deep is surely a cloud, and a shallower one is that share of a cloud. */
 export const CLOUD_DIP = 0.2;
 
-const WHOLE_DIP = CLOUD_DIP * NDVI_SCALE;
+const WHOLE_DIP = Math.round(CLOUD_DIP * NDVI_SCALE);
+const HALF_DIP = WHOLE_DIP >> 1;
+const PER_DIP = 1 / WHOLE_DIP;
+const PER_NDVI = 1 / NDVI_SCALE;
+const MONTHS_PER_WEEK = MONTHS / WEEKS_PER_YEAR;
 
 /** A neighbour further off than a month may be greener for good reason: by this much a week, × `NDVI_SCALE`. */
 const NEAR_WEEKS = 4;
@@ -19,7 +23,6 @@ const NO_NEIGHBOUR = -1_000_000_000;
 /** One pixel's clear observations in the queue and in the week at hand. */
 const values = new Int32Array(QUEUE_WEEKS + 1);
 const weeks = new Int32Array(QUEUE_WEEKS + 1);
-const times = new Float64Array(QUEUE_WEEKS + 1);
 const summary = createSummary();
 
 export function latestWeek(queue: Queue): Week | undefined {
@@ -27,7 +30,7 @@ export function latestWeek(queue: Queue): Week | undefined {
 }
 
 export function enqueue(queue: Queue, week: Week, composite: NdviPixels): void {
-  queue.ndvi.set(composite, queue.length[0] * composite.length);
+  queue.ndvi.set(composite, queue.length[0] * queueStride(composite.length));
   queue.weeks[queue.length[0]++] = week;
 }
 
@@ -36,80 +39,73 @@ function lessDrift(value: number, weeksAway: number): number {
 }
 
 /**
+ * Summarises the first `inMonth` of the `count` gathered observations, leaving out those before `from`.
+ *
  * Cloud only lowers NDVI, and is gone again. So an observation is taken for cloud as far as it lies below both the
  * last good one and the better of the next two. A step or a season's slope has no such dip, and no baseline is needed.
  */
-function dipAt(queue: Queue, pixel: number, index: number, count: number): number {
-  let later = NO_NEIGHBOUR;
-  for (let next = index + 1; next < count && next <= index + 2; next++) {
-    later = Math.max(later, lessDrift(values[next], weeks[next] - weeks[index]));
-  }
-  const previous = queue.previous[pixel];
-  const earlier = previous === NO_DATA ? later : lessDrift(previous, weeks[index] - queue.previousWeek[pixel]);
-  return Math.max(0, Math.min(earlier, later === NO_NEIGHBOUR ? earlier - WHOLE_DIP / 2 : later) - values[index]);
-}
-
-/** Summarises the first `inMonth` of the `count` gathered observations, leaving out those before `from`. */
 function summarise(queue: Queue, pixel: number, inMonth: number, count: number, from: Week): void {
+  let previous = queue.previous[pixel];
+  let previousWeek = queue.previousWeek[pixel];
   let observations = 0;
   let filled = 0;
   let dips = 0;
-  let time = 0;
+  let sumWeeks = 0;
   for (let index = 0; index < inMonth; index++) {
-    const dip = dipAt(queue, pixel, index, count);
-    if (dip < WHOLE_DIP / 2) {
-      queue.previous[pixel] = values[index];
-      queue.previousWeek[pixel] = weeks[index];
+    const value = values[index];
+    const week = weeks[index];
+    const next = index + 1 < count ? lessDrift(values[index + 1], weeks[index + 1] - week) : NO_NEIGHBOUR;
+    const later = index + 2 < count ? Math.max(next, lessDrift(values[index + 2], weeks[index + 2] - week)) : next;
+    const earlier = previous === NO_DATA ? later : lessDrift(previous, week - previousWeek);
+    const dip = Math.max(0, Math.min(earlier, later === NO_NEIGHBOUR ? earlier - HALF_DIP : later) - value);
+    if (dip < HALF_DIP) {
+      previous = value;
+      previousWeek = week;
     }
-    if (weeks[index] >= from) {
+    if (week >= from) {
       observations++;
-      filled += values[index] + dip;
+      filled += value + dip;
       dips += Math.min(dip, WHOLE_DIP);
-      time += times[index];
+      sumWeeks += week;
     }
   }
+  queue.previous[pixel] = previous;
+  queue.previousWeek[pixel] = previousWeek;
   const each = 1 / observations;
   summary.observations = observations;
-  summary.ndvi = filled * each * (1 / NDVI_SCALE);
-  summary.cloud = dips * each * (1 / WHOLE_DIP);
-  summary.time = time * each;
+  summary.ndvi = filled * each * PER_NDVI;
+  summary.cloud = dips * each * PER_DIP;
+  summary.time = sumWeeks * each * MONTHS_PER_WEEK - summary.month - 0.5;
 }
 
-function learnOldestMonth({ pixels, queue, seasons, events }: Memory, week: Week, composite: NdviPixels): void {
+/** The oldest month is the first `slots` of the queued weeks. */
+function learnOldestMonth(memory: Memory, slots: number, week: Week, composite: NdviPixels): void {
+  const { pixels, queue, seasons, events } = memory;
+  const { ndvi, weeks: queuedWeeks } = queue;
   const queued = queue.length[0];
-  const month = monthOf(queue.weeks[0]);
-  const ofYear = monthOfYear(month);
-  const slotTimes = Array.from(queue.weeks.subarray(0, queued))
-    .filter((queuedWeek) => monthOf(queuedWeek) === month)
-    .map(timeInMonth);
-  const slots = slotTimes.length;
+  const stride = queueStride(pixels);
+  const ofYear = monthOfYear(summary.month);
   for (let pixel = 0; pixel < pixels; pixel++) {
     let count = 0;
     let inMonth = 0;
-    for (let slot = 0; slot <= queued && count < inMonth + 2; slot++) {
-      const value = slot < queued ? queue.ndvi[slot * pixels + pixel] : composite[pixel];
+    for (let slot = 0; slot < slots || (slot <= queued && inMonth > 0 && count < inMonth + 2); slot++) {
+      const value = slot < queued ? ndvi[slot * stride + pixel] : composite[pixel];
       if (value !== NO_DATA) {
         values[count] = value;
-        weeks[count++] = slot < queued ? queue.weeks[slot] : week;
-        if (slot < slots) {
-          times[inMonth++] = slotTimes[slot];
-        }
+        weeks[count++] = slot < queued ? queuedWeeks[slot] : week;
+        inMonth += slot < slots ? 1 : 0;
       }
     }
-    if (inMonth === 0) {
-      continue;
-    }
-    if (events.direction[pixel] !== 0 && events.started[pixel] <= weeks[inMonth - 1]) {
-      summarise(queue, pixel, inMonth, count, events.started[pixel]);
-      holdMonth(seasons, pixel, ofYear, summary);
-    } else {
-      summarise(queue, pixel, inMonth, count, weeks[0]);
-      learnMonth(seasons, pixel, ofYear, summary);
+    if (inMonth > 0) {
+      const isHeld = events.direction[pixel] !== 0 && events.started[pixel] <= weeks[inMonth - 1];
+      summarise(queue, pixel, inMonth, count, isHeld ? events.started[pixel] : weeks[0]);
+      if (isHeld) {
+        holdMonth(seasons, pixel, ofYear, summary);
+      } else {
+        learnMonth(seasons, pixel, ofYear, summary);
+      }
     }
   }
-  queue.ndvi.copyWithin(0, slots * pixels, queued * pixels);
-  queue.weeks.copyWithin(0, slots, queued);
-  queue.length[0] -= slots;
 }
 
 /**
@@ -117,7 +113,15 @@ function learnOldestMonth({ pixels, queue, seasons, events }: Memory, week: Week
  * two months behind, this year's weather never reaches this month's forecast.
  */
 export function learnQueuedMonths(memory: Memory, week: Week, composite: NdviPixels): void {
-  while (memory.queue.length[0] > 0 && monthOf(memory.queue.weeks[0]) < monthOf(week) - 1) {
-    learnOldestMonth(memory, week, composite);
+  const { queue } = memory;
+  const stride = queueStride(memory.pixels);
+  while (queue.length[0] > 0 && monthOf(queue.weeks[0]) < monthOf(week) - 1) {
+    const waiting = queue.weeks.subarray(0, queue.length[0]);
+    summary.month = monthOf(waiting[0]);
+    const slots = waiting.findLastIndex((queued) => monthOf(queued) === summary.month) + 1;
+    learnOldestMonth(memory, slots, week, composite);
+    queue.ndvi.copyWithin(0, slots * stride, waiting.length * stride);
+    queue.weeks.copyWithin(0, slots, waiting.length);
+    queue.length[0] -= slots;
   }
 }

@@ -1,5 +1,6 @@
 import { NO_DATA } from "../../raster/ndvi.ts";
 import { MONTHS } from "./month.ts";
+import { allocatePlanes, CACHE_LINE_BYTES, type TakePlane } from "./planes.ts";
 
 /** Two months hold at most nine weeks. */
 export const QUEUE_WEEKS = 9;
@@ -36,7 +37,7 @@ export interface Queue {
   /** One value: how many weeks wait. */
   length: Int16Array;
   weeks: Int16Array;
-  /** One composite after another. */
+  /** One composite every `queueStride` values. */
   ndvi: Int16Array;
   /** Each pixel's latest observation that has left the queue and was no cloud, and its week. */
   previous: Int16Array;
@@ -77,14 +78,11 @@ export interface Memory {
   events: Events;
 }
 
-interface ArrayType<View> {
-  new (buffer: ArrayBuffer, offset: number, length: number): View;
-  BYTES_PER_ELEMENT: number;
+export function queueStride(pixels: number): number {
+  return pixels + CACHE_LINE_BYTES / Int16Array.BYTES_PER_ELEMENT;
 }
 
-type Take = <View>(type: ArrayType<View>, length?: number) => View;
-
-function layOut(pixels: number, take: Take): Omit<Memory, "pixels" | "bytes"> {
+function layOut(pixels: number, take: TakePlane): Omit<Memory, "pixels" | "bytes"> {
   const months = pixels * MONTHS;
   return {
     seasons: {
@@ -100,7 +98,7 @@ function layOut(pixels: number, take: Take): Omit<Memory, "pixels" | "bytes"> {
     queue: {
       length: take(Int16Array, 1),
       weeks: take(Int16Array, QUEUE_WEEKS),
-      ndvi: take(Int16Array, pixels * QUEUE_WEEKS),
+      ndvi: take(Int16Array, queueStride(pixels) * QUEUE_WEEKS),
       previous: take(Int16Array).fill(NO_DATA),
       previousWeek: take(Int16Array),
     },
@@ -119,17 +117,7 @@ function layOut(pixels: number, take: Take): Omit<Memory, "pixels" | "bytes"> {
   };
 }
 
-/** The sum of the fields in `layOut`; and room for the queue's weeks and for aligning each field. */
-const BYTES_PER_PIXEL = 135;
-const SPARE_BYTES = 128;
-
 export function createMemory(pixels: number): Memory {
-  const buffer = new ArrayBuffer(pixels * BYTES_PER_PIXEL + SPARE_BYTES);
-  let used = 0;
-  const take: Take = (type, length = pixels) => {
-    const offset = Math.ceil(used / Int32Array.BYTES_PER_ELEMENT) * Int32Array.BYTES_PER_ELEMENT;
-    used = offset + length * type.BYTES_PER_ELEMENT;
-    return new type(buffer, offset, length);
-  };
-  return { pixels, bytes: new Uint8Array(buffer), ...layOut(pixels, take) };
+  const [planes, buffer] = allocatePlanes(pixels, (take) => layOut(pixels, take));
+  return { pixels, bytes: new Uint8Array(buffer), ...planes };
 }

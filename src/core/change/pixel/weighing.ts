@@ -9,6 +9,8 @@ import type { Memory } from "./state.ts";
 /** One pixel in one week. A single record is filled again for each pixel, so that the loop allocates nothing. */
 export interface Observation {
   week: Week;
+  /** What the sensitivity multiplies thresholds by. */
+  factor: number;
   tileShift: number;
   pixel: number;
   /** Both × `NDVI_SCALE`. */
@@ -24,7 +26,7 @@ export interface Observation {
 /** The least change that matters where there is no noise: 0.08 in closed forest, 0.05 in dryland. */
 const LEAST_CHANGE = 0.04;
 const LEAST_CHANGE_OF_BASELINE = 0.05;
-const NOISE_DEVIATIONS = 2;
+export const NOISE_DEVIATIONS = 2;
 
 /** Evidence for each threshold by which an observation passes the threshold, or falls short of it. */
 const EVIDENCE_PER_DEPTH = 8;
@@ -44,7 +46,7 @@ const SUSPICION = 0.25;
 const SUSPECT_WAITS = 3;
 
 /** Clouds scatter, but changed ground looks the same each time. A hit this far from the last counts as usual. */
-const LIKENESS = 0.1;
+const LIKENESS = 0.08;
 
 /** Even hits that are quite unlike each other add up in the end. */
 const UNLIKE_SHARE = 0.25;
@@ -52,16 +54,26 @@ const UNLIKE_SHARE = 0.25;
 /** Growth is slow and seldom urgent, and a cloudy first year can mimic it. */
 const GAIN_SHARE = 0.5;
 
-export function createObservation(week: Week, tileShift: number): Observation {
+export function createObservation(week: Week, factor: number, tileShift: number): Observation {
   const unset = Number.NaN;
-  return { week, tileShift, pixel: 0, value: 0, baseline: 0, departure: unset, threshold: unset, depth: unset };
+  return { week, factor, tileShift, pixel: 0, value: 0, baseline: 0, departure: unset, threshold: unset, depth: unset };
 }
 
-/** In NDVI, for a baseline × `NDVI_SCALE`. */
-export function thresholdOf(baseline: number, noise: number): number {
-  const least = LEAST_CHANGE + (LEAST_CHANGE_OF_BASELINE / NDVI_SCALE) * Math.max(0, baseline);
-  const usual = NOISE_DEVIATIONS * noise;
-  return Math.sqrt(least * least + usual * usual);
+/** All × `NDVI_SCALE`. */
+export function observe(
+  observation: Observation,
+  pixel: number,
+  value: number,
+  baseline: number,
+  spread: number,
+): void {
+  const least = LEAST_CHANGE + (LEAST_CHANGE_OF_BASELINE * Math.max(0, baseline)) / NDVI_SCALE;
+  const usual = (NOISE_DEVIATIONS * spread) / NDVI_SCALE;
+  observation.pixel = pixel;
+  observation.value = value;
+  observation.baseline = baseline;
+  observation.departure = (value - baseline) / NDVI_SCALE;
+  observation.threshold = observation.factor * Math.sqrt(least * least + usual * usual);
 }
 
 /** The most that a hit can prove: the log odds against its being a missed cloud. */
