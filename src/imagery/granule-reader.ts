@@ -1,11 +1,11 @@
 import { InputError } from "../core/fault.ts";
 import { type Grid, type Tile, tileWindow, type Window } from "../core/geo/grid.ts";
 import { type Placement, placeWindow } from "../core/geo/resample.ts";
-import { scaledValues, writeNdvi, writeReadyNdvi } from "../core/products/clear.ts";
+import { ndviOfBands, readyNdvi, scaledValues } from "../core/products/clear.ts";
 import type { Granule } from "../core/products/granule.ts";
 import { measuredRoles, missingRoles, ndviRoles, qualityRules } from "../core/products/names.ts";
 import type { Product } from "../core/products/product.ts";
-import { emptyPixels, type NdviPixels } from "../core/raster/ndvi.ts";
+import type { NdviPixels } from "../core/raster/ndvi.ts";
 import { countRuns, type Runs } from "../core/raster/runs.ts";
 import { type Locate, type MeasuredBand, measuredBand, type QualityFilter, qualityFilter } from "./granule-band.ts";
 import { openRaster, type Raster } from "./raster.ts";
@@ -84,10 +84,9 @@ async function observe(layers: Layers, target: Grid, tile: Tile, wanted: Runs): 
     return undefined;
   }
   const bands = await readBands(product, measured, (band) => band.read(locate, runs));
-  const pixels = emptyPixels(window.width * window.height);
-  const clear = product.ndvi
-    ? writeReadyNdvi(bands[0], product.ndvi.range ?? [-1, 1], runs, pixels)
-    : writeNdvi(bands[0], bands[1], runs, pixels);
+  const { pixels, clear } = product.ndvi
+    ? readyNdvi(bands[0], product.ndvi.range ?? [-1, 1], runs)
+    : ndviOfBands(bands[0], bands[1], runs);
   if (clear < countRuns(runs)) {
     for (const [at, band] of measured.entries()) {
       band.checkScaling(bands[at], runs);

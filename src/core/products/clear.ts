@@ -1,6 +1,6 @@
-import { NDVI_SCALE, type NdviPixels } from "../raster/ndvi.ts";
+import { TILE_SIZE } from "../geo/grid.ts";
+import { emptyPixels, NDVI_SCALE, type NdviPixels, NO_DATA } from "../raster/ndvi.ts";
 import type { Runs } from "../raster/runs.ts";
-import { runsWhere } from "../raster/select.ts";
 
 /** A band's stored numbers over a tile, and what they mean. */
 export interface Band {
@@ -15,80 +15,97 @@ export interface Band {
 /** Keeps rounding from deciding on a value at a limit: 11000 × 0.0001 − 0.1 is a hair above 1. Far below any step. */
 const ROUNDING = 1e-7;
 
-/** The least and greatest stored value whose reflectance is in (0, 1]. Whole numbers compare faster. */
-function storedRange({ values, scale, offset }: Band): [number, number] {
-  const lowest = (ROUNDING - offset) / scale;
-  const highest = (1 + ROUNDING - offset) / scale;
-  const isFloat = values instanceof Float32Array || values instanceof Float64Array;
-  return isFloat ? [lowest, highest] : [Math.ceil(lowest), Math.floor(highest)];
+// The hottest loop works on these fixed arrays, and a tile is copied in and out. V8 then compiles their addresses and
+// lengths into it, which takes a third off its time.
+const reds = new Uint16Array(TILE_SIZE ** 2);
+const nirs = new Uint16Array(TILE_SIZE ** 2);
+const results = new Int16Array(TILE_SIZE ** 2);
+const redTable = new Float64Array(2 ** 16);
+const nirTable = new Float64Array(2 ** 16);
+
+/** What each table was last filled for. */
+const tableKeys = new Map<Float64Array, string>();
+
+/** NaN for fill, and unless the reflectance is in (0, 1]. */
+function clearReflectance({ scale, offset, fill, noData }: Band, stored: number): number {
+  const value = stored * scale + offset;
+  return value > ROUNDING && value <= 1 + ROUNDING && stored !== fill && stored !== noData ? value : Number.NaN;
 }
 
-/** Nearly every fill value is no reflectance anyway, and then needs no pass of its own. */
-function withoutFill(band: Band, runs: Runs): Runs {
-  const { values, fill, noData } = band;
-  const [lowest, highest] = storedRange(band);
-  return [fill, noData].some((value) => value >= lowest && value <= highest)
-    ? runsWhere(runs, (at) => values[at] !== fill && values[at] !== noData)
-    : runs;
+/** Copies a 16-bit band's bits, and fills a table with the `clearReflectance` of each. False for any other band. */
+function stage(band: Band, bits: Uint16Array, table: Float64Array): boolean {
+  const { values, scale, offset, fill, noData } = band;
+  const signed = values instanceof Int16Array;
+  if (!(signed || values instanceof Uint16Array)) {
+    return false;
+  }
+  bits.set(new Uint16Array(values.buffer, values.byteOffset, values.length));
+  const key = `${signed} ${scale} ${offset} ${fill} ${noData}`;
+  if (tableKeys.get(table) !== key) {
+    for (let at = 0; at < table.length; at++) {
+      table[at] = clearReflectance(band, signed ? (at << 16) >> 16 : at);
+    }
+    tableKeys.set(table, key);
+  }
+  return true;
 }
 
 /**
- * The hottest loop. It is a function of its own with flat parameters, since V8 then keeps them all in registers and
- * optimises it within the first tile: that is nearly twice as fast as one function for the whole tile.
+ * NDVI + 1 is 2 nir / (nir + red). That is positive, so truncating the result rounds it, far faster than `Math.round`.
+ * NaN stays NaN.
  */
-function writeRun(
-  pixels: NdviPixels,
-  start: number,
-  end: number,
-  reds: ArrayLike<number>,
-  redLowest: number,
-  redHighest: number,
-  redScale: number,
-  redOffset: number,
-  nirs: ArrayLike<number>,
-  nirLowest: number,
-  nirHighest: number,
-  nirScale: number,
-  nirOffset: number,
-  scale: number,
-): number {
-  const twice = 2 * scale;
+function raisedNdvi(red: number, nir: number, scale: number): number {
+  return (2 * scale * nir) / (nir + red) + 0.5;
+}
+
+function writeStagedRun(start: number, end: number): number {
+  const scale = NDVI_SCALE | 0;
   let clear = 0;
   for (let at = start; at < end; at++) {
-    const redValue = reds[at];
-    const nirValue = nirs[at];
-    if (redValue >= redLowest && redValue <= redHighest && nirValue >= nirLowest && nirValue <= nirHighest) {
-      const red = redValue * redScale + redOffset;
-      const nir = nirValue * nirScale + nirOffset;
-      // NDVI + 1 is 2 nir / (nir + red). It is positive, so truncating rounds it, far faster than `Math.round`.
-      pixels[at] = (((twice * nir) / (nir + red) + 0.5) | 0) - scale;
+    const raised = raisedNdvi(redTable[reds[at]], nirTable[nirs[at]], scale);
+    if (raised > 0) {
+      results[at] = (raised | 0) - scale;
       clear++;
     }
   }
   return clear;
 }
 
-/** Writes NDVI at those of the pixels where both reflectances are in (0, 1], and counts them. */
-export function writeNdvi(red: Band, nir: Band, wanted: Runs, pixels: NdviPixels): number {
-  const runs = withoutFill(nir, withoutFill(red, wanted));
-  const [redLowest, redHighest] = storedRange(red);
-  const [nirLowest, nirHighest] = storedRange(nir);
+function writeRun(start: number, end: number, red: Band, nir: Band): number {
   let clear = 0;
-  for (let run = 0; run < runs.length; run += 2) {
-    // biome-ignore format: a line for the run, and one for each band
-    clear += writeRun(
-      pixels, runs[run] | 0, (runs[run] + runs[run + 1]) | 0,
-      red.values, redLowest, redHighest, red.scale, red.offset,
-      nir.values, nirLowest, nirHighest, nir.scale, nir.offset,
-      NDVI_SCALE,
-    );
+  for (let at = start; at < end; at++) {
+    const raised = raisedNdvi(clearReflectance(red, red.values[at]), clearReflectance(nir, nir.values[at]), NDVI_SCALE);
+    if (raised > 0) {
+      results[at] = (raised | 0) - NDVI_SCALE;
+      clear++;
+    }
   }
   return clear;
 }
 
-/** Writes a ready NDVI at those of the pixels where it is in its valid range, and counts them. */
-export function writeReadyNdvi(ndvi: Band, range: [number, number], runs: Runs, pixels: NdviPixels): number {
+/** A tile's NDVI, and how many of its pixels have one. */
+export interface ClearNdvi {
+  pixels: NdviPixels;
+  clear: number;
+}
+
+/** NDVI at those of a tile's pixels in `runs` where both reflectances are in (0, 1]. */
+export function ndviOfBands(red: Band, nir: Band, runs: Runs): ClearNdvi {
+  const staged = stage(red, reds, redTable) && stage(nir, nirs, nirTable);
+  results.fill(NO_DATA, 0, red.values.length);
+  let clear = 0;
+  for (let run = 0; run < runs.length; run += 2) {
+    const start = runs[run] | 0;
+    const end = (start + runs[run + 1]) | 0;
+    clear += staged ? writeStagedRun(start, end) : writeRun(start, end, red, nir);
+  }
+  return { pixels: results.slice(0, red.values.length), clear };
+}
+
+/** A ready NDVI at those of a tile's pixels in `runs` where it is in its valid range. */
+export function readyNdvi(ndvi: Band, range: [number, number], runs: Runs): ClearNdvi {
   const { values, scale, offset, fill, noData } = ndvi;
+  const pixels = emptyPixels(values.length);
   const lowest = range[0] - ROUNDING;
   const highest = range[1] + ROUNDING;
   let clear = 0;
@@ -103,7 +120,7 @@ export function writeReadyNdvi(ndvi: Band, range: [number, number], runs: Runs, 
       }
     }
   }
-  return clear;
+  return { pixels, clear };
 }
 
 /** Writers mark no data with the most negative float, and round it in so many ways that the tag may not match it. */
