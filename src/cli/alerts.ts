@@ -6,6 +6,8 @@ import {
   type AlertStatus,
   DIRECTIONS,
   type Direction,
+  REVIEWS,
+  type Review,
 } from "../core/change/alert.ts";
 import type { Day } from "../core/week.ts";
 import { type AlertFilter, type AlertPage, type AlertRow, countAlerts, queryAlerts } from "../db/alert-reads.ts";
@@ -30,6 +32,7 @@ import { counted, printJson, printRows, tell } from "./terminal.ts";
 interface AlertsOptions {
   kind?: AlertKind[];
   status?: AlertStatus[];
+  review?: Review[];
   direction?: Direction;
   zone?: string;
   from?: Day;
@@ -67,6 +70,7 @@ async function findAlerts(sql: Sql, name: string, options: AlertsOptions): Promi
     product: layer.product,
     kinds: options.kind ?? ["patch"],
     statuses: options.status ?? ["provisional", "confirmed", "ended"],
+    reviews: options.review,
     direction: options.direction,
     zone,
     from: options.from,
@@ -102,6 +106,7 @@ export function define(command: Command): void {
       `${ALERT_STATUSES.join(", ")} or all (default: all but retracted)`,
       someOf(ALERT_STATUSES),
     )
+    .option("--review <reviews>", `${REVIEWS.join(", ")} or all (default: all)`, someOf(REVIEWS))
     .addOption(new Option("--direction <direction>", "only losses, or only gains").choices(DIRECTIONS))
     .option("--zone <name>", "only those that lie mostly in this zone");
   addDateRange(command, "start date")
@@ -121,12 +126,14 @@ export function define(command: Command): void {
       }
       const kind = options.kind ? ["kind"] : [];
       const zone = rows.some((row) => row.zoneName !== null) ? ["zone"] : [];
+      const review = rows.some((row) => row.review !== "unreviewed") ? ["review", "review_note"] : [];
       printRows(options.format, ALERT_COLUMNS, rows.map(alertRecord), [
         ...BRIEF,
         "longitude",
         "latitude",
         ...kind,
         ...zone,
+        ...review,
       ]);
     });
   examples(command, [

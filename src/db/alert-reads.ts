@@ -1,4 +1,4 @@
-import type { AlertFacts, AlertKind, AlertStatus, Direction } from "../core/change/alert.ts";
+import type { AlertFacts, AlertKind, AlertStatus, Direction, Review } from "../core/change/alert.ts";
 import type { Box, Shape } from "../core/geo/geometry.ts";
 import type { Day } from "../core/week.ts";
 import type { Sql } from "./sql.ts";
@@ -16,6 +16,9 @@ export interface AlertRow extends Omit<AlertFacts, "status" | "shape"> {
   north: number | null;
   mergedInto: number | null;
   updatedAt: Date;
+  review: Review;
+  reviewNote: string | null;
+  reviewedAt: Date | null;
   /** Only if asked for. A spell has the outline of its region or zone. */
   shape: Shape | null;
 }
@@ -27,6 +30,7 @@ export interface AlertFilter {
   product?: string;
   kinds?: AlertKind[];
   statuses?: AlertStatus[];
+  reviews?: Review[];
   direction?: Direction;
   zone?: number;
   /** On the date that it started. */
@@ -52,7 +56,9 @@ const ORDERS = {
 };
 
 const JOINED = `alerts a join layers l on l.id = a.layer_id join regions r on r.id = l.region_id
-  left join zones z on z.region_id = r.id and z.zone = a.zone`;
+  left join zones z on z.region_id = r.id and z.zone = a.zone left join alert_reviews v on v.alert_id = a.id`;
+
+const REVIEW = "coalesce(v.review, 'unreviewed')";
 
 function whereOf(filter: AlertFilter): { where: string; values: unknown[] } {
   const values: unknown[] = [];
@@ -63,6 +69,7 @@ function whereOf(filter: AlertFilter): { where: string; values: unknown[] } {
     ["l.product = ?", filter.product],
     ["a.kind = any(?)", filter.kinds],
     ["a.status = any(?)", filter.statuses],
+    [`${REVIEW} = any(?)`, filter.reviews],
     ["a.direction = ?", filter.direction],
     ["a.zone = ?", filter.zone],
     ["a.started_on >= ?", filter.from],
@@ -85,6 +92,7 @@ export function queryAlerts(sql: Sql, filter: AlertFilter, page: AlertPage = {})
   return sql.rows<AlertRow>(
     `select a.id, layer_id, kind, direction, status, a.zone, started_on, confirmed_on, ended_on, last_seen_on, outcome, area_ha,
        ndvi_before, ndvi_after, magnitude, steadiness, severity, west, south, east, north, merged_into, updated_at,
+       ${REVIEW} as review, review_note, reviewed_at,
        r.name as region, l.product, z.name as zone_name, ${page.withShapes ? "coalesce(a.shape, z.shape, r.shape)" : "null"} as shape
      from ${JOINED} where ${where} order by ${ORDERS[page.order ?? "severity"]}, started_on, west, south, a.id
      limit $${values.length + 1} offset $${values.length + 2}`,

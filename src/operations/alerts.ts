@@ -1,4 +1,4 @@
-import type { AlertKind, AlertStatus, Direction } from "../core/change/alert.ts";
+import type { AlertKind, AlertStatus, Direction, Review } from "../core/change/alert.ts";
 import type { Shape } from "../core/geo/geometry.ts";
 import { roundTo } from "../core/rounding.ts";
 import type { Day } from "../core/week.ts";
@@ -27,6 +27,9 @@ export type AlertRecord = {
   merged_into: number | null;
   region: string;
   product: string;
+  review: Review;
+  review_note: string | null;
+  reviewed_at: string | null;
 };
 
 export interface AlertFeature {
@@ -58,6 +61,9 @@ export const ALERT_COLUMNS: (keyof AlertRecord)[] = [
   "merged_into",
   "region",
   "product",
+  "review",
+  "review_note",
+  "reviewed_at",
 ];
 
 /** The middle of a patch's bounds, to about a metre. */
@@ -94,6 +100,9 @@ export function alertRecord(row: AlertRow): AlertRecord {
     merged_into: row.mergedInto,
     region: row.region,
     product: row.product,
+    review: row.review,
+    review_note: row.reviewNote,
+    reviewed_at: row.reviewedAt?.toISOString() ?? null,
   };
 }
 

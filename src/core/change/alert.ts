@@ -4,11 +4,15 @@ import type { Day } from "../week.ts";
 export const ALERT_KINDS = ["patch", "region", "zone"] as const;
 export const ALERT_STATUSES = ["provisional", "confirmed", "ended", "retracted"] as const;
 export const DIRECTIONS = ["loss", "gain"] as const;
+export const REVIEWS = ["unreviewed", "acknowledged", "dismissed"] as const;
 
 /** A patch of pixels that changed together, or a spell of abnormal weeks in a whole region or in one zone. */
 export type AlertKind = (typeof ALERT_KINDS)[number];
 export type AlertStatus = (typeof ALERT_STATUSES)[number];
 export type Direction = (typeof DIRECTIONS)[number];
+
+/** What a person made of an alert. It has no bearing on its status. */
+export type Review = (typeof REVIEWS)[number];
 
 /** All that the imagery says of a standing alert. Dates are those of acquisitions. */
 export interface AlertFacts {
