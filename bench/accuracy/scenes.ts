@@ -1,0 +1,96 @@
+import { readdirSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { readBoundary } from "../../src/boundary/read.ts";
+import { advance, createState, openEvents, type PixelEvent } from "../../src/core/change/pixel/detector.ts";
+import { coverBoundary } from "../../src/core/geo/cover.ts";
+import type { Position } from "../../src/core/geo/geometry.ts";
+import type { Grid } from "../../src/core/geo/grid.ts";
+import { transformer, WGS84 } from "../../src/core/geo/projection.ts";
+import { groupFiles } from "../../src/core/products/names.ts";
+import { PRODUCTS } from "../../src/core/products/table.ts";
+import { addToStack, emptyStack, meanOfStack, type Stack } from "../../src/core/raster/composite.ts";
+import { emptyPixels, NDVI_SCALE, type NdviPixels, NO_DATA } from "../../src/core/raster/ndvi.ts";
+import { paintRuns } from "../../src/core/raster/runs.ts";
+import { type Week, weekOf } from "../../src/core/week.ts";
+import { openGranule } from "../../src/imagery/granule-reader.ts";
+
+export interface WeeklyTile {
+  grid: Grid;
+  /** In ascending order. */
+  composites: Map<Week, NdviPixels>;
+}
+
+export interface TileRun {
+  confirmed: PixelEvent[];
+  /** Events that were shown, confirmed or not; and the most pixels that were provisional at once. */
+  shown: number;
+  mostProvisional: number;
+  /** The mean of composite minus expected, over all pixels and weeks. */
+  meanAnomaly: number;
+}
+
+/** The weekly composites of a folder of scenes that are no larger than one tile. */
+export async function readWeeklyTile(folder: string): Promise<WeeklyTile> {
+  const files = readdirSync(folder).map((name) => ({ href: resolve(join(folder, name)) }));
+  const stacks = new Map<Week, Stack>();
+  let grid: Grid | undefined;
+  for (const granule of groupFiles(files, PRODUCTS)) {
+    const reader = await openGranule(granule, PRODUCTS.filter(({ id }) => id === granule.product)[0]);
+    grid ??= reader.grid;
+    const pixels = await reader.observe(grid, 0, Uint32Array.of(0, grid.width * grid.height));
+    await reader.close();
+    if (pixels) {
+      const stack = stacks.get(weekOf(granule.day)) ?? emptyStack(pixels.length);
+      addToStack(stack, pixels);
+      stacks.set(weekOf(granule.day), stack);
+    }
+  }
+  if (!grid) {
+    throw new Error(`${folder} holds no scenes.`);
+  }
+  const means = [...stacks].map(([week, stack]) => [week, meanOfStack(stack, emptyPixels(stack.sums.length))] as const);
+  return { grid, composites: new Map(means) };
+}
+
+export function pixelAt(grid: Grid, longitudeLatitude: Position): number {
+  const [x, y] = transformer(WGS84, grid.crs)(longitudeLatitude);
+  return Math.floor((grid.top - y) / grid.pixelHeight) * grid.width + Math.floor((x - grid.left) / grid.pixelWidth);
+}
+
+/** The pixels whose centres lie in a boundary, which must itself lie within the tile. */
+export async function pixelsInside(grid: Grid, path: string): Promise<Set<number>> {
+  const cover = coverBoundary(grid, (await readBoundary(path)).boundary);
+  const { width, height, left, top } = cover.grid;
+  const mask = new Uint8Array(width * height);
+  paintRuns(cover.masks[0].runs, mask);
+  const corner =
+    Math.round((grid.top - top) / grid.pixelHeight) * grid.width + Math.round((left - grid.left) / grid.pixelWidth);
+  const inside = [...mask.keys()].filter((index) => mask[index] === 1);
+  return new Set(inside.map((index) => corner + Math.floor(index / width) * grid.width + (index % width)));
+}
+
+export function runTile({ grid, composites }: WeeklyTile): TileRun {
+  const state = createState(grid.width, grid.height);
+  const ended: PixelEvent[] = [];
+  const shown = new Set<string>();
+  let mostProvisional = 0;
+  let sum = 0;
+  let count = 0;
+  for (const [week, composite] of composites) {
+    const { expected, closed } = advance(state, week, composite, "normal");
+    const open = openEvents(state);
+    ended.push(...closed);
+    mostProvisional = Math.max(mostProvisional, open.filter((event) => event.confirmed === undefined).length);
+    for (const { pixel, started } of open) {
+      shown.add(`${pixel} ${started}`);
+    }
+    for (let pixel = 0; pixel < expected.length; pixel++) {
+      if (expected[pixel] !== NO_DATA) {
+        sum += composite[pixel] - expected[pixel];
+        count++;
+      }
+    }
+  }
+  const confirmed = [...ended, ...openEvents(state).filter((event) => event.confirmed !== undefined)];
+  return { confirmed, shown: shown.size, mostProvisional, meanAnomaly: sum / count / NDVI_SCALE };
+}
