@@ -13,7 +13,10 @@ export const alerts: Stage = {
     const layer = await loadGriddedLayer(context.database, job.layerId);
     const pieces = await loadChangedPieces(context.database, layer.id);
     if (pieces.length === 0) {
-      await commit(context, [job], (sql) => reviseSpells(sql, layer, job.fromWeek));
+      await commit(context, [job], async (sql) => {
+        await reviseSpells(sql, layer, job.fromWeek);
+        await queueJobs(sql, [layerJob("notify", layer, job.fromWeek, job.foundAt)]);
+      });
       return;
     }
 

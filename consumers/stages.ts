@@ -2,9 +2,10 @@ import type { Stage } from "../src/pipeline/stage.ts";
 import { alerts } from "./alerts.ts";
 import { change } from "./change.ts";
 import { ndvi } from "./ndvi.ts";
+import { notify } from "./notify.ts";
 import { plan } from "./plan.ts";
 import { poll } from "./poll.ts";
 import { weekly } from "./weekly.ts";
 
 /** The pipeline, in the order in which a granule passes through it. Each stage is one consumer group. */
-export const STAGES: Stage[] = [poll, plan, ndvi, change, weekly, alerts];
+export const STAGES: Stage[] = [poll, plan, ndvi, change, weekly, alerts, notify];

@@ -7,6 +7,8 @@ import { openBus } from "./bus/open.ts";
 import { UsageError } from "./core/fault.ts";
 import { openDatabase } from "./db/database.ts";
 import type { StageName } from "./db/jobs.ts";
+import { startCourier } from "./notify/courier.ts";
+import { type DeliverySettings, readDeliverySettings } from "./notify/settings.ts";
 import { startPipeline } from "./pipeline/pipeline.ts";
 import { startPool } from "./pipeline/pool.ts";
 import type { Context } from "./pipeline/stage.ts";
@@ -26,6 +28,8 @@ export interface ServicePlan {
   /** Whether to poll the sources on their schedules. */
   scheduled: boolean;
   server?: ServerSettings;
+  /** By default, what the environment says. */
+  delivery?: DeliverySettings;
   log: Logger;
 }
 
@@ -43,7 +47,8 @@ const ALL_STAGES: StageName[] = STAGES.map((stage) => stage.name);
 
 const ROLE_STAGES = new Map<string, StageName[]>([
   ["poller", ["poll"]],
-  ["worker", ALL_STAGES.filter((stage) => stage !== "poll")],
+  ["worker", ALL_STAGES.filter((stage) => stage !== "poll" && stage !== "notify")],
+  ["notifier", ["notify"]],
   ["server", []],
   ...ALL_STAGES.map((stage): [string, StageName[]] => [stage, [stage]]),
 ]);
@@ -81,6 +86,10 @@ async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Se
   // The in-process bus reaches no other process, so it is given only what this one consumes.
   const pipeline = await startPipeline(context, bus, consumed, plan.kafka && consumed.length > 0 ? STAGES : consumed);
   closers.push(pipeline.stop);
+  if (plan.stages.includes("notify")) {
+    const delivery = plan.delivery ?? readDeliverySettings(process.env);
+    closers.push(startCourier(context, { ...delivery, kafka: plan.kafka && bus }).stop);
+  }
   if (plan.scheduled) {
     const { startScheduler } = await import("./pipeline/scheduler.ts");
     closers.push(startScheduler(context, pipeline.nudge).stop);

@@ -6,6 +6,7 @@ import { listSources } from "../db/sources.ts";
 import { countGranules, readClock } from "../db/status.ts";
 import { createLog } from "../log.ts";
 import { catchUp } from "../operations/catch-up.ts";
+import { deliveryFaults } from "../operations/subscriptions.ts";
 import { rolesNamed, type Service, startService } from "../service.ts";
 import { interruption, untilAborted } from "./interrupt.ts";
 import { addServerOptions, commaList, examples, wholeNumberBetween } from "./options.ts";
@@ -39,6 +40,7 @@ async function runOnce(service: Service, stages: StageName[], signal: AbortSigna
   const faults = [
     ...sources.flatMap((source) => (stages.includes("poll") && source.pollError) || []),
     ...stuck.map(({ stage, error }) => `The ${stage} stage has work left for the next run: ${error}`),
+    ...(stages.includes("notify") ? await deliveryFaults(database) : []),
   ];
   for (const fault of faults) {
     log.error(fault);
@@ -69,7 +71,11 @@ export function define(command: Command): void {
       "Runs the poller, the consumers and the server until it is stopped. With KAFKA_BROKERS, work goes through Kafka.",
     )
     .option("--once", "poll now, finish all work, serve nothing and exit")
-    .option("--role <roles>", "run only some of poller, worker and server, or single stages by name", commaList)
+    .option(
+      "--role <roles>",
+      "run only some of poller, worker, notifier and server, or single stages by name",
+      commaList,
+    )
     .option(
       "--threads <count>",
       "threads for pixel work (default: one for each core, up to 8)",

@@ -16,7 +16,7 @@ export interface Observation {
 const CHANGE_WEIGHT = 1 / 8;
 
 /** The job of a stage that works on a whole layer, from a week on. */
-export function layerJob(stage: "weekly" | "alerts", layer: Layer, fromWeek: Week, foundAt?: Date): NewJob {
+export function layerJob(stage: "weekly" | "alerts" | "notify", layer: Layer, fromWeek: Week, foundAt?: Date): NewJob {
   return { stage, key: String(layer.id), regionId: layer.regionId, layerId: layer.id, fromWeek, foundAt };
 }
 

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { hasDueDelivery } from "../db/deliveries.ts";
 import { hastenJobs, hasWork, type StageName } from "../db/jobs.ts";
 import { listSources, queuePolls } from "../db/sources.ts";
 import type { Service } from "../service.ts";
@@ -14,7 +15,9 @@ export async function catchUp(service: Service, stages: StageName[], signal?: Ab
     await queuePolls(database, await listSources(database));
   }
   service.nudge();
-  while (!signal?.aborted && (await hasWork(database, stages))) {
+  const isBusy = async (): Promise<boolean> =>
+    (await hasWork(database, stages)) || (stages.includes("notify") && (await hasDueDelivery(database)));
+  while (!signal?.aborted && (await isBusy())) {
     await sleep(ASK_EVERY_MS);
   }
 }
