@@ -28,8 +28,8 @@ const usualYears = (size: number) => Array.from({ length: 157 }, (_, week) => se
 test("the same drop is flagged in a steady region, and not in one that often moves as much", () => {
   const steady = judge([...usualYears(0.02), seen(-0.1)]).at(-1);
   const restless = judge([...usualYears(0.08), seen(-0.1)]).at(-1);
-  // A median size of 0.02 is a deviation of 0.02 / 0.6745 = 0.0297, and the prior of 0.04 adds 0.0003.
-  expect(steady).toMatchObject({ flag: "low", usualSpread: 0.03, zScore: -3.34 });
+  // A median size of 0.02 is a deviation of 0.02 / 0.6745 = 0.0297.
+  expect(steady).toMatchObject({ flag: "low", usualSpread: 0.0297, zScore: -3.37 });
   expect(restless?.flag).toBe("normal");
 });
 

@@ -77,12 +77,12 @@ export function weeksConsulted(first: Week, last: Week): Week[] {
   return [...weeks].filter((week) => week < first);
 }
 
-/** By the median, so that a drought does not make the next one look usual. */
+/** By the median, so that neither a drought nor a week of missed cloud makes the next one look usual. */
 function spreadOf(sizes: number[], prior: number): number {
-  const sorted = Float64Array.from(sizes).sort();
-  const count = sorted.length;
-  const own = count === 0 ? 0 : (sorted[(count - 1) >> 1] + sorted[count >> 1]) / 2 / MEDIAN_TO_SIGMA;
-  return Math.sqrt((count * own ** 2 + PRIOR_WEEKS * prior ** 2) / (count + PRIOR_WEEKS));
+  const sorted = new Float64Array(sizes.length + PRIOR_WEEKS).fill(prior * MEDIAN_TO_SIGMA, sizes.length);
+  sorted.set(sizes);
+  sorted.sort();
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2 / MEDIAN_TO_SIGMA;
 }
 
 function usualSpread(week: Week, past: Past): number {

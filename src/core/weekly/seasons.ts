@@ -37,7 +37,7 @@ const LEAST_AMPLITUDE = 0.08;
 /** A date inside a longer gap would be the interpolation's, and not the land's. */
 const LONGEST_GAP_WEEKS = 10;
 
-/** A week this far under both its neighbours is a missed cloud. */
+/** A week this far under its neighbours on both sides is a missed cloud. */
 const DIP = 0.1;
 
 /** A trough counts as seen if the record comes this near to its usual time. */
@@ -45,10 +45,12 @@ const TROUGH_SLACK_WEEKS = 8;
 
 function withoutDips(series: WeeklyValue[]): WeeklyValue[] {
   return series.filter(({ week, ndvi }, index) => {
-    const neighbours = [series[index - 1], series[index + 1]];
-    return !neighbours.every(
-      (other) => other && Math.abs(other.week - week) <= LONGEST_GAP_WEEKS && other.ndvi - ndvi > DIP,
-    );
+    const isHigher = (other: WeeklyValue | undefined, within: number): boolean =>
+      other !== undefined && Math.abs(other.week - week) <= within && other.ndvi - ndvi > DIP;
+    // The next but one counts too if it is near, since haze often spoils two scenes in a row.
+    const risesTo = (side: number): boolean =>
+      isHigher(series[index + side], LONGEST_GAP_WEEKS) || isHigher(series[index + 2 * side], LONGEST_GAP_WEEKS / 2);
+    return !(risesTo(-1) && risesTo(1));
   });
 }
 
