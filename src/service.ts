@@ -18,6 +18,7 @@ import { openStore } from "./store/open.ts";
 export interface Roles {
   stages: StageName[];
   server: boolean;
+  notifier: boolean;
 }
 
 export interface ServicePlan {
@@ -28,6 +29,8 @@ export interface ServicePlan {
   /** Whether to poll the sources on their schedules. */
   scheduled: boolean;
   server?: ServerSettings;
+  /** Whether to send what is in the outbox. By default it is sent wherever the notify stage runs. */
+  notifier?: boolean;
   /** By default, what the environment says. */
   delivery?: DeliverySettings;
   log: Logger;
@@ -37,6 +40,8 @@ export interface Service {
   context: Context;
   /** Where the server listens, if there is one. */
   url?: string;
+  /** Whether it sends what is in the outbox. */
+  notifier: boolean;
   /** Publishes newly queued jobs at once. */
   nudge(): void;
   /** Finishes the work in hand, and lets go of everything. */
@@ -47,7 +52,7 @@ const ALL_STAGES: StageName[] = STAGES.map((stage) => stage.name);
 
 const ROLE_STAGES = new Map<string, StageName[]>([
   ["poller", ["poll"]],
-  ["worker", ALL_STAGES.filter((stage) => stage !== "poll" && stage !== "notify")],
+  ["worker", ALL_STAGES.filter((stage) => stage !== "poll")],
   ["notifier", ["notify"]],
   ["server", []],
   ...ALL_STAGES.map((stage): [string, StageName[]] => [stage, [stage]]),
@@ -62,7 +67,7 @@ export function rolesNamed(names: string[] = [...ROLE_STAGES.keys()]): Roles {
     }
     return ofRole;
   });
-  return { stages: [...new Set(stages)], server: names.includes("server") };
+  return { stages: [...new Set(stages)], server: names.includes("server"), notifier: names.includes("notifier") };
 }
 
 type Closer = () => Promise<void>;
@@ -86,7 +91,8 @@ async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Se
   // The in-process bus reaches no other process, so it is given only what this one consumes.
   const pipeline = await startPipeline(context, bus, consumed, plan.kafka && consumed.length > 0 ? STAGES : consumed);
   closers.push(pipeline.stop);
-  if (plan.stages.includes("notify")) {
+  const notifier = plan.notifier ?? plan.stages.includes("notify");
+  if (notifier) {
     const delivery = plan.delivery ?? readDeliverySettings(process.env);
     closers.push(startCourier(context, { ...delivery, kafka: plan.kafka && bus }).stop);
   }
@@ -94,7 +100,7 @@ async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Se
     const { startScheduler } = await import("./pipeline/scheduler.ts");
     closers.push(startScheduler(context, pipeline.nudge).stop);
   }
-  return { context, url: server?.url, nudge: pipeline.nudge };
+  return { context, url: server?.url, notifier, nudge: pipeline.nudge };
 }
 
 export async function startService(plan: ServicePlan): Promise<Service> {

@@ -40,7 +40,7 @@ async function runOnce(service: Service, stages: StageName[], signal: AbortSigna
   const faults = [
     ...sources.flatMap((source) => (stages.includes("poll") && source.pollError) || []),
     ...stuck.map(({ stage, error }) => `The ${stage} stage has work left for the next run: ${error}`),
-    ...(stages.includes("notify") ? await deliveryFaults(database) : []),
+    ...(service.notifier ? await deliveryFaults(database) : []),
   ];
   for (const fault of faults) {
     log.error(fault);
@@ -82,7 +82,7 @@ export function define(command: Command): void {
       wholeNumberBetween(1, 999),
     );
   addServerOptions(command).action(async (options: RunOptions) => {
-    const { stages, server } = rolesNamed(options.role);
+    const { stages, server, notifier } = rolesNamed(options.role);
     if (options.once && stages.length === 0) {
       throw new UsageError("--once serves nothing, so the role server has nothing to do: leave out one of them.");
     }
@@ -93,6 +93,7 @@ export function define(command: Command): void {
       settings: { ...settings, threads: options.threads ?? settings.threads },
       kafka: kafkaSettings(process.env),
       stages,
+      notifier,
       scheduled: !options.once && stages.includes("poll"),
       server: server && !options.once ? { host: options.host, port: options.port } : undefined,
       log,

@@ -16,7 +16,7 @@ export async function catchUp(service: Service, stages: StageName[], signal?: Ab
   }
   service.nudge();
   const isBusy = async (): Promise<boolean> =>
-    (await hasWork(database, stages)) || (stages.includes("notify") && (await hasDueDelivery(database)));
+    (await hasWork(database, stages)) || (service.notifier && (await hasDueDelivery(database)));
   while (!signal?.aborted && (await isBusy())) {
     await sleep(ASK_EVERY_MS);
   }
