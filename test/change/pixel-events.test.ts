@@ -24,9 +24,9 @@ test("a large drop is hidden at first, provisional at its second observation and
   ]);
 });
 
-test("a lasting rise is a gain", () => {
+test("a lasting rise is a gain, confirmed at its fourth observation", () => {
   expect(watch(step(0.3, 0.7), CHANGE + 10).events).toMatchObject([
-    { direction: "gain", started: CHANGE, confirmed: CHANGE + 4, before: 0.3, after: 0.7 },
+    { direction: "gain", started: CHANGE, confirmed: CHANGE + 3, before: 0.3, after: 0.7 },
   ]);
 });
 

@@ -17,7 +17,7 @@ import { createMemory, type Memory } from "./state.ts";
 export { MIN_HISTORY_WEEKS, type PixelEvent, type Sensitivity };
 
 /** A checkpoint of another version is ignored. Raise it with any change to the state's layout or to a result. */
-export const DETECTOR_VERSION: number = 3;
+export const DETECTOR_VERSION: number = 4;
 
 /** The state keeps weeks in 16 bits, which reach from the year 1342 to 2597. */
 export const FURTHEST_WEEK: number = 32_767;

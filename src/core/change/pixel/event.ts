@@ -69,7 +69,9 @@ export function ageEvents(memory: Memory, previousWeek: Week, week: Week, closed
   const month = monthOf(week);
   const monthsPassed = month - monthOf(previousWeek);
   for (let pixel = 0; pixel < memory.pixels; pixel++) {
-    seasons.regrowing[pixel] = Math.max(0, seasons.regrowing[pixel] - monthsPassed);
+    if (seasons.regrowing[pixel] > 0) {
+      seasons.regrowing[pixel] = Math.max(0, seasons.regrowing[pixel] - monthsPassed);
+    }
     if (events.direction[pixel] !== 0) {
       const isYearOld = month - monthOf(events.started[pixel]) >= MONTHS;
       const isStale = week - events.started[pixel] - events.lastHitAfter[pixel] > STALE_WEEKS;

@@ -11,13 +11,13 @@ export type Sensitivity = "low" | "normal" | "high";
 
 const THRESHOLD_FACTOR: Record<Sensitivity, number> = { low: 1.5, normal: 1, high: 0.75 };
 
-/** In natural logarithms of odds: about 400 to 1 against a run of missed clouds. */
-const CONFIRMING_EVIDENCE = 6;
+/** In natural logarithms of odds: about 650 to 1 against a run of missed clouds. */
+const CONFIRMING_EVIDENCE = 6.5;
 
 /** Two clouds can be alike by chance, and one 16-day composite's cloud can show in two weeks. */
 const CONFIRMING_HITS = 3;
 
-/** Two thirds of the way to being confirmed, and never on one observation. */
+/** About 50 to 1, and never on one observation. */
 const PROVISIONAL_EVIDENCE = 4;
 const PROVISIONAL_HITS = 2;
 

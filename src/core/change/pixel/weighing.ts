@@ -51,8 +51,8 @@ const LIKENESS = 0.08;
 /** Even hits that are quite unlike each other add up in the end. */
 const UNLIKE_SHARE = 0.25;
 
-/** Growth is slow and seldom urgent, and a cloudy first year can mimic it. */
-const GAIN_SHARE = 0.5;
+/** Growth is slow and seldom urgent, and a cloudy first year can mimic it: a gain takes four hits at least. */
+const GAIN_SHARE = 2 / 3;
 
 export function createObservation(week: Week, factor: number, tileShift: number): Observation {
   const unset = Number.NaN;
