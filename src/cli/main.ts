@@ -17,6 +17,7 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ["trend", () => import("./trend.ts")],
   ["export", () => import("./export.ts")],
   ["detect", () => import("./detect.ts")],
+  ["segment", () => import("./segment.ts")],
   ["subscribe", () => import("./subscribe.ts")],
   ["subscriptions", () => import("./subscriptions.ts")],
   ["unsubscribe", () => import("./unsubscribe.ts")],

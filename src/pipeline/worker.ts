@@ -12,6 +12,7 @@ const TASKS = {
   aggregate: async () => (await import("./tasks/aggregate.ts")).aggregate,
   joinPatches: async () => (await import("./tasks/join-patches.ts")).joinPatches,
   simulate: async () => (await import("./tasks/simulate.ts")).simulate,
+  segmentBlock: async () => (await import("./tasks/segment-block.ts")).segmentBlock,
 };
 
 /** Every task takes plain data and the tile store, and gives plain data. */

@@ -32,7 +32,11 @@ const HECTARE_DECIMALS = 6;
 export function describeObject({ window, grid, spectra }: Setting, runs: number[]): Description {
   const rows: RowRun[] = [];
   for (let at = 0; at < runs.length; at += 2) {
-    rows.push([window.row + Math.floor(runs[at] / window.width), window.column + (runs[at] % window.width), runs[at + 1]]);
+    rows.push([
+      window.row + Math.floor(runs[at] / window.width),
+      window.column + (runs[at] % window.width),
+      runs[at + 1],
+    ]);
   }
   const form = formOf(rows);
   const outline = traceOutline(rows);

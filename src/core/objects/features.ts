@@ -22,15 +22,8 @@ export interface Spectra {
 const PER_BAND = ["mean", "minPixVal", "maxPixVal", "ratio"];
 const OF_FORM = ["area", "angle", "compactness", "rectangle", "roundness"] as const;
 
-/** Every column that there can be with bands of these numbers, in the published order. */
-export function featureColumns(numbers: number[]): string[] {
-  const ascending = numbers.toSorted((one, other) => one - other);
-  const perBand = PER_BAND.flatMap((name) => ascending.map((number) => `${name}${number}`));
-  return [...perBand, "brightness", "bandDiv41", "bandDiv43", ...OF_FORM, "ndvi"];
-}
-
 /** Each band's number: the method's for its four, and from 5 up for any others. With none of the four, from 1 up. */
-export function numberBands(names: string[]): { numbers: number[]; named: boolean } {
+function numberBands(names: readonly string[]): { numbers: number[]; named: boolean } {
   const known = names.map((name) => (METHOD_BANDS as readonly string[]).indexOf(name) + 1);
   const named = known.some((number) => number > 0);
   let last = named ? METHOD_BANDS.length : 0;
@@ -38,13 +31,40 @@ export function numberBands(names: string[]): { numbers: number[]; named: boolea
 }
 
 /** Each pixel's NDVI, or NaN where it would fall outside -1 to 1. */
-export function ndviOf(red: Float32Array, nir: Float32Array): Float32Array {
+function ndviOf(red: Float32Array, nir: Float32Array): Float32Array {
   const ndvi = new Float32Array(red.length);
   for (let pixel = 0; pixel < ndvi.length; pixel++) {
     const usable = red[pixel] >= 0 && nir[pixel] >= 0;
     ndvi[pixel] = usable ? (nir[pixel] - red[pixel]) / (nir[pixel] + red[pixel]) : Number.NaN;
   }
   return ndvi;
+}
+
+/** NDVI comes from the bands named `red` and `nir`, unless it is given. */
+export function spectraOf(names: string[], values: Float32Array[], ndvi?: Float32Array): Spectra {
+  const { numbers, named } = numberBands(names);
+  const red = values[names.indexOf("red")];
+  const nir = values[names.indexOf("nir")];
+  return {
+    bands: numbers.map((number, at) => ({ number, values: values[at] })),
+    named,
+    ndvi: ndvi ?? (red && nir && ndviOf(red, nir)),
+  };
+}
+
+/** The features of an image with bands of these names, in the published order. */
+export function featureColumns(names: readonly string[]): string[] {
+  const numbers = numberBands(names).numbers.sort((one, other) => one - other);
+  const withNir = (name: string, column: string): string[] =>
+    names.includes(name) && names.includes("nir") ? [column] : [];
+  return [
+    ...PER_BAND.flatMap((name) => numbers.map((number) => `${name}${number}`)),
+    "brightness",
+    ...withNir("blue", "bandDiv41"),
+    ...withNir("red", "bandDiv43"),
+    ...OF_FORM,
+    ...withNir("red", "ndvi"),
+  ];
 }
 
 /** Over the pixels that have a value. */
@@ -59,8 +79,8 @@ function summarise(values: Float32Array, runs: number[]): { mean: number; least:
       if (!Number.isNaN(value)) {
         sum += value;
         count++;
-        least = value < least ? value : least;
-        most = value > most ? value : most;
+        least = Math.min(least, value);
+        most = Math.max(most, value);
       }
     }
   }

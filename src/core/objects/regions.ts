@@ -107,7 +107,9 @@ export function mergeCost(regions: Regions, first: number, second: number, borde
   }
   const perimeter = records[one + PERIMETER] + records[other + PERIMETER] - 2 * border;
   const box = 2 * (span(records, one + LEFT, other + LEFT) + span(records, one + TOP, other + TOP));
-  return heterogeneity(regions, colour, size, perimeter, box) - records[one + HETEROGENEITY] - records[other + HETEROGENEITY];
+  return (
+    heterogeneity(regions, colour, size, perimeter, box) - records[one + HETEROGENEITY] - records[other + HETEROGENEITY]
+  );
 }
 
 /** Makes `first`, which is the earlier, the union of the two. `cost` is their `mergeCost`. */
