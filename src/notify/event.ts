@@ -3,18 +3,19 @@ import type { Message } from "../bus/bus.ts";
 import type { Shape } from "../core/geo/geometry.ts";
 import { boxOfShape } from "../core/geo/shape.ts";
 import { simplifyShape } from "../core/geo/simplify.ts";
-import type { Letter, Outline } from "./content.ts";
+import type { Letter, Notice, Outline } from "./content.ts";
 import { alertUrl } from "./page.ts";
 import { summaryOf } from "./wording.ts";
 
-/** Standard Webhooks asks for bodies under 20 kB. The rest is left for two alerts' fields and a link. */
-const OUTLINE_BYTES = 14_000;
+/** Standard Webhooks asks for bodies under 20 kB. The rest is left for the summary and the link. */
+const NOTICE_AND_OUTLINE_BYTES = 17_000;
 
 /** Tolerances to try, as shares of the outline's height. Past the last it would no longer look like itself. */
 const TOLERANCES = [1 / 1000, 1 / 250, 1 / 60];
 
-export function fitOutline(shape: Shape): Outline {
-  const fits = (candidate: Shape): boolean => JSON.stringify(candidate).length <= OUTLINE_BYTES;
+export function fitOutline(shape: Shape, notice: Notice): Outline {
+  const room = NOTICE_AND_OUTLINE_BYTES - Buffer.byteLength(JSON.stringify(notice));
+  const fits = (candidate: Shape): boolean => JSON.stringify(candidate).length <= room;
   if (fits(shape)) {
     return { shape, detail: "full" };
   }

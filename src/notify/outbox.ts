@@ -7,15 +7,23 @@ import { findRegion } from "../db/regions.ts";
 import type { Sql } from "../db/sql.ts";
 import { lockSubscriptionsOf, type Subscription } from "../db/subscriptions.ts";
 import { type Change, isBeingRevised, loadChanges, markWeighed, saveTold } from "../db/subscriptions-news.ts";
-import { alertRecord } from "../operations/alerts.ts";
+import { type AlertRecord, alertRecord } from "../operations/alerts.ts";
 import type { Content, Notice } from "./content.ts";
 import { fitOutline } from "./event.ts";
 import { newsOf } from "./filter.ts";
 import { digestOf } from "./page.ts";
-import { summaryOf } from "./wording.ts";
+import { shortened, summaryOf } from "./wording.ts";
 
 /** Bounds the outlines in memory. */
 const OUTLINES_AT_ONCE = 100;
+
+/** Users' text is cut here, so that it alone cannot make a body too large. */
+const TEXT_CHARACTERS = 500;
+
+function recordOf(row: AlertRow): AlertRecord {
+  const cut = (text: string | null): string | null => text && shortened(text, TEXT_CHARACTERS);
+  return alertRecord({ ...row, zoneName: cut(row.zoneName), reviewNote: cut(row.reviewNote) });
+}
 
 /** The standing alert that this one is now part of, through any number of merges. */
 async function heirOf(sql: Sql, alert: AlertRow): Promise<AlertRow | undefined> {
@@ -31,10 +39,10 @@ async function noticesFor(sql: Sql, to: Subscription, changes: Change[], today: 
     const told = change.told[to.id];
     if (alert.status === "retracted" && told) {
       const heir = await heirOf(sql, alert);
-      retractions.push({ status: "retracted", alert: alertRecord(alert), mergedInto: heir && alertRecord(heir) });
+      retractions.push({ status: "retracted", alert: recordOf(alert), mergedInto: heir && recordOf(heir) });
     } else if (to.disabledBecause === null && alert.updatedAt >= to.createdAt) {
       const statuses = newsOf(to.filter, change, told ?? [], today);
-      notices.push(...statuses.map((status) => ({ status, alert: alertRecord(alert) })));
+      notices.push(...statuses.map((status) => ({ status, alert: recordOf(alert) })));
     }
   }
   return [...notices, ...retractions];
@@ -50,7 +58,7 @@ async function queueEach(sql: Sql, to: Subscription, notices: Notice[], simulate
     const rows = await queryAlerts(sql, { ids: batch.map((notice) => notice.alert.id) }, { withShapes: true });
     const rowsById = groupBy(rows, (row) => row.id);
     const deliveries = batch.map((notice) => {
-      const outline = fitOutline(rowsById.get(notice.alert.id)?.[0].shape ?? []);
+      const outline = fitOutline(rowsById.get(notice.alert.id)?.[0].shape ?? [], notice);
       return deliveryOf(to, [notice], { kind: "alert", notice, outline, simulated });
     });
     await insertDeliveries(sql, deliveries);

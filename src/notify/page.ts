@@ -1,7 +1,7 @@
 /** A message for people, in the parts that email and Slack both lay out. */
 import type { AlertRecord } from "../operations/alerts.ts";
 import type { Content, DigestContent, Notice } from "./content.ts";
-import { detailOf, headlineOf, referenceOf, shortName, summaryOf, totalsOf } from "./wording.ts";
+import { detailOf, headlineOf, referenceOf, summaryOf, totalsOf } from "./wording.ts";
 
 export interface Entry {
   headline: string;
@@ -66,13 +66,11 @@ function entryOf(notice: Notice, publicUrl: string | undefined): Entry {
   };
 }
 
-function notesOf({ region, moreAlerts, moreRetractions }: DigestContent): string[] {
+function notesOf({ moreAlerts, moreRetractions }: DigestContent): string[] {
   const unlisted = moreRetractions.length - LISTED_IDS;
   const ids = moreRetractions.slice(0, LISTED_IDS).join(", ") + (unlisted > 0 ? ` and ${unlisted} more` : "");
   return [
-    ...(moreAlerts > 0
-      ? [`And ${moreAlerts.toLocaleString("en")} more in ${shortName(region)}, none more severe.`]
-      : []),
+    ...(moreAlerts > 0 ? [`And ${moreAlerts.toLocaleString("en")} more, of the same severity or lower.`] : []),
     ...(ids ? [`Also retracted or merged: ${moreRetractions.length === 1 ? "alert" : "alerts"} ${ids}.`] : []),
   ];
 }

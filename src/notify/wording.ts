@@ -10,9 +10,13 @@ const NAME_CHARACTERS = 80;
 
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 
-export function shortName(name: string): string {
-  const characters = [...printable(name)];
-  return characters.slice(0, NAME_CHARACTERS).join("") + (characters.length > NAME_CHARACTERS ? "…" : "");
+export function shortened(text: string, most: number): string {
+  const characters = [...text];
+  return characters.length > most ? `${characters.slice(0, most).join("")}…` : text;
+}
+
+function shortName(name: string): string {
+  return shortened(printable(name), NAME_CHARACTERS);
 }
 
 function dateOf(day: Day): string {

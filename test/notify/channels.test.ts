@@ -39,6 +39,13 @@ test("a webhook passes the reference library's check, and stays under 20 kB what
   });
 });
 
+test("a zone's endless name cannot make a body too large", async () => {
+  const { hook, poll } = await setUp("forest", { zone: "森".repeat(8000) });
+  const receiver = await hook();
+  await poll([{ shape: [circle(3, 0.01, 400)] }]);
+  expect(Buffer.byteLength(receiver.requests[0].body)).toBeLessThan(20_000);
+});
+
 test("a hundred patches make one email and one Slack message, the most severe listed and the rest counted", async () => {
   const { hook, subscribe, poll, smtp } = await setUp();
   await subscribe({ channel: "email", target: "ana@example.org" });

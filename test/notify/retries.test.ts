@@ -72,8 +72,13 @@ test("an endpoint that never answers delays neither another subscriber nor the n
   await alertsOf.poll([{}]);
   await soon(() => expect([silent.requests.length, healthy.requests.length]).toEqual([1, 3]));
   const letter = { messageId: "msg_1", createdAt: new Date(), content: { kind: "test" } } as const;
-  const failure = await send(await subscriptionNumbered(database, silent.id), letter, { timeoutMs: 50 });
-  expect(failure).toEqual({ error: "No answer in 0.05 s", down: true });
+  const to = await subscriptionNumbered(database, silent.id);
+  const timedOut = { error: "No answer in 0.3 s", down: true };
+  expect(await send(to, letter, { timeoutMs: 300 })).toEqual(timedOut);
+  // An HTTP server never gives the greeting that a mail client waits for.
+  const smtp = { url: `smtp://${new URL(silent.url).host}`, from: "alerts@example.org" };
+  const byEmail = { ...to, channel: "email", target: "ana@example.org" } as const;
+  expect(await send(byEmail, letter, { smtp, timeoutMs: 300 })).toEqual(timedOut);
 });
 
 test("several couriers send each message once, and an alert's in order", async () => {
