@@ -22,6 +22,8 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ["subscriptions", () => import("./subscriptions.ts")],
   ["unsubscribe", () => import("./unsubscribe.ts")],
   ["deliveries", () => import("./deliveries.ts")],
+  ["train", () => import("./train.ts")],
+  ["classify", () => import("./classify.ts")],
   ["status", () => import("./status.ts")],
   ["list", () => import("./list.ts")],
   ["set", () => import("./set.ts")],

@@ -57,3 +57,15 @@ export function counted(count: number, noun: string): string {
 export function shellWord(word: string): string {
   return /^[\p{L}\p{N}_./:@=+-]+$/u.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
+
+/** Tells the notes that `work` gathers, even if it fails, as they may explain why. */
+export async function withNotes<Result>(work: (notes: string[]) => Promise<Result>): Promise<Result> {
+  const notes: string[] = [];
+  try {
+    return await work(notes);
+  } finally {
+    for (const note of notes) {
+      tell(note);
+    }
+  }
+}

@@ -11,6 +11,8 @@ const TASKS = {
   replay: async () => (await import("./tasks/replay.ts")).replay,
   aggregate: async () => (await import("./tasks/aggregate.ts")).aggregate,
   joinPatches: async () => (await import("./tasks/join-patches.ts")).joinPatches,
+  train: async () => (await import("./tasks/learn.ts")).train,
+  predictPixels: async () => (await import("./tasks/learn.ts")).predictPixels,
   simulate: async () => (await import("./tasks/simulate.ts")).simulate,
   segmentBlock: async () => (await import("./tasks/segment-block.ts")).segmentBlock,
 };
