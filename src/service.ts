@@ -84,7 +84,8 @@ async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Se
   closers.push(() => bus.close());
 
   // Before any work begins, so that a port in use stops the command at once.
-  const server = plan.server && (await (await import("./api/server.ts")).startServer(context, bus, plan.server));
+  const server =
+    plan.server && (await (await import("./api/server.ts")).startServer(context, bus, plan.server, settings));
   closers.push(async () => server?.close());
 
   const consumed = STAGES.filter((stage) => plan.stages.includes(stage.name));

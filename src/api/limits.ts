@@ -22,6 +22,9 @@ export const MOST_ITEMS = 10_000;
 /** A CSV or GeoJSON file is whole unless `limit` is given, so past this many rows it is refused rather than cut. */
 export const MOST_DOWNLOAD_ITEMS = 50_000;
 
+/** The tiles of a GeoTIFF, times the weeks in it: five Landsat scenes for one week, or 90 tiles for a year. */
+export const MOST_GEOTIFF_TILE_WEEKS = 5000;
+
 /** Each holds a connection open. */
 export const MOST_EVENT_STREAMS = 200;
 

@@ -1,12 +1,42 @@
+import { readFileSync } from "node:fs";
 import { fastify } from "fastify";
+import type { Logger } from "pino";
+import type { z } from "zod";
 import type { Bus } from "../bus/bus.ts";
-import { codeOf, InputError, messageOf } from "../core/fault.ts";
+import { codeOf, InputError } from "../core/fault.ts";
+import { packagePath } from "../package-root.ts";
 import type { Context } from "../pipeline/stage.ts";
+import type { Settings } from "../settings.ts";
+import type { Api, Backend, ZodRequests } from "./api.ts";
+import { serveDashboard } from "./dashboard.ts";
+import { guard } from "./guard.ts";
+import { BODY_BYTES, LONGEST_URL, REQUEST_MS } from "./limits.ts";
+import { describeRoutes, GEOJSON_TYPE, JSON_TYPE } from "./openapi.ts";
+import { readPolicy } from "./policy.ts";
+import { problemSender, refuseConnection } from "./problem.ts";
+import { alertRoutes } from "./routes/alerts.ts";
+import { areaRoutes } from "./routes/areas.ts";
+import { eventRoutes } from "./routes/events.ts";
+import { evidenceRoutes } from "./routes/evidence.ts";
+import { mapRoutes } from "./routes/maps.ts";
+import { ogcRoutes } from "./routes/ogc.ts";
+import { ogcItemRoutes } from "./routes/ogc-items.ts";
+import { pipelineRoutes } from "./routes/pipeline.ts";
+import { regionRoutes } from "./routes/regions.ts";
+import { serverRoutes } from "./routes/server.ts";
+import { sourceRoutes } from "./routes/sources.ts";
+import { subscriptionRoutes } from "./routes/subscriptions.ts";
+import { weeklyRoutes } from "./routes/weekly.ts";
+import { openThread } from "./thread.ts";
 
 export interface ServerSettings {
   host: string;
   /** 0 takes any free port. */
   port: number;
+  /** Holds the tokens and whatever else the operator has set. */
+  env?: NodeJS.ProcessEnv;
+  /** The built dashboard's folder, if not the one that ships. */
+  dashboard?: string;
 }
 
 export interface Server {
@@ -14,20 +44,78 @@ export interface Server {
   close(): Promise<void>;
 }
 
-export async function startServer(context: Context, bus: Bus, settings: ServerSettings): Promise<Server> {
-  const app = fastify({ forceCloseConnections: true });
-  app.get("/healthz", async (_request, reply) => {
-    const faults = [...bus.faults()];
-    await context.database
-      .rows("select 1")
-      .catch((error) => faults.push(`Postgres does not answer: ${messageOf(error)}`));
-    return reply.code(faults.length > 0 ? 503 : 200).send({ healthy: faults.length === 0, faults });
+const ROUTES = [
+  regionRoutes,
+  sourceRoutes,
+  weeklyRoutes,
+  areaRoutes,
+  alertRoutes,
+  evidenceRoutes,
+  mapRoutes,
+  subscriptionRoutes,
+  pipelineRoutes,
+  eventRoutes,
+  serverRoutes,
+  ogcRoutes,
+  ogcItemRoutes,
+];
+
+const LISTEN_FAULTS: Record<string, (settings: ServerSettings) => string> = {
+  EADDRINUSE: ({ port }) => `Port ${port} is in use: stop what holds it, or choose another with --port.`,
+  EACCES: ({ port }) => `This user may not serve on port ${port}: choose one above 1023 with --port.`,
+  EADDRNOTAVAIL: ({ host }) => `${host} is not an address of this machine: correct --host.`,
+};
+
+/** It speaks JSON, checks requests with zod, and answers every error with problem details. */
+function createApi(log: Logger): Api {
+  const sendProblem = problemSender(log);
+  const api = fastify({
+    forceCloseConnections: true,
+    bodyLimit: BODY_BYTES,
+    requestTimeout: REQUEST_MS,
+    routerOptions: { maxParamLength: LONGEST_URL, ignoreTrailingSlash: true },
+    frameworkErrors: sendProblem,
+    clientErrorHandler: refuseConnection,
+  }).withTypeProvider<ZodRequests>();
+  api.setErrorHandler(sendProblem);
+  api.setValidatorCompiler<z.ZodType>(({ schema }) => (data) => {
+    const { data: value, error } = schema.safeParse(data);
+    return error ? { error } : { value };
   });
+  api.setSerializerCompiler(() => (data) => JSON.stringify(data));
+  const parseJson = api.getDefaultJsonParser("error", "error");
+  api.removeAllContentTypeParsers();
+  // Many clients name a type even when they send nothing.
+  api.addContentTypeParser<string>([JSON_TYPE, GEOJSON_TYPE], { parseAs: "string" }, (request, body, done) =>
+    body === "" ? done(null, undefined) : parseJson(request, body, done),
+  );
+  return api;
+}
+
+export async function startServer(
+  { database, store, log }: Context,
+  bus: Bus,
+  server: ServerSettings,
+  settings: Settings,
+): Promise<Server> {
+  const { host, port, env = {}, dashboard = packagePath("dist", "dashboard") } = server;
+  const policy = readPolicy(env, host);
+  const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
+  const threads = { painter: openThread(settings), clerk: openThread(settings) };
+  const backend: Backend = { database, store, bus, log, policy, env, version, ...threads };
+
+  const api = createApi(log);
+  guard(api, policy);
+  await describeRoutes(api, version);
+  for (const addRoutes of ROUTES) {
+    addRoutes(api, backend);
+  }
+  serveDashboard(api, policy, dashboard);
+  api.addHook("onClose", () => Promise.all([threads.painter.close(), threads.clerk.close()]));
   try {
-    return { url: await app.listen(settings), close: () => app.close() };
+    return { url: await api.listen({ host, port }), close: () => api.close() };
   } catch (error) {
-    throw codeOf(error) === "EADDRINUSE"
-      ? new InputError(`Port ${settings.port} is in use: stop what holds it, or choose another with --port.`)
-      : error;
+    const explain = LISTEN_FAULTS[codeOf(error) ?? ""];
+    throw explain ? new InputError(explain(server)) : error;
   }
 }

@@ -48,7 +48,7 @@ async function keepFeeding(service: Service, demo: Demo, seconds: number, signal
 
 async function runDemo(settings: Settings, options: DemoOptions): Promise<void> {
   const signal = interruption(() => tell("Stopping the demo."));
-  const server = { host: options.host, port: options.port };
+  const server = { host: options.host, port: options.port, env: process.env };
   const service = await startService({
     settings,
     stages,

@@ -95,7 +95,7 @@ export function define(command: Command): void {
       stages,
       notifier,
       scheduled: !options.once && stages.includes("poll"),
-      server: server && !options.once ? { host: options.host, port: options.port } : undefined,
+      server: server && !options.once ? { host: options.host, port: options.port, env: process.env } : undefined,
       log,
     });
     try {

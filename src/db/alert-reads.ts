@@ -105,3 +105,47 @@ export async function countAlerts(sql: Sql, filter: AlertFilter): Promise<number
   const [{ count }] = await sql.rows<{ count: number }>(`select count(*) from ${JOINED} where ${where}`, values);
   return count;
 }
+
+export interface AlertEventRow {
+  status: AlertStatus;
+  observedOn: Day;
+  areaHa: number;
+  recordedAt: Date;
+}
+
+export function listAlertEvents(sql: Sql, alertId: number): Promise<AlertEventRow[]> {
+  return sql.rows(
+    "select status, observed_on, area_ha, recorded_at from alert_events where alert_id = $1 order by id",
+    [alertId],
+  );
+}
+
+export interface OpenAlerts {
+  total: number;
+  provisional: number;
+  confirmed: number;
+  losses: number;
+  unreviewed: number;
+  topSeverity: number | null;
+}
+
+/** An alert is open while it is provisional or confirmed, and nobody has dismissed it. */
+export async function countOpenAlerts(sql: Sql, regionId: number): Promise<OpenAlerts> {
+  const [counts] = await sql.rows<OpenAlerts>(
+    `select count(*) as total, count(*) filter (where status = 'provisional') as provisional,
+       count(*) filter (where status = 'confirmed') as confirmed, count(*) filter (where direction = 'loss') as losses,
+       count(*) filter (where v.review is null) as unreviewed, max(severity) as top_severity
+     from ${JOINED} where r.id = $1 and status in ('provisional', 'confirmed') and ${REVIEW} <> 'dismissed'`,
+    [regionId],
+  );
+  return counts;
+}
+
+/** The bounds of all patches, with no regard for the antimeridian. Undefined if there are none. */
+export async function readAlertExtent(sql: Sql): Promise<Box | undefined> {
+  const [{ box }] = await sql.rows<{ box: Box | null[] }>(
+    `select array[min(case when west > east then -180 else west end), min(south),
+       max(case when west > east then 180 else east end), max(north)] as box from alerts`,
+  );
+  return box[0] === null ? undefined : (box as Box);
+}

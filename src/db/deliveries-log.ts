@@ -42,6 +42,17 @@ export function queryDeliveries(sql: Sql, filter: DeliveryFilter): Promise<Logge
   );
 }
 
+export async function countDeliveries(
+  sql: Sql,
+  filter: Pick<DeliveryFilter, "subscriptionId" | "states">,
+): Promise<number> {
+  const [{ count }] = await sql.rows<{ count: number }>(
+    "select count(*) from deliveries where ($1::bigint is null or subscription_id = $1) and state = any($2)",
+    [filter.subscriptionId, filter.states ?? DELIVERY_STATES],
+  );
+  return count;
+}
+
 export async function pruneDeliveries(sql: Sql, keptDays: number): Promise<void> {
   await sql.rows("delete from deliveries where state <> 'pending' and created_at < now() - make_interval(days => $1)", [
     keptDays,

@@ -1,8 +1,9 @@
 import type { Direction } from "../core/change/alert.ts";
 import type { Tile } from "../core/geo/grid.ts";
 import { groupBy } from "../core/groups.ts";
-import { type Day, dayNumber, type Week, weekOf } from "../core/week.ts";
+import { type Day, dayNumber, weekOf } from "../core/week.ts";
 import type { Slice } from "../store/pack.ts";
+import { loadExpectations } from "./expectations.ts";
 import { loadObservations, type Observation } from "./observations.ts";
 import type { Sql } from "./sql.ts";
 
@@ -40,11 +41,7 @@ async function ndviRecipes(sql: Sql, layerId: number, tiles: Tile[], view: View)
 /** An anomaly belongs to a whole week, so the span is widened to whole weeks. */
 async function anomalyRecipes(sql: Sql, layerId: number, tiles: Tile[], view: View): Promise<[Tile, TileRecipe][]> {
   const observations = groupBy(await observationsIn(sql, layerId, tiles, view), ({ tile, week }) => `${tile} ${week}`);
-  const rows = await sql.rows<{ tile: Tile; week: Week; expected: Slice }>(
-    `select tile, week, expected from tile_weeks
-     where layer_id = $1 and tile = any($2) and week between $3 and $4 and expected is not null`,
-    [layerId, tiles, weekOf(view.from), weekOf(view.to)],
-  );
+  const rows = await loadExpectations(sql, layerId, tiles, weekOf(view.from), weekOf(view.to));
   const weeks = rows.flatMap(({ tile, week, expected }) => {
     const slices = observations.get(`${tile} ${week}`)?.map(({ slice }) => slice);
     return slices ? [{ tile, observations: slices, expected }] : [];
@@ -57,7 +54,7 @@ async function changeRecipes(sql: Sql, layerId: number, tiles: Tile[], view: Vie
   const rows = await sql.rows<{ tile: Tile; cells: Uint8Array }>(
     `select tile, cells from pieces join alerts on alerts.id = alert_id
      where pieces.layer_id = $1 and tile = any($2) and last_onset >= $3 and first_onset <= $4
-       and pieces.direction = $5 and status in ('confirmed', 'ended')`,
+       and pieces.direction = $5 and status in ('confirmed', 'ended') order by pieces.id`,
     [layerId, tiles, weekOf(view.from), weekOf(view.to), view.direction ?? "loss"],
   );
   const span = { firstDay: dayNumber(view.from), lastDay: dayNumber(view.to) };

@@ -87,3 +87,14 @@ export function queryWeeks(sql: Sql, layerId: number, query: WeekQuery): Promise
     [layerId, query.zone, query.fromWeek, query.toWeek],
   );
 }
+
+/** The latest week in which at least `share` of the region was clear or, if there is none, any of it. */
+export async function findLatestClearWeek(sql: Sql, layerId: number, share: number): Promise<Week | undefined> {
+  const [{ week }] = await sql.rows<{ week: Week | null }>(
+    `select coalesce(
+       (select max(week) from weeks where layer_id = $1 and zone = 0 and coverage >= $2),
+       (select max(week) from weeks where layer_id = $1 and zone = 0 and pixels > 0)) as week`,
+    [layerId, share],
+  );
+  return week ?? undefined;
+}

@@ -30,7 +30,7 @@ function smtpOf({ SMTP_URL: url, SMTP_FROM: from }: NodeJS.ProcessEnv): Delivery
   return { url, from };
 }
 
-function publicUrlOf(text: string | undefined): string | undefined {
+export function publicUrlOf(text: string | undefined): string | undefined {
   if (!text) {
     return undefined;
   }

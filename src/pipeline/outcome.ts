@@ -12,3 +12,11 @@ export async function attempt<Value>(work: () => Promise<Value>): Promise<Outcom
     return { kind: error instanceof InputError ? "failed" : "passing", cause: messageOf(error) };
   }
 }
+
+/** Throws again what `attempt` caught. */
+export function unwrap<Value>(outcome: Outcome<Value>): Value {
+  if (outcome.kind === "ok") {
+    return outcome.value;
+  }
+  throw outcome.kind === "failed" ? new InputError(outcome.cause) : new Error(outcome.cause);
+}

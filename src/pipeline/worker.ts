@@ -13,6 +13,12 @@ const TASKS = {
   joinPatches: async () => (await import("./tasks/join-patches.ts")).joinPatches,
   train: async () => (await import("./tasks/learn.ts")).train,
   predictPixels: async () => (await import("./tasks/learn.ts")).predictPixels,
+  drawMap: async () => (await import("./tasks/draw-map.ts")).drawMap,
+  exportMap: async () => (await import("./tasks/export-map.ts")).exportMap,
+  coverArea: async () => (await import("./tasks/area.ts")).coverArea,
+  sumArea: async () => (await import("./tasks/area.ts")).sumArea,
+  parseUpload: async () => (await import("./tasks/places.ts")).parseUpload,
+  outlinePlaces: async () => (await import("./tasks/places.ts")).outlinePlaces,
   simulate: async () => (await import("./tasks/simulate.ts")).simulate,
   segmentBlock: async () => (await import("./tasks/segment-block.ts")).segmentBlock,
 };

@@ -70,7 +70,7 @@ export const ALERT_FILTERS = {
   direction: z.enum(DIRECTIONS).optional(),
   min_severity: inUrl(z.number().min(0).max(100)).optional(),
   min_area_ha: inUrl(z.number().min(0)).optional(),
-  bbox: BoxInUrl.optional().describe("West,south,east,north. Only those whose bounds meet this box."),
+  bbox: BoxInUrl.optional().describe("West,south,east,north. Only patches whose bounds meet this box."),
 };
 
 export const AlertsQuery = z.strictObject({

@@ -95,6 +95,7 @@ export const SourceInput = z.strictObject({
   from: Period.optional(),
   to: Period.optional(),
   schedule: Text.optional().describe("When to look for new granules: a cron expression, in UTC."),
+  requester_pays: z.boolean().optional().describe("Pay Amazon for the reads, if the operator allows it."),
   check: z.boolean().default(true).describe("False takes a source that has nothing over the region yet."),
 });
 export type SourceInput = z.input<typeof SourceInput>;
@@ -136,9 +137,9 @@ export const SourcePreset = z
   .object({
     name: z.string().describe("What to give as a source's `location`."),
     title: z.string(),
-    product: z.string().nullable(),
-    note: z.string().nullable(),
-    available: z.boolean().describe("False if it needs the operator's credentials, and the API may not use them."),
+    product: z.string(),
+    resolution: z.string(),
+    note: z.string(),
   })
   .meta({ id: "SourcePreset" });
 export type SourcePreset = z.infer<typeof SourcePreset>;

@@ -20,7 +20,7 @@ export type Settings = z.infer<typeof Settings>;
 export const SessionInput = z.strictObject({ token: Text });
 export type SessionInput = z.input<typeof SessionInput>;
 
-export const Session = z.object({ can_write: z.boolean() });
+export const Session = z.object({ can_read: z.boolean(), can_write: z.boolean() });
 export type Session = z.infer<typeof Session>;
 
 /** The data of each server-sent event named `region`. */

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { Day, GeoJson, inUrl, PAGING, Period, ProductChoice, pageOf, Text, WeekName } from "./common.ts";
+import { Day, inUrl, PAGING, Period, ProductChoice, pageOf, Text, WeekName } from "./common.ts";
 
 const Figure = z.number().nullable();
 
@@ -54,7 +54,6 @@ export const PointQuery = AreaQuery.extend({
   longitude: inUrl(z.number().min(-180).max(180)),
   latitude: inUrl(z.number().min(-90).max(90)),
 });
-export const PolygonBody = GeoJson;
 
 export const ZonesQuery = z.strictObject({
   week: Period.optional().describe("A week, or a day in it. Default: the latest clear week."),
@@ -64,7 +63,6 @@ export const ZonesQuery = z.strictObject({
 });
 
 export const TrendQuery = z.strictObject({ ...DATES, zone: ZoneChoice, product: ProductChoice });
-export const SeasonsQuery = WeeklyQuery;
 
 export const Season = z
   .object({

@@ -42,7 +42,7 @@ export function coverBoundary(lattice: Grid, boundary: Boundary): Cover {
   return { grid, masks: masks.sort((one, other) => one.tile - other.tile || one.zone - other.zone) };
 }
 
-function coverShape(lattice: Grid, shape: Shape): RowRun[] {
+export function coverShape(lattice: Grid, shape: Shape): RowRun[] {
   const pixelShape = withinReach(lattice, shape) ? toPixelSpace(lattice, shape) : undefined;
   if (!pixelShape?.every((polygon) => polygon.every((ring) => ring.every(([x, y]) => Number.isFinite(x + y))))) {
     throw new InputError(
@@ -93,7 +93,7 @@ function windowRound(zones: RowRun[][]): Window {
   return { column: left, row: top, width: right - left, height: bottom - top };
 }
 
-function cutIntoTiles(grid: Grid, window: Window, rowRuns: RowRun[], zone: number): TileMask[] {
+export function cutIntoTiles(grid: Grid, window: Window, rowRuns: RowRun[], zone: number): TileMask[] {
   const tiles = new Map<Tile, number[]>();
   for (const [latticeRow, first, length] of rowRuns) {
     const row = latticeRow - window.row;

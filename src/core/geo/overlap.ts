@@ -15,7 +15,7 @@ const LATTICE_SLACK = 1e-3;
 const WORLD: Box = [-180, -90, 180, 90];
 
 /** A shape of longitudes and latitudes that holds all of a grid, and little else except around a pole. */
-function footprintOf(grid: Grid): Shape {
+export function footprintOf(grid: Grid): Shape {
   const { kind, centralMeridian, metresPerUnit } = projectionFacts(grid.crs);
   const outline = ringOfBox([
     -FOOTPRINT_MARGIN,
@@ -113,4 +113,11 @@ export function boundsOf(shape: Shape): Box[] {
     reach = Math.max(reach, east);
   });
   return split === 0 ? [all] : [uniteBoxes(boxes.slice(split)), uniteBoxes(boxes.slice(0, split))];
+}
+
+/** One box round a shape, as GeoJSON writes it: west exceeds east across the antimeridian. */
+export function extentOf(shape: Shape): Box {
+  const boxes = boundsOf(shape);
+  const [, south, , north] = uniteBoxes(boxes);
+  return [boxes[0][0], south, boxes[boxes.length - 1][2], north];
 }

@@ -1,0 +1,44 @@
+/** Boundaries on their way in and out. The work is done on a thread, as they can be very large. */
+import { LRUCache } from "lru-cache";
+import type { z } from "zod";
+import type { BoundaryFile } from "../boundary/read.ts";
+import { loadBoundary, type Region } from "../db/regions.ts";
+import type { Workbench } from "../operations/area-history.ts";
+import { unwrap } from "../pipeline/outcome.ts";
+import type { WorkerPool } from "../pipeline/pool.ts";
+import type { Places } from "../pipeline/tasks/places.ts";
+import { UPLOAD_BYTES } from "./limits.ts";
+import { Refusal, tooLarge } from "./problem.ts";
+import type { BoundaryInput } from "./schemas/regions.ts";
+
+const REGIONS_KEPT = 50;
+
+function bytesOf(base64: string): Uint8Array {
+  // Node's decoder passes over what it does not know, which would misread a data: URL in silence.
+  if (/[^\w+/=\s-]/.test(base64)) {
+    throw new Refusal(400, "file.base64: It is not base64. Give the file's bytes alone, with no data: prefix.");
+  }
+  const bytes = Buffer.from(base64, "base64");
+  if (bytes.length > UPLOAD_BYTES) {
+    throw new Refusal(413, tooLarge(true));
+  }
+  return new Uint8Array(bytes);
+}
+
+export async function readInput(run: WorkerPool["run"], input: z.output<typeof BoundaryInput>): Promise<BoundaryFile> {
+  const { file, geojson, zone_field: zoneField, layer, crs, encoding } = input;
+  const upload = file
+    ? { name: file.name, bytes: bytesOf(file.base64) }
+    : { name: "GeoJSON", bytes: new TextEncoder().encode(JSON.stringify(geojson)) };
+  return unwrap(await run("parseUpload", { ...upload, options: { zoneField, layer, crs, encoding } }));
+}
+
+/** Gives regions' outlines, and remembers them: a boundary never changes, and an id is never used again. */
+export function rememberPlaces(): (bench: Workbench, region: Region) => Promise<Places> {
+  const known = new LRUCache<number, Places>({ max: REGIONS_KEPT });
+  return async ({ sql, run }, { id }) => {
+    const places = known.get(id) ?? (await run("outlinePlaces", await loadBoundary(sql, id)));
+    known.set(id, places);
+    return places;
+  };
+}
