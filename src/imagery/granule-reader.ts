@@ -8,6 +8,7 @@ import type { Product } from "../core/products/product.ts";
 import type { NdviPixels } from "../core/raster/ndvi.ts";
 import { countRuns, type Runs } from "../core/raster/runs.ts";
 import { type Locate, type MeasuredBand, measuredBand, type QualityFilter, qualityFilter } from "./granule-band.ts";
+import { ndviQuickly } from "./kernels.ts";
 import { openRaster, type Raster } from "./raster.ts";
 import { hasUnknownDatum } from "./tiff/datum.ts";
 import { faultOfFile } from "./tiff/refusal.ts";
@@ -86,7 +87,7 @@ async function observe(layers: Layers, target: Grid, tile: Tile, wanted: Runs): 
   const bands = await readBands(product, measured, (band) => band.read(locate, runs));
   const { pixels, clear } = product.ndvi
     ? readyNdvi(bands[0], product.ndvi.range ?? [-1, 1], runs)
-    : ndviOfBands(bands[0], bands[1], runs);
+    : (ndviQuickly(bands[0], bands[1], runs) ?? ndviOfBands(bands[0], bands[1], runs));
   if (clear < countRuns(runs)) {
     for (const [at, band] of measured.entries()) {
       band.checkScaling(bands[at], runs);
@@ -120,14 +121,29 @@ export async function openGranule(granule: Granule, product: Product): Promise<G
   };
   const bandOf = async (role: string): Promise<MeasuredBand> =>
     measuredBand(await fileOf(role), granule.assets[role], product, role);
+  const opened: Raster[] = [];
+  let reading = 0;
+  const recycle = (all: boolean): void => {
+    for (const raster of reading === 0 ? opened : []) {
+      raster.recycle(all);
+    }
+  };
+  const read = <Value>(work: () => Promise<Value>): Promise<Value> => {
+    recycle(false);
+    reading++;
+    return work()
+      .catch(fail)
+      .finally(() => reading--);
+  };
   const close = async (): Promise<void> => {
+    recycle(true);
     await Promise.allSettled([...files.values()].map(async (file) => (await file).close()));
   };
   const fail = (thrown: unknown): never => {
     throw faultOfFile(granule.name, thrown);
   };
   try {
-    await allInOrder([...missingRoles(granule, product), ...ndviRoles(granule, product)].map(fileOf));
+    opened.push(...(await allInOrder([...missingRoles(granule, product), ...ndviRoles(granule, product)].map(fileOf))));
     const rules = qualityRules(granule, product);
     const layers: Layers = {
       product,
@@ -147,11 +163,11 @@ export async function openGranule(granule: Granule, product: Product): Promise<G
     return {
       grid: layers.measured[0].grid,
       warnings: warningsOf(granule, layers),
-      observe: (target, tile, wanted) => observe(layers, target, tile, wanted).catch(fail),
+      observe: (target, tile, wanted) => read(() => observe(layers, target, tile, wanted)),
       reflectance(target, tile, roles): Promise<Float32Array[]> {
         const window = tileWindow(target, tile);
         const locate = locator(target, window);
-        return readBands(product, roles, (role) => reflectance(window, locate, role)).catch(fail);
+        return read(() => readBands(product, roles, (role) => reflectance(window, locate, role)));
       },
       close,
     };

@@ -38,6 +38,8 @@ export interface Raster {
   sample(band: number, placement: Placement, wanted: Runs): Promise<{ values: Samples; runs: Runs }>;
   /** The band that is 0 where the image is transparent: its own alpha, or that of the mask that GDAL stores with it. */
   mask(): Promise<{ raster: Raster; band: number } | undefined>;
+  /** Optional, for speed: says that no values from `sample` are in use, and with `all`, that none will be wanted. */
+  recycle(all: boolean): void;
   close(): Promise<void>;
 }
 
@@ -114,6 +116,7 @@ async function readRaster(source: ByteSource, directory: Directory): Promise<Ras
       );
       return mask && { raster: mask, band: 0 };
     },
+    recycle: (all) => store.recycle(all),
     close: () => source.close(),
   };
   return raster;

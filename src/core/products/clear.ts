@@ -1,5 +1,4 @@
-import { TILE_SIZE } from "../geo/grid.ts";
-import { emptyPixels, NDVI_SCALE, type NdviPixels, NO_DATA } from "../raster/ndvi.ts";
+import { emptyPixels, NDVI_SCALE, type NdviPixels } from "../raster/ndvi.ts";
 import type { Runs } from "../raster/runs.ts";
 
 /** A band's stored numbers over a tile, and what they mean. */
@@ -15,72 +14,25 @@ export interface Band {
 /** Keeps rounding from deciding on a value at a limit: 11000 × 0.0001 − 0.1 is a hair above 1. Far below any step. */
 const ROUNDING = 1e-7;
 
-// The hottest loop works on these fixed arrays, and a tile is copied in and out. V8 then compiles their addresses and
-// lengths into it, which takes a third off its time.
-const reds = new Uint16Array(TILE_SIZE ** 2);
-const nirs = new Uint16Array(TILE_SIZE ** 2);
-const results = new Int16Array(TILE_SIZE ** 2);
-const redTable = new Float64Array(2 ** 16);
-const nirTable = new Float64Array(2 ** 16);
-
-/** What each table was last filled for. */
-const tableKeys = new Map<Float64Array, string>();
-
 /** NaN for fill, and unless the reflectance is in (0, 1]. */
 function clearReflectance({ scale, offset, fill, noData }: Band, stored: number): number {
   const value = stored * scale + offset;
   return value > ROUNDING && value <= 1 + ROUNDING && stored !== fill && stored !== noData ? value : Number.NaN;
 }
 
-/** Copies a 16-bit band's bits, and fills a table with the `clearReflectance` of each. False for any other band. */
-function stage(band: Band, bits: Uint16Array, table: Float64Array): boolean {
-  const { values, scale, offset, fill, noData } = band;
-  const signed = values instanceof Int16Array;
-  if (!(signed || values instanceof Uint16Array)) {
-    return false;
+/** The first 16-bit number, signed or not, whose scaled value is over a limit. The scale is positive. */
+function firstOver({ scale, offset }: Band, limit: number): number {
+  let [low, high] = [-(2 ** 15), 2 ** 16];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    [low, high] = middle * scale + offset > limit ? [low, middle] : [middle + 1, high];
   }
-  bits.set(new Uint16Array(values.buffer, values.byteOffset, values.length));
-  const key = `${signed} ${scale} ${offset} ${fill} ${noData}`;
-  if (tableKeys.get(table) !== key) {
-    for (let at = 0; at < table.length; at++) {
-      table[at] = clearReflectance(band, signed ? (at << 16) >> 16 : at);
-    }
-    tableKeys.set(table, key);
-  }
-  return true;
+  return low;
 }
 
-/**
- * NDVI + 1 is 2 nir / (nir + red). That is positive, so truncating the result rounds it, far faster than `Math.round`.
- * NaN stays NaN.
- */
-function raisedNdvi(red: number, nir: number, scale: number): number {
-  return (2 * scale * nir) / (nir + red) + 0.5;
-}
-
-function writeStagedRun(start: number, end: number): number {
-  const scale = NDVI_SCALE | 0;
-  let clear = 0;
-  for (let at = start; at < end; at++) {
-    const raised = raisedNdvi(redTable[reds[at]], nirTable[nirs[at]], scale);
-    if (raised > 0) {
-      results[at] = (raised | 0) - scale;
-      clear++;
-    }
-  }
-  return clear;
-}
-
-function writeRun(start: number, end: number, red: Band, nir: Band): number {
-  let clear = 0;
-  for (let at = start; at < end; at++) {
-    const raised = raisedNdvi(clearReflectance(red, red.values[at]), clearReflectance(nir, nir.values[at]), NDVI_SCALE);
-    if (raised > 0) {
-      results[at] = (raised | 0) - NDVI_SCALE;
-      clear++;
-    }
-  }
-  return clear;
+/** The least and the greatest 16-bit number whose reflectance is in (0, 1]. */
+export function clearRange(band: Band): [number, number] {
+  return [firstOver(band, ROUNDING), firstOver(band, 1 + ROUNDING) - 1];
 }
 
 /** A tile's NDVI, and how many of its pixels have one. */
@@ -91,15 +43,20 @@ export interface ClearNdvi {
 
 /** NDVI at those of a tile's pixels in `runs` where both reflectances are in (0, 1]. */
 export function ndviOfBands(red: Band, nir: Band, runs: Runs): ClearNdvi {
-  const staged = stage(red, reds, redTable) && stage(nir, nirs, nirTable);
-  results.fill(NO_DATA, 0, red.values.length);
+  const pixels = emptyPixels(red.values.length);
   let clear = 0;
   for (let run = 0; run < runs.length; run += 2) {
-    const start = runs[run] | 0;
-    const end = (start + runs[run + 1]) | 0;
-    clear += staged ? writeStagedRun(start, end) : writeRun(start, end, red, nir);
+    for (let at = runs[run]; at < runs[run] + runs[run + 1]; at++) {
+      const nearInfrared = clearReflectance(nir, nir.values[at]);
+      // NDVI + 1 is 2 nir / (nir + red). That is positive, so truncating rounds it. NaN fails the test.
+      const raised = (2 * NDVI_SCALE * nearInfrared) / (nearInfrared + clearReflectance(red, red.values[at])) + 0.5;
+      if (raised > 0) {
+        pixels[at] = (raised | 0) - NDVI_SCALE;
+        clear++;
+      }
+    }
   }
-  return { pixels: results.slice(0, red.values.length), clear };
+  return { pixels, clear };
 }
 
 /** A ready NDVI at those of a tile's pixels in `runs` where it is in its valid range. */

@@ -21,18 +21,27 @@ function copyRun(from: Int16Array, start: number, length: number, to: Int16Array
   }
 }
 
-export function encodeTile(pixels: NdviPixels): Uint8Array {
+/** Hot. The constant is copied so that V8 need not fetch it on each round. */
+function findRuns(pixels: NdviPixels): { runs: number[]; values: number } {
+  const noData = NO_DATA | 0;
+  const end = pixels.length | 0;
   const runs: number[] = [];
   let values = 0;
-  for (let index = 0; index < pixels.length; index++) {
-    if (pixels[index] !== NO_DATA) {
-      const gap = pixels.indexOf(NO_DATA, index);
-      const end = gap < 0 ? pixels.length : gap;
-      runs.push(index, end - index - 1);
-      values += end - index;
-      index = end;
+  for (let index = 0; index < end; index++) {
+    if (pixels[index] !== noData) {
+      const start = index;
+      while (index < end && pixels[index] !== noData) {
+        index++;
+      }
+      runs.push(start, index - start - 1);
+      values += index - start;
     }
   }
+  return { runs, values };
+}
+
+export function encodeTile(pixels: NdviPixels): Uint8Array {
+  const { runs, values } = findRuns(pixels);
   const words = new Int16Array(1 + runs.length + values);
   words[0] = runs.length / 2;
   words.set(runs, 1);

@@ -75,8 +75,18 @@ export function emptySums(): Sums {
   };
 }
 
-/** Hot: every clear pixel of every week passes through here. It also fills `bins`. */
+/** Multiplying by this and dropping 19 bits divides by `BIN_WIDTH`, exactly for all that fits a bin. */
+const BIN_FACTOR = 52_429;
+
+/**
+ * Hot: every clear pixel of every week passes through here. It also fills `bins`. Constants are copied to locals and
+ * marked `| 0`, as V8 would otherwise fetch and check them on each round. A tile's sum fits 32 bits.
+ */
 function sumComposite(composite: NdviPixels, runs: Runs, sums: Sums): void {
+  const counts = bins;
+  const noData = NO_DATA | 0;
+  const shift = BIN_SHIFT | 0;
+  const factor = BIN_FACTOR | 0;
   let pixels = 0;
   let sum = 0;
   let squares = 0;
@@ -84,11 +94,12 @@ function sumComposite(composite: NdviPixels, runs: Runs, sums: Sums): void {
     const end = (runs[at] + runs[at + 1]) | 0;
     for (let index = runs[at] | 0; index < end; index++) {
       const value = composite[index];
-      if (value !== NO_DATA) {
-        pixels++;
-        sum += value;
-        squares += value * value;
-        bins[((value + BIN_SHIFT) / BIN_WIDTH) | 0]++;
+      if (value !== noData) {
+        const bin = Math.imul(value + shift, factor) >> 19;
+        pixels = (pixels + 1) | 0;
+        sum = (sum + value) | 0;
+        squares += Math.imul(value, value);
+        counts[bin] = (counts[bin] + 1) | 0;
       }
     }
   }

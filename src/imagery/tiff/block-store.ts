@@ -3,6 +3,7 @@ import { type ByteSource, readRanges } from "../byte-source.ts";
 import type { BlockDecoder } from "./block.ts";
 import { ARRAYS, blockBytes, type Layout, type Samples } from "./layout.ts";
 import { damaged, faultOfFile } from "./refusal.ts";
+import { giveBack } from "./spare-buffers.ts";
 
 /** Tiles are read in rows of up to 8, and the next row shares blocks with this one. */
 const SWEEP_PIXELS = 8 * TILE_SIZE;
@@ -23,6 +24,7 @@ export class BlockStore {
   readonly #decode: BlockDecoder;
   readonly #cache = new Map<number, Samples[]>();
   readonly #bandsRead = new Set<number>();
+  #dropped: Samples[] = [];
   #blank: Samples | undefined;
 
   constructor(source: ByteSource, layout: Layout, decode: BlockDecoder) {
@@ -59,6 +61,15 @@ export class BlockStore {
     }
   }
 
+  /** Lets the memory of the blocks last dropped, or of all, be used again. Nothing may still hold their samples. */
+  recycle(all: boolean): void {
+    this.#dropped.splice(0).forEach(giveBack);
+    for (const [block, planes] of all ? this.#cache : []) {
+      this.#cache.delete(block);
+      giveBack(planes[0]);
+    }
+  }
+
   async #load(blocks: number[]): Promise<Samples[][]> {
     const { offsets, byteCounts } = this.layout;
     try {
@@ -85,11 +96,13 @@ export class BlockStore {
     const sweep = across * (Math.ceil(TILE_SIZE / blockHeight) + 1) * this.#bandsRead.size;
     const size = blockBytes(this.layout);
     const capacity = Math.min(CACHE_BYTES.most, Math.max(CACHE_BYTES.least, sweep * size)) / size;
-    for (const oldest of this.#cache.keys()) {
+    this.#dropped = [];
+    for (const [oldest, planes] of this.#cache) {
       if (this.#cache.size <= capacity) {
         return;
       }
       this.#cache.delete(oldest);
+      this.#dropped.push(planes[0]);
     }
   }
 

@@ -1,9 +1,11 @@
 import { messageOf } from "../../core/fault.ts";
-import { codecFor } from "./codecs.ts";
+import { inflateQuickly } from "../kernels.ts";
+import { codecFor, isDeflated } from "./codecs.ts";
 import type { Tags } from "./directory.ts";
 import { ARRAYS, FORMAT, type Layout, type Samples } from "./layout.ts";
 import { PREDICTOR, undoFloatingPoint, undoHorizontal } from "./predictor.ts";
 import { damaged, REWRITE, Refusal } from "./refusal.ts";
+import { copyToSpare } from "./spare-buffers.ts";
 
 /** Turns a block's stored bytes into the samples of each of its bands, in rows of `blockWidth`. */
 export type BlockDecoder = (stored: Uint8Array, block: number) => Samples[];
@@ -75,9 +77,21 @@ export async function blockDecoder(layout: Layout, tags: Tags): Promise<BlockDec
   if (predictor !== PREDICTOR.none && (predictor > PREDICTOR.floatingPoint || ![8, 16, 32, 64].includes(bits))) {
     throw new Refusal(`uses predictor ${predictor} on samples of ${bits} bits, which is not supported. ${REWRITE}`);
   }
+  // Nearly all imagery is like this, and the kernels do both steps of it.
+  const isCommon =
+    isDeflated(layout) &&
+    bits === 16 &&
+    layout.bandsPerBlock === 1 &&
+    layout.littleEndian &&
+    predictor !== PREDICTOR.floatingPoint;
+  const differencedRow = predictor === PREDICTOR.horizontal ? rowBytes : undefined;
   const decode: BlockDecoder = (stored, block) => {
     const firstRow = Math.floor((block % blockCount) / blocksAcross) * blockHeight;
     const size = Math.min(blockHeight, layout.height - firstRow) * rowBytes;
+    const quick = isCommon ? inflateQuickly(stored, blockHeight * rowBytes, differencedRow) : undefined;
+    if (quick && quick.length >= size) {
+      return [samplesOf(copyToSpare(quick.subarray(0, size)), layout)];
+    }
     const whole = decompress(stored);
     if (whole.length < size) {
       throw new Error(`it holds ${whole.length} bytes of ${size}`);

@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import { constants, inflateSync } from "node:zlib";
 import { codeOf } from "../../core/fault.ts";
+import { inflateQuickly } from "../kernels.ts";
 import type { Tags } from "./directory.ts";
 import { type Layout, UNCOMPRESSED } from "./layout.ts";
 import { decodeLzw } from "./lzw.ts";
@@ -23,7 +24,7 @@ function inflater(size: number): Decompress {
   const options = { chunkSize: Math.max(constants.Z_MIN_CHUNK, size + 1), maxOutputLength: 2 * size };
   return (stored) => {
     try {
-      return inflateSync(stored, options);
+      return inflateQuickly(stored, size)?.slice() ?? inflateSync(stored, options);
     } catch (thrown) {
       throw codeOf(thrown) === "ERR_BUFFER_TOO_LARGE" ? new Error("it inflates to far more than its size") : thrown;
     }
@@ -123,6 +124,10 @@ async function jpeg(_size: number, layout: Layout, tags: Tags): Promise<Decompre
     }
     return bytes;
   };
+}
+
+export function isDeflated(layout: Layout): boolean {
+  return CODECS[layout.compression] === DEFLATE;
 }
 
 const DEFLATE: Codec = { name: "DEFLATE", predicts: true, load: inflater };

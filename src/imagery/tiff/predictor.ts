@@ -2,22 +2,6 @@ import type { Layout } from "./layout.ts";
 
 export const PREDICTOR = { none: 1, horizontal: 2, floatingPoint: 3 };
 
-/**
- * Nearly all imagery is one band of 16 bits, and this loop is second only to inflate. It takes two samples in each
- * 32-bit word, low half first, and keeps the running sum in a register.
- */
-function sumPairs(words: Int32Array, rowWords: number): void {
-  for (let start = 0; start < words.length; start += rowWords) {
-    let sum = 0;
-    for (let at = start, end = start + rowWords; at < end; at++) {
-      const word = words[at];
-      const low = (sum + word) & 0xffff;
-      sum = (low + (word >> 16)) | 0;
-      words[at] = low | (sum << 16);
-    }
-  }
-}
-
 function sumRows(values: Uint8Array | Uint16Array | Int32Array, rowLength: number, stride: number): void {
   for (let start = 0; start < values.length; start += rowLength) {
     for (let first = start; first < start + stride; first++) {
@@ -33,9 +17,7 @@ function sumRows(values: Uint8Array | Uint16Array | Int32Array, rowLength: numbe
 /** Undoes horizontal differencing in place. The bytes are whole rows, aligned, and in this machine's order. */
 export function undoHorizontal(bytes: Uint8Array, { bits, rowBytes, bandsPerBlock }: Layout): void {
   const { buffer, byteOffset, length } = bytes;
-  if (bits === 16 && bandsPerBlock === 1 && rowBytes % 4 === 0) {
-    sumPairs(new Int32Array(buffer, byteOffset, length / 4), rowBytes / 4);
-  } else if (bits === 8) {
+  if (bits === 8) {
     sumRows(new Uint8Array(buffer, byteOffset, length), rowBytes, bandsPerBlock);
   } else if (bits === 16) {
     sumRows(new Uint16Array(buffer, byteOffset, length / 2), rowBytes / 2, bandsPerBlock);

@@ -1,0 +1,106 @@
+/** The WebAssembly loops of `kernels/`. Each gives undefined for what it cannot do, and the plain version then does it. */
+import { readFileSync } from "node:fs";
+import { type Band, type ClearNdvi, clearRange } from "../core/products/clear.ts";
+import type { Runs } from "../core/raster/runs.ts";
+import { packagePath } from "../package-root.ts";
+
+type Address = { value: number };
+
+interface Kernels extends Record<"STORED" | "BLOCK" | "BLOCK_BYTES" | "RED" | "NIR" | "NDVI" | "RUNS", Address> {
+  memory: { buffer: ArrayBuffer };
+  inflate(length: number, most: number): number;
+  undoDifferences(bytes: number, rowBytes: number): void;
+  describeBand(
+    band: number,
+    scale: number,
+    offset: number,
+    least: number,
+    most: number,
+    fill: number,
+    noData: number,
+  ): void;
+  ndviOfRuns(pixels: number, runCount: number, signed: boolean): number;
+}
+
+/** Node's own types leave WebAssembly out. It is absent under `--jitless`. */
+declare const WebAssembly:
+  | {
+      validate(bytes: Uint8Array): boolean;
+      Module: new (bytes: Uint8Array) => object;
+      Instance: new (module: object) => { exports: Kernels };
+    }
+  | undefined;
+
+/** No 16-bit sample has this value. */
+const NO_SAMPLE = 2 ** 20;
+
+let loaded: Kernels | null | undefined;
+
+/** Null on a processor with no SIMD. */
+function loadKernels(): Kernels | null {
+  if (loaded === undefined) {
+    const bytes = readFileSync(packagePath("dist", "kernels.wasm"));
+    const usable = typeof WebAssembly === "object" && WebAssembly.validate(bytes);
+    loaded = usable ? new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports : null;
+  }
+  return loaded;
+}
+
+function copyIn(kernels: Kernels, to: Address, values: ArrayBufferView): void {
+  new Uint8Array(kernels.memory.buffer).set(
+    new Uint8Array(values.buffer, values.byteOffset, values.byteLength),
+    to.value,
+  );
+}
+
+/**
+ * Inflates a block of at most `most` bytes, and with `rowBytes` undoes the horizontal predictor of 16-bit samples.
+ * The result lies in the kernels' memory, and holds only until the next call.
+ */
+export function inflateQuickly(stored: Uint8Array, most: number, rowBytes?: number): Uint8Array | undefined {
+  const kernels = loadKernels();
+  if (!kernels || Math.max(stored.length, most) > kernels.BLOCK_BYTES.value) {
+    return undefined;
+  }
+  copyIn(kernels, kernels.STORED, stored);
+  const length = kernels.inflate(stored.length, most);
+  if (length < 0) {
+    return undefined;
+  }
+  if (rowBytes) {
+    kernels.undoDifferences(length, rowBytes);
+  }
+  return new Uint8Array(kernels.memory.buffer, kernels.BLOCK.value, length);
+}
+
+function sampleOrNone(value: number): number {
+  return Number.isInteger(value) && Math.abs(value) < NO_SAMPLE ? value : NO_SAMPLE;
+}
+
+/** As `ndviOfBands`, for two bands of the same 16-bit type. */
+export function ndviQuickly(red: Band, nir: Band, runs: Runs): ClearNdvi | undefined {
+  const kernels = loadKernels();
+  const signed = red.values instanceof Int16Array;
+  if (!kernels) {
+    return undefined;
+  }
+  for (const [index, band] of [red, nir].entries()) {
+    if (!(band.values instanceof (signed ? Int16Array : Uint16Array) && band.scale > 0)) {
+      return undefined;
+    }
+    const [least, most] = clearRange(band);
+    kernels.describeBand(
+      index,
+      band.scale,
+      band.offset,
+      least,
+      most,
+      sampleOrNone(band.fill),
+      sampleOrNone(band.noData),
+    );
+    copyIn(kernels, index === 0 ? kernels.RED : kernels.NIR, band.values);
+  }
+  copyIn(kernels, kernels.RUNS, runs);
+  const clear = kernels.ndviOfRuns(red.values.length, runs.length / 2, signed);
+  return { pixels: new Int16Array(kernels.memory.buffer, kernels.NDVI.value, red.values.length).slice(), clear };
+}
