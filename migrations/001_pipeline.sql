@@ -111,6 +111,9 @@ create table observations (
   tile integer not null,
   week integer not null,
   slice jsonb not null,
+  -- How many pixels are clear, and about their mean NDVI in ten-thousandths. They rank the views for objects.
+  pixels integer not null,
+  greenness smallint not null,
   primary key (granule_id, revision, tile)
 );
 create index on observations (layer_id, tile, week);

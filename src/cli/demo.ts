@@ -24,12 +24,15 @@ interface DemoOptions {
 
 const { stages } = rolesNamed();
 
+/** Objects follow in the background. */
+const awaited = stages.filter((stage) => stage !== "objects");
+
 async function processArchive(service: Service, demo: Demo, signal: AbortSignal): Promise<void> {
   const { database, log } = service.context;
   const total = demo.simulation.days.length;
   await setUpDemo(service.context, demo, (written) => showProgress(`Writing simulated scenes: ${written} of ${total}`));
   const progress = followProgress(database, log, await readClock(database));
-  await catchUp(service, stages, signal).finally(progress.stop);
+  await catchUp(service, awaited, signal).finally(progress.stop);
 }
 
 async function keepFeeding(service: Service, demo: Demo, seconds: number, signal: AbortSignal): Promise<void> {
@@ -39,7 +42,7 @@ async function keepFeeding(service: Service, demo: Demo, seconds: number, signal
       return;
     }
     await feedDemo(service.context, demo, day);
-    await catchUp(service, stages, signal);
+    await catchUp(service, awaited, signal);
     tell(`A simulated scene of ${day} has arrived.`);
   }
   tell("The simulation has reached today. The dashboard stays up until Ctrl-C.");

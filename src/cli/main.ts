@@ -15,6 +15,7 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ["alerts", () => import("./alerts.ts")],
   ["seasons", () => import("./seasons.ts")],
   ["trend", () => import("./trend.ts")],
+  ["objects", () => import("./objects.ts")],
   ["export", () => import("./export.ts")],
   ["detect", () => import("./detect.ts")],
   ["segment", () => import("./segment.ts")],

@@ -22,6 +22,7 @@ function describeWork({ stage, jobs }: Backlog, counts: GranuleCounts): string {
     poll: "Looking for granules",
     change: `Looking for change: ${counted(jobs, "tile")} to go`,
     weekly: "Adding up the weeks",
+    objects: `Finding objects: ${counted(jobs, "tile-year")} to go`,
     alerts: "Joining changes into alerts",
   };
   return doing[stage] ?? `Running the ${stage} stage: ${counted(jobs, "job")} to go`;

@@ -43,7 +43,7 @@ export async function layerToShow(
   if (product === undefined && others.length > 0) {
     tell(`Showing ${layer.product}. With --product there is also ${others.map((other) => other.product).join(", ")}.`);
   }
-  if ((await readBacklog(sql, region.id)).some(({ stage }) => stage !== "poll")) {
+  if ((await readBacklog(sql, region.id)).some(({ stage }) => stage !== "poll" && stage !== "objects")) {
     tell("Work on this region is unfinished, so these results may change.");
   }
   return layer;

@@ -4,6 +4,7 @@ import { type Week, weekOf } from "../core/week.ts";
 import type { Slice } from "../store/pack.ts";
 import { queueJobs } from "./jobs.ts";
 import type { Layer } from "./layers.ts";
+import { queueObjectsOfGranules } from "./objects-jobs.ts";
 import { insertRows, type Sql } from "./sql.ts";
 
 export type GranuleState = "waiting" | "pending" | "done" | "failed" | "outside";
@@ -31,6 +32,8 @@ export interface NewObservation extends GranuleRevision {
   tile: Tile;
   week: Week;
   slice: Slice;
+  pixels: number;
+  greenness: number;
 }
 
 const COLUMNS = "id, layer_id, name, listing, week, state, revision, stored_revision, found_at";
@@ -107,9 +110,10 @@ export async function saveGranules(
   await queuePlans(sql, source.regionId, complete);
 }
 
-/** For a change in bands that NDVI does not use. */
+/** For a change in bands that NDVI does not use, though objects may. Call it under the layer's lock. */
 export async function updateListing(sql: Sql, id: number, listing: Granule): Promise<void> {
   await sql.rows("update granules set listing = $2 where id = $1", [id, listing]);
+  await queueObjectsOfGranules(sql, [id]);
 }
 
 /** Clears the faults of granules whose files were taken away. What has been stored stays. */

@@ -5,7 +5,7 @@ import { insertRows, type Sql } from "./sql.ts";
  * A job waits for those of a lower rank on its layer. So a backfill replays each tile once, after its last granule,
  * and nobody is told of an alert that the rest of the same poll would undo.
  */
-const RANKS = { poll: 0, plan: 1, ndvi: 1, change: 2, weekly: 3, alerts: 4, notify: 5 } as const;
+const RANKS = { poll: 0, plan: 1, ndvi: 1, change: 2, weekly: 3, alerts: 4, notify: 5, objects: 9 } as const;
 
 export type StageName = keyof typeof RANKS;
 

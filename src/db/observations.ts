@@ -3,6 +3,7 @@ import type { Day, Week } from "../core/week.ts";
 import type { Slice } from "../store/pack.ts";
 import { type NewJob, queueJobs } from "./jobs.ts";
 import { type Layer, listTiles } from "./layers.ts";
+import { queueObjectsOfGranules } from "./objects-jobs.ts";
 import type { Sql } from "./sql.ts";
 
 export interface Observation {
@@ -64,10 +65,12 @@ export async function completeGranules(
      ) where layer_id = $1 and acquisition = any($2) returning id`,
     [layer.id, touching.map((granule) => granule.acquisition)],
   );
+  const siblingIds = siblings.map((sibling) => sibling.id);
   const tiles = await sql.rows<{ tile: Tile; week: Week }>(
     "select tile, min(week) as week from observations where granule_id = any($1) group by tile order by tile",
-    [siblings.map((sibling) => sibling.id)],
+    [siblingIds],
   );
+  await queueObjectsOfGranules(sql, siblingIds);
   await sql.rows(
     `delete from observations using granules
      where granules.id = any($1) and granule_id = granules.id and observations.revision is distinct from stored_revision`,

@@ -1,6 +1,7 @@
 import { retryFailed } from "../db/granules.ts";
 import { hastenJobs } from "../db/jobs.ts";
 import { listLayers, lockLayer } from "../db/layers.ts";
+import { retryObjects, switchObjects } from "../db/objects-jobs.ts";
 import { replayLayer } from "../db/observations.ts";
 import { deleteRegion, type Region, type RegionSettings, updateRegion } from "../db/regions.ts";
 import type { Database, Sql } from "../db/sql.ts";
@@ -19,6 +20,11 @@ export async function applySettings(sql: Sql, before: Region, settings: Partial<
       await replayLayer(sql, layer);
     }
   }
+  if (after.objects !== before.objects) {
+    for (const layer of layers) {
+      await switchObjects(sql, layer.id, after.objects);
+    }
+  }
   return after;
 }
 
@@ -31,7 +37,7 @@ export async function removeRegion(database: Database, store: TileStore, region:
   }
 }
 
-/** Queues the region's failed granules again, or one of them, and ends any back-off. */
+/** Queues the region's failed granules again, or one of them, and objects that lack a band, and ends any back-off. */
 export function retryRegion(
   database: Database,
   region: Region,
@@ -39,10 +45,12 @@ export function retryRegion(
 ): Promise<{ granules: number; jobs: number }> {
   return database.transaction(async (sql) => {
     let granules = 0;
+    let tileYears = 0;
     for (const layer of await listLayers(sql, region.id)) {
       await lockLayer(sql, layer.id);
       granules += await retryFailed(sql, layer, granule);
+      tileYears += granule === undefined ? await retryObjects(sql, layer.id) : 0;
     }
-    return { granules, jobs: await hastenJobs(sql, region.id) };
+    return { granules, jobs: tileYears + (await hastenJobs(sql, region.id)) };
   });
 }

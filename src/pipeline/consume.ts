@@ -37,7 +37,7 @@ function intoBatches(jobs: Job[]): Job[][] {
 /** Turns a stage into a subscriber of its topic. */
 export function consumerOf(stage: Stage, context: Context, shift: Shift): Subscription {
   const { database, log } = context;
-  const limit = pLimit(context.pool.capacity);
+  const limit = pLimit(Math.ceil(context.pool.capacity / (stage.background ? 2 : 1)));
 
   async function runBatch(jobs: Job[]): Promise<void> {
     try {

@@ -4,7 +4,7 @@ import type { Granule } from "../core/products/granule.ts";
 import { missingRoles, ndviRoles } from "../core/products/names.ts";
 import type { Product } from "../core/products/product.ts";
 import { findGranules, type GranuleRow, saveGranules, updateListing } from "../db/granules.ts";
-import { ensureLayer, productOf } from "../db/layers.ts";
+import { ensureLayer, lockLayer, productOf } from "../db/layers.ts";
 import type { Source } from "../db/sources.ts";
 import type { Database } from "../db/sql.ts";
 
@@ -56,7 +56,11 @@ export async function recordListing(database: Database, source: Source, granules
       });
     }
     for (const listing of steps.get("relist") ?? []) {
-      await updateListing(database, (known.get(listing.name) as GranuleRow).id, listing);
+      const granule = known.get(listing.name) as GranuleRow;
+      await database.transaction(async (sql) => {
+        await lockLayer(sql, granule.layerId);
+        await updateListing(sql, granule.id, listing);
+      });
     }
   }
 }

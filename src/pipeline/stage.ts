@@ -17,6 +17,8 @@ export interface Context {
 export interface Stage<Payload = unknown> {
   name: StageName;
   topic: string;
+  /** It takes at most half of the worker pool, so that new granules and other regions do not queue behind it. */
+  background?: boolean;
   /** Gets a batch of jobs of one layer. If it rejects, they are tried again later, one by one. */
   handle(context: Context, jobs: Job<Payload>[]): Promise<void>;
 }

@@ -20,6 +20,8 @@ const TASKS = {
   parseUpload: async () => (await import("./tasks/places.ts")).parseUpload,
   outlinePlaces: async () => (await import("./tasks/places.ts")).outlinePlaces,
   simulate: async () => (await import("./tasks/simulate.ts")).simulate,
+  segmentTile: async () => (await import("./tasks/segment-tile.ts")).segmentTile,
+  objectWeeks: async () => (await import("./tasks/object-weeks.ts")).objectWeeks,
   segmentBlock: async () => (await import("./tasks/segment-block.ts")).segmentBlock,
 };
 

@@ -59,7 +59,7 @@ export function featureColumns(names: readonly string[]): string[] {
     names.includes(name) && names.includes("nir") ? [column] : [];
   return [
     ...PER_BAND.flatMap((name) => numbers.map((number) => `${name}${number}`)),
-    "brightness",
+    ...(names.length > 0 ? ["brightness"] : []),
     ...withNir("blue", "bandDiv41"),
     ...withNir("red", "bandDiv43"),
     ...OF_FORM,

@@ -53,6 +53,21 @@ export function encodeTile(pixels: NdviPixels): Uint8Array {
   return new Uint8Array(words.buffer);
 }
 
+/** A prime, so that it falls in with no row's length. */
+const GLANCE_STEP = 61;
+
+/** How many pixels of a freshly encoded tile have a value, and the mean of a sample of them. It takes next to no time. */
+export function glanceAtTile(bytes: Uint8Array): { pixels: number; greenness: number } {
+  const words = new Int16Array(bytes.buffer, bytes.byteOffset, bytes.length >> 1);
+  const values = words.subarray(1 + 2 * (words[0] & 0xffff));
+  const step = values.length > GLANCE_STEP ** 2 ? GLANCE_STEP : 1;
+  let sum = 0;
+  for (let at = 0; at < values.length; at += step) {
+    sum += values[at];
+  }
+  return { pixels: values.length, greenness: Math.round(sum / Math.ceil(values.length / step)) };
+}
+
 /** Overwrites all of `pixels`, which has the tile's size. */
 export function decodeTile(bytes: Uint8Array, pixels: NdviPixels): NdviPixels {
   const aligned = bytes.byteOffset % 2 === 0 ? bytes : new Uint8Array(bytes);

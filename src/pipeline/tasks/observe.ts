@@ -2,7 +2,7 @@ import pLimit from "p-limit";
 import type { Grid, Tile } from "../../core/geo/grid.ts";
 import type { Granule } from "../../core/products/granule.ts";
 import type { Product } from "../../core/products/product.ts";
-import { encodeTile } from "../../core/raster/tile-codec.ts";
+import { encodeTile, glanceAtTile } from "../../core/raster/tile-codec.ts";
 import { decodeRuns } from "../../core/raster/zone-masks.ts";
 import { PackWriter, type Slice } from "../../store/pack.ts";
 import type { TileStore } from "../../store/store.ts";
@@ -20,6 +20,8 @@ export interface ObserveInput {
 export interface ObservedTile {
   tile: Tile;
   slice: Slice;
+  pixels: number;
+  greenness: number;
 }
 
 /** Granules read at once by one task, which hides the latency of remote files. */
@@ -47,7 +49,7 @@ export async function observe(input: ObserveInput, store: TileStore): Promise<Ou
   for (const read of reads) {
     const stored: ObservedTile[] = [];
     for (const [tile, bytes] of read.kind === "ok" ? read.value : []) {
-      stored.push({ tile, slice: await pack.add(bytes) });
+      stored.push({ tile, ...glanceAtTile(bytes), slice: await pack.add(bytes) });
     }
     outcomes.push(read.kind === "ok" ? { kind: "ok", value: stored } : read);
   }
