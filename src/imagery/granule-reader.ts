@@ -104,6 +104,12 @@ function warningsOf(granule: Granule, { product, filters, measured }: Layers): s
   if (hasUnknownDatum(measured[0].grid.crs)) {
     warnings.push(`${granule.name} is on a datum with no known shift to WGS 84, and may lie some hundred metres off.`);
   }
+  const { epsg } = measured[0].grid.crs;
+  if (epsg && granule.claimedEpsg && epsg !== granule.claimedEpsg) {
+    warnings.push(
+      `${granule.name} is read in its files' EPSG:${epsg}, though its catalog says EPSG:${granule.claimedEpsg}.`,
+    );
+  }
   return warnings;
 }
 

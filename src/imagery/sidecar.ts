@@ -8,9 +8,9 @@ import { openBytes, readRanges } from "./byte-source.ts";
 const MOST_SIDECAR_BYTES = 2 ** 20;
 
 /** The start of a file as text, or nothing if there is no such file. */
-async function textAt(href: string): Promise<string> {
+async function textAt(href: string, { access }: Asset): Promise<string> {
   try {
-    const source = await openBytes({ href });
+    const source = await openBytes({ href, access });
     const whole = { offset: 0, length: Math.min(source.size, MOST_SIDECAR_BYTES) };
     const [bytes] = await readRanges(source, [whole]).finally(() => source.close());
     return new TextDecoder().decode(bytes);
@@ -39,9 +39,9 @@ export async function offsetFromSidecar(asset: Asset, product: Product): Promise
   const folderName = folder.replace(/^.*[/\\]/, "");
   // In ESA's layout, the metadata lies four folders above the bands.
   const root = folder.replace(/[/\\]GRANULE[/\\][^/\\]+[/\\]IMG_DATA[/\\]R\d\dm$/i, "");
-  const item = await textAt(`${folder}/${folderName}.json`);
+  const item = await textAt(`${folder}/${folderName}.json`, asset);
   const baseline = async (): Promise<number> =>
-    Number(/<PROCESSING_BASELINE>\s*([\d.]+)/.exec(await textAt(`${root}/MTD_MSIL2A.xml`))?.[1]);
+    Number(/<PROCESSING_BASELINE>\s*([\d.]+)/.exec(await textAt(`${root}/MTD_MSIL2A.xml`, asset))?.[1]);
   const offset = offsetOfItem(product, propertiesOf(item)) ?? baselineOffset(product, await baseline());
   if (offset === undefined) {
     throw new InputError(

@@ -1,6 +1,13 @@
+import { InputError } from "../core/fault.ts";
+import type { Access } from "../core/products/access.ts";
+
 /** The parameters with which Azure, S3, CloudFront and Google sign an address, and the usual names of keys. */
 const SIGNED =
   /^(sig|signature|x-amz-signature|x-goog-signature|(access_?|auth_?)?token|api[-_]?key|subscription-key)$/i;
+
+/** What those signatures bring along: their dates, scope and key, which change whenever they do. */
+const SIGNED_WITH =
+  /^(s[vstperi]|srt|spr|sip|sdd|ses|sk\w+|rsc\w|x-(amz|goog)-.+|expires|policy|key-pair-id|awsaccesskeyid|googleaccessid)$/i;
 
 export function isHttp(href: string): boolean {
   return /^https?:\/\//i.test(href);
@@ -28,7 +35,29 @@ export function holdsSecret(href: string): boolean {
   return username !== "" || password !== "" || [...searchParams.keys()].some((name) => SIGNED.test(name));
 }
 
-/** An address as it may be stored. A signature takes the whole query along, since its dates change with it. */
+/** An address as it may be stored. The rest of the query stays, as it may be what names the file. */
 export function withoutSecret(href: string): string {
-  return holdsSecret(href) ? shownUrl(href) : href;
+  if (!holdsSecret(href)) {
+    return href;
+  }
+  const url = new URL(href);
+  const kept = [...url.searchParams].filter(([name]) => !SIGNED.test(name) && !SIGNED_WITH.test(name));
+  return shownUrl(url) + (kept.length > 0 ? `?${new URLSearchParams(kept)}` : "");
+}
+
+export function sharesSecret(one: URL, other: URL): boolean {
+  return [...one.searchParams].some(([name, value]) => SIGNED.test(name) && other.searchParams.get(name) === value);
+}
+
+/** Keys are written as they are, without the escapes of a URL. */
+export function splitS3(href: string): { bucket: string; key: string } {
+  const [bucket, ...steps] = href.slice("s3://".length).split("/");
+  return { bucket, key: steps.join("/") };
+}
+
+/** To be called before a local file is opened for a source. */
+export function requireRemote(href: string, access: Access = {}): void {
+  if (!isRemote(href) && (access.publicOnly || access.listedOn)) {
+    throw new InputError(`${href} was not read: a remote catalog may name only web and S3 addresses, not local files.`);
+  }
 }

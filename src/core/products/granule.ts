@@ -1,4 +1,5 @@
 import type { Day } from "../week.ts";
+import type { Access } from "./access.ts";
 
 /** Where one band of a granule lies. */
 export interface Asset {
@@ -9,6 +10,7 @@ export interface Asset {
   /** In place of the product's: a value means `value * scale + offset`. Set only where the product's are not fixed. */
   scale?: number;
   offset?: number;
+  access?: Access;
 }
 
 /** One acquisition of a product, in one processing. Plain data: it is kept as JSON and sent to worker threads. */
@@ -22,6 +24,8 @@ export interface Granule {
   /** Of two processings, the one whose version sorts later as plain text replaces the other. May be empty. */
   version: string;
   day: Day;
+  /** The projection that a catalog gives for it. The files' own is the one that is used. */
+  claimedEpsg?: number;
   /** By role: `red`, `nir`, `ndvi`, `blue`, `green`, `swir1`, `swir2`, and the product's QA layers. */
   assets: Record<string, Asset>;
 }
