@@ -1,21 +1,27 @@
 /** What the catalogs that list plain files have in common. */
-import type { Asset, Granule } from "../core/products/granule.ts";
+import type { Asset } from "../core/products/granule.ts";
 import { groupFiles } from "../core/products/names.ts";
 import type { Product } from "../core/products/product.ts";
 import { PRODUCTS } from "../core/products/table.ts";
+import type { Day } from "../core/week.ts";
 import { productOf } from "../db/layers.ts";
 import type { SourceSettings } from "../db/sources.ts";
+import { shownUrl } from "../net/url.ts";
 
 export function productsOf({ product, definition }: SourceSettings): Product[] {
   return product === null ? PRODUCTS : [productOf({ product, definition })];
 }
 
-export function withinDates({ fromDay, toDay }: SourceSettings, granule: Granule): boolean {
+export function withinDates({ fromDay, toDay }: SourceSettings, granule: { day: Day }): boolean {
   return (fromDay === null || granule.day >= fromDay) && (toDay === null || granule.day <= toDay);
 }
 
+export function describeDates({ fromDay, toDay }: SourceSettings): string {
+  return fromDay ? `from ${fromDay} to ${toDay ?? "today"}` : `up to ${toDay ?? "today"}`;
+}
+
 function fileName(file: Asset): string {
-  return file.href.split(/[\\/]/).pop() as string;
+  return shownUrl(file.href).split(/[\\/]/).pop() as string;
 }
 
 /** Says why these files make no granule of the source. */
@@ -25,7 +31,7 @@ export function explainNoGranules(source: SourceSettings, files: Asset[]): strin
   const days = groupFiles(files, products).map((granule) => granule.day);
   if (days.length > 0) {
     days.sort();
-    return `The granules in ${where} date from ${days[0]} to ${days.at(-1)}, and none lies between --from and --to.`;
+    return `The granules in ${where} date from ${days[0]} to ${days.at(-1)}, and none lies ${describeDates(source)}: change --from or --to.`;
   }
   const [other] = groupFiles(files, PRODUCTS);
   if (other) {

@@ -5,10 +5,8 @@ import { inBatches } from "../core/groups.ts";
 import type { Asset, Granule } from "../core/products/granule.ts";
 import { groupFiles } from "../core/products/names.ts";
 import type { SourceSettings } from "../db/sources.ts";
-import type { Catalog } from "./catalog.ts";
+import { type Catalog, PAGE_SIZE } from "./catalog.ts";
 import { explainNoGranules, productsOf, withinDates } from "./file-listing.ts";
-
-const PAGE_SIZE = 1000;
 
 /** Enough calls of `stat` at once to hide a network drive's latency. */
 const FILES_AT_ONCE = 256;

@@ -1,4 +1,5 @@
 import { PRODUCTS } from "../core/products/table.ts";
+import { isRemote } from "../net/url.ts";
 
 /** Collections on Microsoft's Planetary Computer, which needs no account. */
 export interface Preset {
@@ -59,4 +60,8 @@ export const PRESETS: Preset[] = [
 
 export function presetNamed(name: string): Preset | undefined {
   return PRESETS.find((preset) => preset.name === name);
+}
+
+export function isRemoteSource(location: string): boolean {
+  return isRemote(location) || presetNamed(location) !== undefined;
 }

@@ -1,11 +1,15 @@
 import { type Command, Option } from "commander";
 import { boundaryOfBbox } from "../boundary/bbox.ts";
 import { type BoundaryOptions, readBoundary } from "../boundary/read.ts";
+import { describeDates, productsOf } from "../catalog/file-listing.ts";
 import type { Sensitivity } from "../core/change/pixel/detector.ts";
 import { UsageError } from "../core/fault.ts";
 import type { Boundary } from "../core/geo/geometry.ts";
 import type { Day } from "../core/week.ts";
+import type { SourceSettings } from "../db/sources.ts";
+import { readProductFile } from "../imagery/product-file.ts";
 import { type Added, addRegion } from "../operations/add.ts";
+import type { SourceSurvey } from "../operations/check-source.ts";
 import { PRESETS, sourceSettings } from "../operations/source-settings.ts";
 import { addDateRange, examples, minAreaOption, sensitivityOption } from "./options.ts";
 import { withDatabase } from "./session.ts";
@@ -43,16 +47,36 @@ async function boundaryOf(options: AddOptions): Promise<Boundary | undefined> {
   return boundary;
 }
 
+async function sourceOf(options: AddOptions): Promise<SourceSettings> {
+  const { source, from, to, schedule, requesterPays, unsigned, endpoint } = options;
+  const product =
+    options.product && /\.json$/i.test(options.product) ? await readProductFile(options.product) : options.product;
+  return sourceSettings({ source, product, from, to, schedule, requesterPays, unsigned, endpoint });
+}
+
+function reportSurvey(survey: SourceSurvey, source: SourceSettings, hectares: number): void {
+  const titles = survey.products.map((product) => product.title).join(" and ");
+  tell(
+    survey.sample
+      ? `Found ${titles}, such as a granule of ${survey.last}. All are taken ${describeDates(source)}.`
+      : `Found ${counted(survey.granules, "granule")} of ${titles}, from ${survey.first} to ${survey.last}.`,
+  );
+  if (survey.pixelHectares && hectares < survey.pixelHectares) {
+    const size = Number(survey.pixelHectares.toPrecision(3));
+    tell(`note: the region is under one pixel (${size} ha), so its NDVI is that of the ground around it too.`);
+  }
+}
+
 function report({ region, isNew, source, survey }: Added, zones: number): void {
   const area = `${region.hectares.toLocaleString("en", { maximumFractionDigits: region.hectares < 100 ? 2 : 0 })} ha`;
   const size = zones > 0 ? `${area} in ${counted(zones, "zone")}` : area;
   tell(isNew ? `Added "${region.name}": ${size}.` : `"${region.name}" now has the source ${source.location}.`);
   if (survey) {
-    const titles = survey.products.map((product) => product.title).join(" and ");
-    tell(`Found ${counted(survey.granules, "granule")} of ${titles}, from ${survey.first} to ${survey.last}.`);
-    for (const note of new Set(survey.products.flatMap((product) => product.note ?? []))) {
-      tell(`note: ${note}`);
-    }
+    reportSurvey(survey, source, region.hectares);
+  }
+  const products = survey?.products ?? (source.product === null ? [] : productsOf(source));
+  for (const note of new Set(products.flatMap((product) => product.note ?? []))) {
+    tell(`note: ${note}`);
   }
   if (region.hectares < 2 * region.minAreaHa) {
     tell(
@@ -77,7 +101,7 @@ export function define(command: Command): void {
       "--source <source>",
       `a preset (${PRESETS.map(({ name }) => name).join(", ")}), a folder, an s3:// prefix, a STAC collection or catalog, or a scene list`,
     )
-    .option("--product <id>", "take only this product (default: all that the file names show)");
+    .option("--product <id|file.json>", "take only this product, or your own (default: all that the file names show)");
   addDateRange(command, "date to take")
     .option("--zone-field <attribute>", "split the region into zones by this attribute of the boundary")
     .option("--layer <name>", "the layer to take from a boundary file that has several")
@@ -92,7 +116,7 @@ export function define(command: Command): void {
     .option("--no-objects", "do not segment the imagery into objects")
     .option("--no-check", "take the source even if it has no granule over the region yet")
     .action(async (name: string, options: AddOptions) => {
-      const source = sourceSettings(options);
+      const source = await sourceOf(options);
       const boundary = await boundaryOf(options);
       const settings = {
         sensitivity: options.sensitivity,
@@ -116,9 +140,12 @@ export function define(command: Command): void {
       report(added, boundary?.zones.length ?? 0);
     });
   examples(command, [
+    "add farm --boundary farm.kml --source landsat",
     "add farm --boundary farm.geojson --source ~/imagery/landsat",
     "add province --boundary districts.shp --zone-field NAME --source ~/imagery/modis --from 2013 --to 2015",
     "add valley --bbox=-123.31,46.85,-123.25,46.89 --source ./scenes",
-    "add farm --source ~/imagery/modis",
+    "add farm --source https://earth-search.aws.element84.com/v1/collections/sentinel-2-l2a",
+    "add farm --source s3://usgs-landsat --requester-pays",
+    "add farm --source ~/flights --product drone.json",
   ]);
 }

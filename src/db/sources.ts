@@ -66,9 +66,24 @@ export async function queuePolls(sql: Sql, sources: Source[]): Promise<void> {
   );
 }
 
-export async function recordPoll(sql: Sql, id: number, error: string | null): Promise<void> {
+export async function recordPollFault(sql: Sql, id: number, error: string): Promise<void> {
+  await sql.rows("update sources set poll_error = $2 where id = $1", [id, error]);
+}
+
+/** Moves the checkpoint, unless the source was added again meanwhile with other dates, which are still to be listed. */
+export async function recordPoll(sql: Sql, source: Source, swept: boolean): Promise<void> {
   await sql.rows(
-    "update sources set poll_error = $2, polled_at = case when $2::text is null then now() else polled_at end where id = $1",
-    [id, error],
+    `update sources set poll_error = null, polled_at = now(), swept_at = case when $2 then now() else swept_at end
+     where id = $1 and (from_day, to_day) is not distinct from ($3::date, $4::date)`,
+    [source.id, swept, source.fromDay, source.toDay],
   );
+}
+
+/** How many granules a source has listed, and the date of the newest. */
+export async function readHoldings(sql: Sql, id: number): Promise<{ granules: number; newest: Day | null }> {
+  const [holdings] = await sql.rows<{ granules: number; newest: Day | null }>(
+    "select count(*) as granules, max(day) as newest from granules where source_id = $1",
+    [id],
+  );
+  return holdings;
 }

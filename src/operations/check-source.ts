@@ -1,5 +1,7 @@
 import { openCatalog } from "../catalog/open.ts";
-import { InputError } from "../core/fault.ts";
+import { isRemoteSource } from "../catalog/presets.ts";
+import { InputError, PassingFault } from "../core/fault.ts";
+import { pixelHectares } from "../core/geo/area.ts";
 import type { Shape } from "../core/geo/geometry.ts";
 import type { Grid } from "../core/geo/grid.ts";
 import { boundsOf, overlapsBoundary } from "../core/geo/overlap.ts";
@@ -11,16 +13,25 @@ import type { Product } from "../core/products/product.ts";
 import type { Day } from "../core/week.ts";
 import { productOf } from "../db/layers.ts";
 import type { SourceSettings } from "../db/sources.ts";
+import { inAHurry } from "../net/patience.ts";
+import { isRemote } from "../net/url.ts";
 import { attempt } from "../pipeline/outcome.ts";
 import { withGranule } from "../pipeline/tasks/with-granule.ts";
 
 /** What a look at a source found. */
 export interface SourceSurvey {
+  /** Only the start of the listing was read, so there may be far more than these. */
+  sample: boolean;
   granules: number;
   first: Day;
   last: Day;
   products: Product[];
+  /** The ground area of a pixel, if a granule over the region was found. */
+  pixelHectares?: number;
 }
+
+/** Each takes about a second, and someone is waiting. */
+const MOST_REMOTE_TRIES = 8;
 
 function describePlace([longitude, latitude]: [number, number]): string {
   return `longitude ${longitude.toFixed(2)}, latitude ${latitude.toFixed(2)}`;
@@ -38,59 +49,101 @@ function explainNoOverlap(source: SourceSettings, shape: Shape, boundaryName: st
   return `No granule in ${source.location} covers ${boundaryName}: the boundary lies near ${region}, and the imagery near ${describePlace(imagery)}.`;
 }
 
-/** Opens granules until one lies over the region, and says why if none does. */
-async function requireOverlap(
+/** What opening granules has shown so far. */
+interface Findings {
+  /** The grid of a granule over the region. */
+  overlap?: Grid;
+  elsewhere: Grid[];
+  unreadable: string[];
+  incomplete?: string;
+  /** Enough remote granules were tried, and the rest are left to the first poll. */
+  enough: boolean;
+}
+
+/** Opens granules until one lies over the region. */
+async function tryGranules(
   source: SourceSettings,
   granules: Granule[],
   shape: Shape,
-  boundaryName: string,
+  findings: Findings,
 ): Promise<void> {
-  const elsewhere: Grid[] = [];
-  let unreadable: string | undefined;
-  let incomplete: string | undefined;
+  const { elsewhere, unreadable } = findings;
   for (const granule of granules) {
+    if (findings.overlap || findings.enough) {
+      return;
+    }
     const product = productOf({ product: granule.product, definition: source.definition });
     const missing = missingRoles(granule, product);
     if (missing.length > 0) {
-      incomplete ??= `${granule.name} has no file for ${missing.join(", ")}`;
+      findings.incomplete ??= `${granule.name} has no file for ${missing.join(", ")}`;
       continue;
     }
+    const remote = Object.values(granule.assets).some(({ href }) => isRemote(href));
     const outcome = await attempt(() => withGranule(granule, product, async (reader) => reader.grid));
+    if (outcome.kind === "passing" && remote) {
+      throw new PassingFault(outcome.cause);
+    }
     if (outcome.kind !== "ok") {
-      unreadable ??= outcome.cause;
+      unreadable.push(outcome.cause);
     } else if (overlapsBoundary(outcome.value, shape)) {
-      return;
+      findings.overlap = outcome.value;
     } else {
       elsewhere.push(outcome.value);
     }
+    findings.enough = remote && elsewhere.length + unreadable.length >= MOST_REMOTE_TRIES;
+  }
+}
+
+function requireOverlap(source: SourceSettings, shape: Shape, boundaryName: string, findings: Findings): void {
+  const { overlap, enough, elsewhere, unreadable, incomplete } = findings;
+  // A long list of scenes elsewhere may still hold the region's further on.
+  if (overlap || (enough && elsewhere.length > 0)) {
+    return;
   }
   if (elsewhere.length > 0) {
-    const others = unreadable ? ` Some could not be read: ${unreadable}` : "";
+    const others = unreadable.length > 0 ? ` Some could not be read: ${unreadable[0]}` : "";
     throw new InputError(explainNoOverlap(source, shape, boundaryName, elsewhere) + others);
   }
   throw new InputError(
-    unreadable ??
+    unreadable[0] ??
       `No granule in ${source.location} is complete (${incomplete}): add the missing files, or use --no-check if they are on their way.`,
   );
 }
 
-/** Rejects unless the source has a readable granule over the region. */
-export async function checkSource(source: SourceSettings, shape: Shape, boundaryName: string): Promise<SourceSurvey> {
-  const catalog = await openCatalog(source);
+async function survey(source: SourceSettings, shape: Shape, boundaryName: string): Promise<SourceSurvey> {
+  const sample = isRemoteSource(source.location);
+  const catalog = await openCatalog(source, async () => shape, true);
   const granules: Granule[] = [];
+  const findings: Findings = { enough: false, elsewhere: [], unreadable: [] };
   for await (const page of catalog.list()) {
     granules.push(...page);
+    await tryGranules(source, page, shape, findings);
+    if (sample && (findings.overlap || findings.enough)) {
+      break;
+    }
   }
   if (granules.length === 0) {
     throw new InputError(catalog.explainEmpty());
   }
-  await requireOverlap(source, granules, shape, boundaryName);
+  requireOverlap(source, shape, boundaryName, findings);
+  const grid = findings.overlap;
   const days = granules.map((granule) => granule.day).sort();
   const products = [...new Set(granules.map((granule) => granule.product))];
   return {
+    sample,
+    pixelHectares: grid && pixelHectares(grid, grid.width >> 1, grid.height >> 1),
     granules: granules.length,
     first: days[0],
     last: days[days.length - 1],
     products: products.map((product) => productOf({ product, definition: source.definition })),
   };
+}
+
+/** Rejects unless the source has a readable granule over the region. Of a remote source it reads only the start. */
+export function checkSource(source: SourceSettings, shape: Shape, boundaryName: string): Promise<SourceSurvey> {
+  return inAHurry(() => survey(source, shape, boundaryName)).catch((thrown) => {
+    throw thrown instanceof PassingFault
+      ? new InputError(`${thrown.message} Nothing was added: try again, or add it unchecked with --no-check.`)
+      : thrown;
+  });
 }

@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { PRESETS, presetNamed } from "../catalog/presets.ts";
+import { isRemoteSource, PRESETS, presetNamed } from "../catalog/presets.ts";
 import { UsageError } from "../core/fault.ts";
 import type { SourceAccess } from "../core/products/access.ts";
 import type { Product } from "../core/products/product.ts";
@@ -12,7 +12,7 @@ import { PRODUCTS } from "../core/products/table.ts";
 import { addDays, type Day, today } from "../core/week.ts";
 import type { SourceSettings } from "../db/sources.ts";
 import { requirePublicHost } from "../net/address-guard.ts";
-import { holdsSecret, isHttp, isRemote, isS3, shownUrl } from "../net/url.ts";
+import { holdsSecret, isHttp, isS3, shownUrl } from "../net/url.ts";
 
 export { PRESETS };
 
@@ -108,7 +108,7 @@ function accessOf({ requesterPays, unsigned, endpoint, publicOnly }: SourceReque
 /** With `publicOnly`, local paths and private addresses are refused, now and in every later poll and read. */
 export function sourceSettings(request: SourceRequest): SourceSettings {
   const location = locationOf(request);
-  const remote = isRemote(location) || presetNamed(location) !== undefined;
+  const remote = isRemoteSource(location);
   const lastDay = request.to && request.to < today() ? request.to : today();
   return {
     location,

@@ -67,9 +67,17 @@ const NOTES_LISTED = 200;
 const STALE_AFTER_DAYS = 21;
 const STALE_AFTER_REVISITS = 2;
 
-function sourceStatus(source: Source, newest: { product: string; day: Day } | undefined): SourceStatus {
+/** For a source that has given no granule: the days that it has been searched, or watched, in vain. */
+function daysInVain({ polledAt, fromDay, addedAt }: Source): number {
+  const added = addedAt.toISOString().slice(0, 10);
+  return polledAt ? dayNumber(today()) - dayNumber(fromDay ?? added) : 0;
+}
+
+function sourceStatus(source: Source, newest: { product: string; day: Day } | undefined, busy: boolean): SourceStatus {
   const age = newest ? dayNumber(today()) - dayNumber(newest.day) : null;
-  const revisit = newest ? productOf({ product: newest.product, definition: source.definition }).revisitDays : 0;
+  const product = newest?.product ?? source.product;
+  const revisit = product ? productOf({ product, definition: source.definition }).revisitDays : 0;
+  const silence = age ?? (busy ? 0 : daysInVain(source));
   return {
     id: source.id,
     location: source.location,
@@ -81,7 +89,7 @@ function sourceStatus(source: Source, newest: { product: string; day: Day } | un
     error: source.pollError,
     newest_granule: newest?.day ?? null,
     age_days: age,
-    stale: source.toDay === null && age !== null && age > STALE_AFTER_DAYS + STALE_AFTER_REVISITS * revisit,
+    stale: source.toDay === null && silence > STALE_AFTER_DAYS + STALE_AFTER_REVISITS * revisit,
   };
 }
 
@@ -112,6 +120,7 @@ export async function regionStatus(sql: Sql, region: Region): Promise<RegionStat
   const sources = await listSources(sql, region.id);
   const failures = await listGranuleNotes(sql, region.id, "failed", NOTES_LISTED);
   const layers = await listLayers(sql, region.id);
+  const granules = await countGranules(sql, { regionId: region.id });
   return {
     region: region.name,
     simulated: region.simulated,
@@ -119,7 +128,7 @@ export async function regionStatus(sql: Sql, region: Region): Promise<RegionStat
     zones: (await zoneNames(sql, region.id)).length,
     sensitivity: region.sensitivity,
     min_area_ha: region.minAreaHa,
-    granules: await countGranules(sql, { regionId: region.id }),
+    granules,
     failures: failures.map(({ note, ...granule }) => ({ ...granule, cause: note })),
     waiting: await listGranuleNotes(sql, region.id, "waiting", NOTES_LISTED),
     warnings: await listGranuleNotes(sql, region.id, "done", NOTES_LISTED),
@@ -127,6 +136,7 @@ export async function regionStatus(sql: Sql, region: Region): Promise<RegionStat
       sourceStatus(
         source,
         newest.find(({ sourceId }) => sourceId === source.id),
+        granules.pending > 0,
       ),
     ),
     layers: await Promise.all(layers.map((layer) => layerStatus(sql, layer))),

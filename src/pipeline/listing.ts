@@ -1,20 +1,23 @@
 import { isDeepStrictEqual } from "node:util";
+import { openCatalog } from "../catalog/open.ts";
+import type { Shape } from "../core/geo/geometry.ts";
 import { groupBy } from "../core/groups.ts";
-import type { Granule } from "../core/products/granule.ts";
+import type { Asset, Granule } from "../core/products/granule.ts";
 import { missingRoles, ndviRoles } from "../core/products/names.ts";
 import type { Product } from "../core/products/product.ts";
-import { findGranules, type GranuleRow, saveGranules, updateListing } from "../db/granules.ts";
+import type { Day } from "../core/week.ts";
+import { findGranules, forgetUnlisted, type GranuleRow, saveGranules, updateListing } from "../db/granules.ts";
 import { ensureLayer, lockLayer, productOf } from "../db/layers.ts";
+import { loadBoundary } from "../db/regions.ts";
 import type { Source } from "../db/sources.ts";
 import type { Database } from "../db/sql.ts";
 
 type Step = "keep" | "relist" | "queue";
 
-function changedIn(roles: string[], listing: Granule, known: GranuleRow): boolean {
+function changedIn(roles: string[], listing: Granule, known: GranuleRow, overlooked: Partial<Asset> = {}): boolean {
   // Through JSON, as the known listing has been, which drops fields that are undefined.
-  return roles.some(
-    (role) => !isDeepStrictEqual(JSON.parse(JSON.stringify(listing.assets[role])), known.listing.assets[role]),
-  );
+  const plain = (asset: Asset): unknown => JSON.parse(JSON.stringify({ ...asset, ...overlooked }));
+  return roles.some((role) => !isDeepStrictEqual(plain(listing.assets[role]), plain(known.listing.assets[role])));
 }
 
 function stepFor(listing: Granule, product: Product, known: GranuleRow | undefined): Step {
@@ -27,8 +30,10 @@ function stepFor(listing: Granule, product: Product, known: GranuleRow | undefin
     return "keep";
   }
   const lostFiles = roles.length < ndviRoles(known.listing, product).length;
+  // Another way of reaching the same files changes no result, though it may mend a failure.
+  const overlooked = known.state === "done" || known.state === "outside" ? { access: undefined } : {};
   if (
-    changedIn(roles, listing, known) ||
+    changedIn(roles, listing, known, overlooked) ||
     listing.version !== known.listing.version ||
     (lostFiles && known.state !== "done")
   ) {
@@ -43,7 +48,7 @@ function waitsFor(listing: Granule, product: Product): string | null {
 }
 
 /** Compares one page of a source's listing with what is known, and records and queues the differences. */
-export async function recordListing(database: Database, source: Source, granules: Granule[]): Promise<void> {
+async function recordListing(database: Database, source: Source, granules: Granule[]): Promise<void> {
   const byName = new Map(granules.map((granule) => [granule.name, granule]));
   const known = new Map((await findGranules(database, source.id, [...byName.keys()])).map((row) => [row.name, row]));
   for (const [id, listings] of groupBy(byName.values(), (granule) => granule.product)) {
@@ -62,5 +67,20 @@ export async function recordListing(database: Database, source: Source, granules
         await updateListing(sql, granule.id, listing);
       });
     }
+  }
+}
+
+/** Records a source's granules page by page: all of them, or those since a day. It rejects if any page went unread. */
+export async function listSource(database: Database, source: Source, since: Day | undefined): Promise<void> {
+  const shape = async (): Promise<Shape> => (await loadBoundary(database, source.regionId)).shape;
+  const catalog = await openCatalog(source, shape);
+  const names = new Set<string>();
+  for await (const page of catalog.list(since)) {
+    // The first of two items with one name stands, or each poll would swap them and do the granule again.
+    const fresh = page.filter(({ name }) => !names.has(name) && names.add(name));
+    await recordListing(database, source, fresh);
+  }
+  if (since === undefined) {
+    await forgetUnlisted(database, source.id, [...names]);
   }
 }
