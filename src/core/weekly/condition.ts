@@ -46,8 +46,8 @@ const LEAST_SPREAD = 0.015;
 const MEDIAN_TO_SIGMA = 0.6745;
 
 /** A week is flagged when it is unusual, large enough to matter, and widespread: ASAP's warnings start at a quarter. */
-const FLAG_SCORE = 2;
-const FLAG_ANOMALY = 0.05;
+export const FLAG_SCORE = 2;
+export const FLAG_ANOMALY = 0.05;
 const FLAG_SHARE = 0.25;
 
 /** The index looks back ten years, to the weeks within two of the same date, so that a 16-day revisit is always met. */

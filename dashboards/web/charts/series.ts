@@ -1,0 +1,59 @@
+import type { AreaWeek, Week as WeekRecord } from "../../../src/api/schemas/weekly.ts";
+import { type Week, weekOf } from "../../../src/core/week.ts";
+import { FLAG_ANOMALY, FLAG_SCORE } from "../../../src/core/weekly/condition.ts";
+import { type Condition, conditionOf } from "../words/condition.ts";
+
+/** One week of a region, a zone, a patch or a pixel, as the charts and the slider need it. */
+export interface WeekPoint {
+  week: Week;
+  ndvi: number | null;
+  coverage: number;
+  /** Null unless the week could be compared. */
+  expected: number | null;
+  /** How far from `expected` a week must be to be flagged. */
+  margin: number | null;
+  condition: Condition;
+}
+
+export function seriesOf(weeks: (AreaWeek | WeekRecord)[]): WeekPoint[] {
+  return weeks.map((record) => {
+    const condition = conditionOf(record);
+    const spread = "usual_spread" in record ? record.usual_spread : null;
+    return {
+      week: weekOf(record.start),
+      ndvi: record.ndvi_mean,
+      coverage: record.coverage,
+      expected: condition === "cloudy" || condition === "learning" ? null : record.expected,
+      margin: spread === null ? null : Math.max(FLAG_SCORE * spread, FLAG_ANOMALY),
+      condition,
+    };
+  });
+}
+
+export function isClear(point: WeekPoint): boolean {
+  return point.condition !== "cloudy";
+}
+
+/** A map looks back a season at most for a good view. */
+const RECENT_WEEKS = 13;
+
+/** Measured against the best recent week, since water and the gaps of Landsat 7 keep some regions from ever being whole. */
+const SHARE_OF_BEST = 0.85;
+
+/** The latest week that shows about as much as a week ever does. */
+export function clearestRecentWeek(series: WeekPoint[]): Week | undefined {
+  const last = series.findLast(isClear) ?? series.findLast((point) => point.coverage > 0) ?? series.at(-1);
+  const recent = series.filter((point) => last && point.week <= last.week && point.week > last.week - RECENT_WEEKS);
+  const best = Math.max(...recent.map((point) => point.coverage));
+  return recent.findLast((point) => point.coverage >= SHARE_OF_BEST * best)?.week;
+}
+
+export function nearest(series: WeekPoint[], week: number): WeekPoint | undefined {
+  return series.reduce<WeekPoint | undefined>(
+    (best, point) => (best && Math.abs(best.week - week) <= Math.abs(point.week - week) ? best : point),
+    undefined,
+  );
+}
+
+/** A line is not drawn across a longer gap: four months, more than most winters hide. */
+export const LONGEST_GAP_WEEKS = 18;

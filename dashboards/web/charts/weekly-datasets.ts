@@ -1,0 +1,74 @@
+import type { ChartDataset, Point } from "chart.js";
+import { colour } from "../app/theme.ts";
+import { isClear, LONGEST_GAP_WEEKS, type WeekPoint } from "./series.ts";
+
+type Dataset = ChartDataset<"line">;
+
+/** Past this many points, a dot on each would hide the line. */
+const MOST_DOTS = 260;
+
+function points(series: WeekPoint[], valueAt: (point: WeekPoint) => number | null): Point[] {
+  return series.flatMap((point) => {
+    const y = valueAt(point);
+    return y === null ? [] : { x: point.week, y };
+  });
+}
+
+function line(data: Point[], style: Partial<Dataset>): Dataset {
+  return { data, spanGaps: LONGEST_GAP_WEEKS, pointRadius: 0, pointHoverRadius: 0, borderJoinStyle: "round", ...style };
+}
+
+function marks(data: Point[], style: Partial<Dataset>): Dataset {
+  return { data, showLine: false, clip: 8, pointHoverRadius: 6, ...style };
+}
+
+function flags(series: WeekPoint[], condition: "low" | "high"): Dataset {
+  return marks(
+    points(series, (point) => (point.condition === condition ? point.ndvi : null)),
+    {
+      pointStyle: "triangle",
+      pointRotation: condition === "low" ? 180 : 0,
+      pointRadius: 6,
+      backgroundColor: colour(condition === "low" ? "bad" : "high"),
+      borderColor: colour("surface"),
+    },
+  );
+}
+
+function bandEdge(series: WeekPoint[], side: number): Point[] {
+  return points(series, ({ expected, margin }) =>
+    expected === null || margin === null ? null : expected + side * margin,
+  );
+}
+
+/** The topmost first. Cloudy weeks are rings along the foot: their means are of too little land to plot. */
+export function weeklyDatasets(series: WeekPoint[]): Dataset[] {
+  const seen = points(series, (point) => (isClear(point) ? point.ndvi : null));
+  return [
+    flags(series, "low"),
+    flags(series, "high"),
+    line(seen, {
+      borderColor: colour("accent"),
+      backgroundColor: colour("accent"),
+      borderWidth: 1.75,
+      pointRadius: seen.length > MOST_DOTS ? 0.75 : 1.5,
+      pointHoverRadius: 4,
+    }),
+    line(
+      points(series, (point) => point.expected),
+      { borderColor: colour("muted"), borderWidth: 1.25, borderDash: [4, 3] },
+    ),
+    line(bandEdge(series, 1), { borderWidth: 0, backgroundColor: colour("band"), fill: "+1" }),
+    line(bandEdge(series, -1), { borderWidth: 0 }),
+    marks(
+      points(series, (point) => (isClear(point) ? null : 0.025)),
+      {
+        yAxisID: "foot",
+        pointRadius: 2.25,
+        borderWidth: 1,
+        borderColor: colour("edge"),
+        backgroundColor: colour("surface"),
+      },
+    ),
+  ];
+}

@@ -1,0 +1,24 @@
+import Feature from "ol/Feature.js";
+import VectorLayer from "ol/layer/Vector.js";
+import VectorSource from "ol/source/Vector.js";
+import type { AlertFeature } from "../../../src/api/schemas/alerts.ts";
+import { haloed } from "./borders.ts";
+import { projected } from "./geometry.ts";
+import { DEPTH, useLayer } from "./view.tsx";
+
+/** Okabe and Ito's vermilion, made stronger to stand out on bare ground, and their blue. */
+export const ALERT_COLOURS = { loss: "#e5350e", gain: "#0072b2" };
+
+const DASHES = [4, 3];
+
+export function AlertOutlines({ alerts }: { alerts: Pick<AlertFeature, "geometry" | "properties">[] }): null {
+  useLayer(() => {
+    const features = alerts.flatMap(({ geometry, properties: { direction, status } }) => {
+      const feature = new Feature(geometry ? projected(geometry) : undefined);
+      feature.setStyle(haloed(ALERT_COLOURS[direction], 1.75, status === "provisional" ? DASHES : undefined));
+      return feature;
+    });
+    return new VectorLayer({ source: new VectorSource({ features }), zIndex: DEPTH.alerts });
+  }, [alerts]);
+  return null;
+}

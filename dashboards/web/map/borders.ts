@@ -1,0 +1,100 @@
+import Feature from "ol/Feature.js";
+import { getInteriorPointOfArray } from "ol/geom/flat/interiorpoint.js";
+import type MultiPolygon from "ol/geom/MultiPolygon.js";
+import Point from "ol/geom/Point.js";
+import VectorLayer from "ol/layer/Vector.js";
+import { fromLonLat } from "ol/proj.js";
+import VectorSource from "ol/source/Vector.js";
+import { Circle, Fill, Stroke, Style, Text } from "ol/style.js";
+import type { Outline } from "../../../src/api/schemas/common.ts";
+import type { Zone } from "../../../src/api/schemas/regions.ts";
+import { fontFamily } from "../app/theme.ts";
+import { type Position, projected } from "./geometry.ts";
+import { DEPTH, useLayer } from "./view.tsx";
+
+/** Lines lie on imagery, whose colours are the same in both themes, so theirs are too. */
+const INK = "#14201a";
+const HALO = "#ffffff";
+
+const LONGEST_LABEL = 24;
+
+/** A name stands this share of the way up its zone, which leaves the middle in view. */
+const LABEL_HEIGHT = 0.3;
+
+/** A line on a pale edge, which shows on dark and light ground alike. */
+export function haloed(color: string, width: number, lineDash?: number[]): Style[] {
+  return [
+    new Style({ stroke: new Stroke({ color: `${HALO}c0`, width: width + 1.75 }) }),
+    new Style({ stroke: new Stroke({ color, width, lineDash, lineCap: "butt" }), zIndex: 1 }),
+  ];
+}
+
+export function outlineLayer(outlines: Outline[], style: Style | Style[], zIndex: number): VectorLayer {
+  const features = outlines.map((outline) => new Feature(projected(outline)));
+  return new VectorLayer({ source: new VectorSource({ features }), style, zIndex });
+}
+
+function labelPoint(shape: MultiPolygon): Point {
+  const largest = shape.getPolygons().reduce((best, part) => (part.getArea() > best.getArea() ? part : best));
+  const [, south, , north] = largest.getExtent();
+  const level = [0, south + LABEL_HEIGHT * (north - south)];
+  const [x, y] = getInteriorPointOfArray(largest.getFlatCoordinates(), 0, largest.getEnds(), 2, level, 0);
+  return new Point([x, y]);
+}
+
+/** Each feature has the property `zone`. Labels that would overlap are left out. */
+function labelLayer(zones: Zone[]): VectorLayer {
+  const features = zones
+    .filter(({ outline }) => outline.coordinates.length > 0)
+    .map(({ name, outline }) => new Feature({ geometry: labelPoint(projected(outline)), zone: name }));
+  const text = new Text({
+    font: `600 12px ${fontFamily()}`,
+    fill: new Fill({ color: INK }),
+    stroke: new Stroke({ color: HALO, width: 3.5 }),
+    padding: [6, 6, 6, 6],
+  });
+  const style = new Style({ text });
+  return new VectorLayer({
+    source: new VectorSource({ features }),
+    declutter: true,
+    zIndex: DEPTH.labels,
+    style: (feature) => {
+      const name: string = feature.get("zone");
+      text.setText(name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name);
+      return style;
+    },
+  });
+}
+
+/** The outline of a region, and its zones with their names. */
+export function Borders({ outline, zones }: { outline: Outline; zones: Zone[] }): null {
+  const zoneStyle = new Style({ stroke: new Stroke({ color: `${INK}b0`, width: 1 }) });
+  useLayer(
+    () =>
+      outlineLayer(
+        zones.map((zone) => zone.outline),
+        zoneStyle,
+        DEPTH.borders,
+      ),
+    [zones],
+  );
+  useLayer(() => outlineLayer([outline], haloed(INK, 1.25), DEPTH.borders), [outline]);
+  useLayer(() => labelLayer(zones), [zones]);
+  return null;
+}
+
+/** What the user has picked. */
+export function Picked({ outline, position }: { outline?: Outline; position?: Position }): null {
+  useLayer(() => outlineLayer(outline ? [outline] : [], haloed(INK, 3), DEPTH.pick), [outline]);
+  useLayer(() => {
+    const ring = (color: string, width: number): Style =>
+      new Style({ image: new Circle({ radius: 8, stroke: new Stroke({ color, width }) }) });
+    const features = position ? [new Feature(new Point(fromLonLat(position)))] : [];
+    return new VectorLayer({
+      source: new VectorSource({ features }),
+      style: [ring(HALO, 6), ring(INK, 2.5)],
+      zIndex: DEPTH.pick,
+    });
+  }, [position?.join()]);
+  return null;
+}

@@ -1,0 +1,44 @@
+/** The layers that a region's map offers. Each draws itself with `useLayer`, and returns its legend. */
+import type { FunctionComponent } from "preact";
+import type { Region } from "../../../src/api/schemas/regions.ts";
+import { formatWeek, type Week } from "../../../src/core/week.ts";
+import { Raster } from "./raster.tsx";
+
+export interface MapLayerProps {
+  region: Region;
+  product: string;
+  week: Week;
+  /** True if the user has chosen no week, and so wants the present state of things. */
+  isLatest: boolean;
+}
+
+export interface MapLayer {
+  /** Its name in the URL. */
+  id: string;
+  label: string;
+  Layer: FunctionComponent<MapLayerProps>;
+}
+
+export const MAP_LAYERS: MapLayer[] = [
+  {
+    id: "ndvi",
+    label: "Greenness",
+    Layer: ({ region, product, week }) => (
+      <Raster region={region.name} map="ndvi" query={{ product, week: formatWeek(week) }} />
+    ),
+  },
+  {
+    id: "anomaly",
+    label: "Against normal",
+    Layer: ({ region, product, week }) => (
+      <Raster region={region.name} map="anomaly" query={{ product, week: formatWeek(week) }} />
+    ),
+  },
+  {
+    id: "change",
+    label: "Date of loss",
+    Layer: ({ region, product, week, isLatest }) => (
+      <Raster region={region.name} map="change" query={{ product, to: isLatest ? undefined : formatWeek(week) }} />
+    ),
+  },
+];

@@ -1,0 +1,30 @@
+import type { VNode } from "preact";
+import type { MapKind, TileJson } from "../../../src/api/schemas/maps.ts";
+import { Key } from "../charts/key.tsx";
+import { date } from "../words/format.ts";
+
+/** What the two ends of each ramp mean, given the server's label for them. */
+const ENDS: Record<MapKind, [(label: string) => string, (label: string) => string]> = {
+  ndvi: [(value) => `${value} bare`, (value) => `dense leaves ${value}`],
+  anomaly: [(value) => `${value.replace("-", "−")} less green`, (value) => `greener ${value}`],
+  change: [date, date],
+};
+
+export function MapLegend({ tiles: { map, legend } }: { tiles: TileJson }): VNode {
+  const { title, stops, empty } = legend;
+  const gradient = stops.map(({ colour, position }) => `${colour} ${100 * position}%`).join();
+  const [low, high] = ENDS[map];
+  return (
+    <>
+      <div class="ramp">
+        <span>{title}</span>
+        <div class="ramp-colours" style={{ backgroundImage: `linear-gradient(90deg, ${gradient})` }} />
+        <div class="ramp-labels">
+          <span>{low(stops[0].label)}</span>
+          <span>{high(stops[stops.length - 1].label)}</span>
+        </div>
+      </div>
+      <Key items={[{ mark: "swatch", ...empty }]} />
+    </>
+  );
+}

@@ -1,0 +1,54 @@
+import type { VNode } from "preact";
+import type { Backlog } from "../../../../src/api/schemas/status.ts";
+import { Notice } from "../../parts/marks.tsx";
+import { count, plural } from "../../words/format.ts";
+
+/** A stage that is missing here goes by its own name. */
+const STAGE_WORDS: Record<string, string> = {
+  poll: "Look for new images",
+  plan: "Plan the work on an image",
+  ndvi: "Read images",
+  change: "Look for change",
+  weekly: "Sum up weeks",
+  alerts: "Make alerts",
+  notify: "Send notifications",
+};
+
+function stageWords(stage: string): string {
+  return STAGE_WORDS[stage] ?? stage;
+}
+
+export function StuckWork({ backlog }: { backlog: Backlog[] }): VNode {
+  return (
+    <>
+      {backlog
+        .filter(({ stuck }) => stuck > 0)
+        .map(({ stage, stuck, error }) => (
+          <Notice key={stage} tone="caution" icon="warning">
+            {stageWords(stage)}: {plural(stuck, "task")} failed several times, and will be tried again. {error}
+          </Notice>
+        ))}
+    </>
+  );
+}
+
+export function BacklogTable({ backlog }: { backlog: Backlog[] }): VNode {
+  return (
+    <table>
+      <thead>
+        <tr>
+          <th>Step</th>
+          <th class="number">Tasks to do</th>
+        </tr>
+      </thead>
+      <tbody>
+        {backlog.map(({ stage, jobs }) => (
+          <tr key={stage}>
+            <td>{stageWords(stage)}</td>
+            <td class="number">{count(jobs)}</td>
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}

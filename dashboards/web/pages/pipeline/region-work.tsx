@@ -1,0 +1,70 @@
+import type { ComponentChildren, VNode } from "preact";
+import type { Retried } from "../../../../src/api/schemas/regions.ts";
+import type { RegionStatus } from "../../../../src/api/schemas/status.ts";
+import { regionPath } from "../../app/location.ts";
+import { useSite } from "../../app/site.ts";
+import { useAction } from "../../data/action.ts";
+import { api, send } from "../../data/request.ts";
+import { ActionButton, Outcome } from "../../parts/form.tsx";
+import { Progress } from "../../parts/verdict.tsx";
+import { plural } from "../../words/format.ts";
+import { StuckWork } from "./backlog.tsx";
+import { GranuleNotes } from "./granule-notes.tsx";
+import { Sources } from "./sources.tsx";
+
+/** A region's sources and images, and what has gone wrong with them. Its children are its heading. */
+export function RegionWork({ status, children }: { status: RegionStatus; children: ComponentChildren }): VNode {
+  const canWrite = useSite().settings.can_write;
+  const action = useAction();
+  const { region, granules, backlog, warnings } = status;
+
+  async function retry(granule?: string): Promise<string> {
+    const retried = await send<Retried>("POST", api(regionPath(region, "retry"), { granule }));
+    return `${plural(retried.granules, "image")} sent to be read again.`;
+  }
+
+  async function poll(): Promise<string> {
+    await send("POST", api(regionPath(region, "poll")));
+    return "A check for new images has been asked for.";
+  }
+
+  const retryButton = (granule: string): VNode => (
+    <ActionButton action={action} work={() => retry(granule)} label={`Retry ${granule}`}>
+      Retry
+    </ActionButton>
+  );
+
+  return (
+    <section class="card stack" aria-label={`Imagery of ${region}`}>
+      <div class="row">
+        {children}
+        <span class="muted">{plural(granules.done, "image")} read</span>
+        {canWrite && (
+          <div class="row push">
+            {granules.failed > 1 && (
+              <ActionButton action={action} work={retry}>
+                Retry all that failed
+              </ActionButton>
+            )}
+            <ActionButton action={action} work={poll}>
+              Check for new images
+            </ActionButton>
+          </div>
+        )}
+      </div>
+      <Outcome action={action} />
+      <Progress granules={granules} jobs={0} />
+      <StuckWork backlog={backlog} />
+      <Sources sources={status.sources} />
+      <GranuleNotes
+        title="Could not be read"
+        notes={status.failures.map((failure) => ({ ...failure, note: failure.cause }))}
+        total={granules.failed}
+        open
+        actionFor={canWrite ? retryButton : undefined}
+      />
+      <GranuleNotes title="Waiting for files" notes={status.waiting} total={granules.waiting} />
+      <GranuleNotes title="Read with a warning" notes={warnings} total={warnings.length} />
+    </section>
+  );
+}

@@ -1,0 +1,100 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { NewSubscription, Subscription } from "../../../../src/api/schemas/subscriptions.ts";
+import { useSite } from "../../app/site.ts";
+import { useAction } from "../../data/action.ts";
+import { api, send } from "../../data/request.ts";
+import { Field, Form, Submit, Switch, textOf } from "../../parts/form.tsx";
+import { CHANNEL_WORDS } from "./words.ts";
+
+type Channel = Subscription["channel"];
+
+const CHANNELS = Object.entries(CHANNEL_WORDS).map(([channel, { label }]) => [channel as Channel, label] as const);
+
+/** What is ticked at first is what the API takes by default. */
+const GROUPS = [
+  { name: "directions", legend: "Change", boxes: { loss: "Loss", gain: "Gain" }, ticked: ["loss"] },
+  {
+    name: "kinds",
+    legend: "Extent",
+    boxes: { patch: "A patch", zone: "A whole zone", region: "The whole region" },
+    ticked: ["patch", "region"],
+  },
+  {
+    name: "statuses",
+    legend: "When",
+    boxes: { provisional: "Provisional", confirmed: "Confirmed", ended: "Ended" },
+    ticked: ["confirmed"],
+  },
+];
+
+function Boxes({ name, legend, boxes, ticked }: (typeof GROUPS)[number]): VNode {
+  return (
+    <fieldset>
+      <legend>{legend}</legend>
+      <div class="row">
+        {Object.entries(boxes).map(([value, label]) => (
+          <label key={value} class="check">
+            <input type="checkbox" name={name} value={value} defaultChecked={ticked.includes(value)} />
+            {label}
+          </label>
+        ))}
+      </div>
+    </fieldset>
+  );
+}
+
+async function subscribe(channel: Channel, fields: FormData): Promise<string> {
+  const unticked = GROUPS.find(({ name }) => !fields.has(name));
+  if (unticked) {
+    throw new Error(`Tick at least one box under “${unticked.legend}”.`);
+  }
+  const { secret } = await send<NewSubscription>("POST", api("/subscriptions"), {
+    ...Object.fromEntries(GROUPS.map(({ name }) => [name, fields.getAll(name)])),
+    channel,
+    target: textOf(fields, "target"),
+    region: textOf(fields, "region") ?? null,
+    min_severity: Number(fields.get("min_severity")),
+    min_area_ha: Number(fields.get("min_area_ha")),
+  });
+  return secret
+    ? `Subscribed. Keep the secret that its messages are signed with, as it is shown only now: ${secret}`
+    : "Subscribed.";
+}
+
+export function Subscribe(): VNode {
+  const regions = useSite().regions.data?.items ?? [];
+  const [channel, setChannel] = useState<Channel>("email");
+  const action = useAction();
+  return (
+    <Form class="card stack" action={action} onSubmit={(fields) => subscribe(channel, fields)}>
+      <h2>New subscription</h2>
+      <Switch<Channel> label="Send by" choices={CHANNELS} value={channel} onChange={setChannel} />
+      <Field label={CHANNEL_WORDS[channel].target}>
+        <input {...{ type: CHANNEL_WORDS[channel].type as "text" }} name="target" required spellcheck={false} />
+      </Field>
+      <Field label="Region">
+        <select name="region">
+          <option value="">All regions</option>
+          {regions.map(({ name, simulated }) => (
+            <option key={name} value={name}>
+              {simulated ? `${name} (simulated)` : name}
+            </option>
+          ))}
+        </select>
+      </Field>
+      {GROUPS.map((group) => (
+        <Boxes key={group.name} {...group} />
+      ))}
+      <div class="fields">
+        <Field label="Least severity">
+          <input name="min_severity" type="number" min={0} max={100} placeholder="0 to 100" />
+        </Field>
+        <Field label="Least area (ha)">
+          <input name="min_area_ha" type="number" min={0} step="any" />
+        </Field>
+      </div>
+      <Submit action={action}>Subscribe</Submit>
+    </Form>
+  );
+}

@@ -1,0 +1,26 @@
+import type { Subscription } from "../../../../src/api/schemas/subscriptions.ts";
+import { hectares } from "../../words/format.ts";
+
+export const CHANNEL_WORDS: Record<Subscription["channel"], { label: string; target: string; type: string }> = {
+  email: { label: "Email", target: "Email address", type: "email" },
+  slack: { label: "Slack", target: "Slack's webhook URL", type: "url" },
+  webhook: { label: "Webhook", target: "Webhook URL", type: "url" },
+  kafka: { label: "Kafka", target: "Topic", type: "text" },
+};
+
+const KIND_WORDS = { patch: "a patch", zone: "a whole zone", region: "the whole region" };
+
+const either = new Intl.ListFormat("en", { type: "disjunction" });
+const both = new Intl.ListFormat("en");
+
+/** Such as "loss in a patch, when confirmed, from severity 40". */
+export function describeFilter({ directions, kinds, statuses, min_severity, min_area_ha }: Subscription): string {
+  return [
+    `${either.format(directions)} in ${either.format(kinds.map((kind) => KIND_WORDS[kind]))}`,
+    `when ${both.format(statuses)}`,
+    min_severity > 0 && `from severity ${min_severity}`,
+    min_area_ha > 0 && `from ${hectares(min_area_ha)}`,
+  ]
+    .filter(Boolean)
+    .join(", ");
+}

@@ -1,0 +1,51 @@
+import type { VNode } from "preact";
+import type { AlertPage } from "../../../src/api/schemas/alerts.ts";
+import type { RegionSummary } from "../../../src/api/schemas/regions.ts";
+import { regionPath, withQuery } from "../app/location.ts";
+import { api } from "../data/request.ts";
+import { useResource } from "../data/resource.ts";
+import { NOT_DISMISSED, OPEN_STATUSES } from "../words/alert.ts";
+import { count, plural } from "../words/format.ts";
+import { AlertEntries } from "./alert-entry.tsx";
+import { Notice } from "./marks.tsx";
+import { Empty, Loaded } from "./states.tsx";
+
+const NAMES_LISTED = 3;
+
+/** Says where a lack of alerts does not mean a lack of change. */
+export function NotWatching({ regions }: { regions: RegionSummary[] }): VNode | null {
+  const names = regions.filter((region) => !region.watching).map((region) => region.name);
+  if (names.length === 0) {
+    return null;
+  }
+  const where = names.length > NAMES_LISTED ? plural(names.length, "region") : names.join(", ");
+  return (
+    <Notice tone="unknown" icon="clock">
+      Change cannot be detected in {where} yet, as there is too little history. That is not the same as no change.
+    </Notice>
+  );
+}
+
+/** The most severe open alerts of a region. */
+export function OpenAlerts({ region, limit }: { region: RegionSummary; limit: number }): VNode {
+  const query = { region: region.name, status: OPEN_STATUSES, review: NOT_DISMISSED, limit };
+  const alerts = useResource<AlertPage>(api("/alerts", query), { on: ["alerts"], region: region.name });
+  const list = regionPath(region.name, "alerts");
+  const total = alerts.data?.total ?? 0;
+  return (
+    <section class="card stack tight" aria-label="Open alerts">
+      <div class="row apart">
+        <h2>Open alerts</h2>
+        <a class="link" href={total > limit ? withQuery(list, { status: "open" }) : list}>
+          {total > limit ? `See all ${count(total)}` : "See past alerts too"}
+        </a>
+      </div>
+      <NotWatching regions={[region]} />
+      <Loaded resource={alerts}>
+        {({ items }) =>
+          items.length > 0 ? <AlertEntries alerts={items} /> : region.watching && <Empty title="No open alerts" />
+        }
+      </Loaded>
+    </section>
+  );
+}

@@ -1,0 +1,45 @@
+import type { Alert } from "../../../src/api/schemas/alerts.ts";
+import { regionPath } from "../app/location.ts";
+import type { Tone } from "../parts/marks.tsx";
+import { hectares } from "./format.ts";
+
+export const OPEN_STATUSES = "provisional,confirmed";
+export const NOT_DISMISSED = "unreviewed,acknowledged";
+
+/** A gain never scores above this, and nor does a field that changed its crop. A fresh clearing of a few hectares does. */
+export const GRAVE_SEVERITY = 40;
+
+export const STATUS_WORDS: Record<Alert["status"], { label: string; tone: Tone; meaning: string }> = {
+  provisional: {
+    label: "Provisional",
+    tone: "caution",
+    meaning: "Seen, but not yet often enough to rule out haze or shadow. The next clear images will settle it.",
+  },
+  confirmed: { label: "Confirmed", tone: "bad", meaning: "Seen in several clear images, and still there." },
+  ended: { label: "Ended", tone: "unknown", meaning: "It was confirmed, and is no longer being followed." },
+  retracted: { label: "Retracted", tone: "unknown", meaning: "Later imagery did not bear it out." },
+};
+
+export function statusMeaning(alert: Alert): string {
+  if (alert.merged_into !== null) {
+    return "It has become part of another alert.";
+  }
+  if (alert.status === "ended" && alert.outcome) {
+    return alert.outcome === "recovered"
+      ? "The vegetation is back to what is expected."
+      : "The change has lasted so long that it is now taken as normal here.";
+  }
+  return STATUS_WORDS[alert.status].meaning;
+}
+
+export function alertTitle({ kind, direction, area_ha, zone }: Alert): string {
+  if (kind === "patch") {
+    return `${hectares(area_ha)} of vegetation ${direction}${zone === null ? "" : ` in ${zone}`}`;
+  }
+  const subject = kind === "zone" ? (zone ?? "A zone") : "Whole region";
+  return `${subject}: ${direction === "loss" ? "less green" : "greener"} than usual`;
+}
+
+export function alertPath(alert: Pick<Alert, "region" | "id">): string {
+  return regionPath(alert.region, "alerts", alert.id);
+}
