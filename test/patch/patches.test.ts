@@ -82,6 +82,8 @@ test("a lasting loss of steady cover ranks far above a larger field that changed
   const [clearing] = alertsOf(block(0, 0, 6, 6));
   const [field] = alertsOf(block(0, 0, 20, 20, { steadiness: 3000, lastSeen: JUNE + 60 }));
   expect(clearing.severity).toBeGreaterThan(4 * field.severity);
+  const [dried] = alertsOf(block(0, 0, 6, 6, { ended: JUNE + 230, recovered: 1 }));
+  expect(clearing.severity).toBeGreaterThan(2 * dried.severity);
 });
 
 test("patches are the groups that a search over all pairs of pixels finds, whatever tiles they cross", () => {

@@ -21,6 +21,9 @@ const FRESH_SHARE = 0.6;
 /** People watch for losses. Regrowth is news, but seldom calls for action. */
 const GAIN_SHARE = 0.4;
 
+/** Cover that came back within the year was not lost: it was a dry summer, or a fallow. */
+const RECOVERED_SHARE = 0.4;
+
 /** Size counts by its logarithm: half at 1 ha, in full from 100 ha. */
 function sizeShare(areaHa: number): number {
   return clamp(0.5 + 0.25 * Math.log10(areaHa), 0.2, 1);
@@ -34,8 +37,8 @@ function severity(harm: Harm, weight: number): number {
 }
 
 /** Steadiness counts twice over, which is what puts a clearing far above a field that changed its crop. */
-export function patchSeverity(harm: Harm, steadiness: number): number {
-  return severity(harm, steadiness ** 2);
+export function patchSeverity(harm: Harm, steadiness: number, recovered: boolean): number {
+  return severity(harm, steadiness ** 2 * (recovered ? RECOVERED_SHARE : 1));
 }
 
 /** A mean over mixed cover moves less than a pixel does: a whole region 0.25 under normal is as bad as it gets. */

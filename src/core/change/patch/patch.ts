@@ -160,7 +160,7 @@ export function describePatch(pieces: Piece[], grid: Grid, minAreaHa: number): A
     ndviAfter: roundTo(after, 3),
     magnitude: roundTo(harm.magnitude, 3),
     steadiness: roundTo(steadiness, 2),
-    severity: patchSeverity(harm, steadiness),
+    severity: patchSeverity(harm, steadiness, endedOn !== null && mostlyRecovered),
     shape: outlineOf(pieces, grid),
   };
 }
