@@ -79,6 +79,10 @@ export function regionPath(name: string, ...rest: (string | number)[]): string {
   return ["/regions", encodeURIComponent(name), ...rest].join("/");
 }
 
+export function alertPath({ region, id }: { region: string; id: number }): string {
+  return regionPath(region, "alerts", id);
+}
+
 /** The values of a pattern's `:name` parts, if the path fits it. */
 export function matchPath(pattern: string, path: string): Record<string, string> | undefined {
   const [wanted, given] = [pattern, path].map((text) => text.split("/").filter(Boolean));

@@ -1,7 +1,8 @@
 import type { VNode } from "preact";
 import type { Alert } from "../../../src/api/schemas/alerts.ts";
+import { alertPath } from "../app/location.ts";
 import { useIsSimulated } from "../app/site.ts";
-import { alertPath, alertTitle, GRAVE_SEVERITY, STATUS_WORDS } from "../words/alert.ts";
+import { alertTitle, GRAVE_SEVERITY, STATUS_WORDS } from "../words/alert.ts";
 import { capitalised, date, decimal } from "../words/format.ts";
 import { Badge } from "./marks.tsx";
 

@@ -1,5 +1,4 @@
 import type { Alert } from "../../../src/api/schemas/alerts.ts";
-import { regionPath } from "../app/location.ts";
 import type { Tone } from "../parts/marks.tsx";
 import { hectares } from "./format.ts";
 
@@ -38,8 +37,4 @@ export function alertTitle({ kind, direction, area_ha, zone }: Alert): string {
   }
   const subject = kind === "zone" ? (zone ?? "A zone") : "Whole region";
   return `${subject}: ${direction === "loss" ? "less green" : "greener"} than usual`;
-}
-
-export function alertPath(alert: Pick<Alert, "region" | "id">): string {
-  return regionPath(alert.region, "alerts", alert.id);
 }

@@ -2,14 +2,14 @@
 import type { VNode } from "preact";
 import type { AlertDetail } from "../../../../src/api/schemas/alerts.ts";
 import { formatWeek, weekOf } from "../../../../src/core/week.ts";
-import { regionPath, withQuery } from "../../app/location.ts";
+import { alertPath, regionPath, withQuery } from "../../app/location.ts";
 import type { RegionPageProps } from "../../app/pages.ts";
 import { api } from "../../data/request.ts";
 import { useResource } from "../../data/resource.ts";
 import { Severity, StatusBadge } from "../../parts/alert-entry.tsx";
 import { Figure } from "../../parts/marks.tsx";
 import { Empty, Loaded } from "../../parts/states.tsx";
-import { alertPath, alertTitle, statusMeaning } from "../../words/alert.ts";
+import { alertTitle, statusMeaning } from "../../words/alert.ts";
 import { ago, date, decimal, hectares, place } from "../../words/format.ts";
 import { Curve } from "./curve.tsx";
 import { Pictures } from "./pictures.tsx";
