@@ -8,6 +8,7 @@ import { trailingWindow } from "../src/pipeline/trailing-window.ts";
 export const poll: Stage<{ sourceId: number }> = {
   name: "poll",
   topic: "polls",
+  abandonable: true,
   async handle(context, [job]): Promise<void> {
     const { database, log } = context;
     const source = await findSource(database, job.payload.sourceId);

@@ -13,6 +13,8 @@ import { startPipeline } from "./pipeline/pipeline.ts";
 import { startPool } from "./pipeline/pool.ts";
 import type { Context } from "./pipeline/stage.ts";
 import type { Settings } from "./settings.ts";
+import { sparingBackups } from "./store/collect.ts";
+import { startUpkeep } from "./store/collect-daily.ts";
 import { openStore } from "./store/open.ts";
 
 export interface Roles {
@@ -33,6 +35,8 @@ export interface ServicePlan {
   notifier?: boolean;
   /** By default, what the environment says. */
   delivery?: DeliverySettings;
+  /** Turns on the daily collection of unused files, which this signal cuts short. */
+  upkeep?: AbortSignal;
   log: Logger;
 }
 
@@ -79,7 +83,8 @@ async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Se
   closers.push(pool.close);
   const database = await openDatabase(settings);
   closers.push(database.close);
-  const context: Context = { database, pool, log, store: await openStore(settings.store) };
+  const store = sparingBackups(await openStore(settings.store), database);
+  const context: Context = { database, pool, log, store };
   const bus = await openBus(plan.stages.length > 0 ? plan.kafka : undefined, log);
   closers.push(() => bus.close());
 
@@ -88,6 +93,9 @@ async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Se
     plan.server && (await (await import("./api/server.ts")).startServer(context, bus, plan.server, settings));
   closers.push(async () => server?.close());
 
+  if (plan.upkeep) {
+    closers.push(startUpkeep(context, plan.upkeep).stop);
+  }
   const consumed = STAGES.filter((stage) => plan.stages.includes(stage.name));
   // The in-process bus reaches no other process, so it is given only what this one consumes.
   const pipeline = await startPipeline(context, bus, consumed, plan.kafka && consumed.length > 0 ? STAGES : consumed);

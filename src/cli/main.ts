@@ -30,10 +30,15 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ["set", () => import("./set.ts")],
   ["retry", () => import("./retry.ts")],
   ["remove", () => import("./remove.ts")],
+  ["backup", () => import("./backup.ts")],
+  ["restore", () => import("./restore.ts")],
+  ["collect", () => import("./collect.ts")],
 ]);
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
+
+const JSON_LOG = process.env.LEAFWATCH_LOG === "json";
 
 async function buildProgram(args: string[]): Promise<Command> {
   const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
@@ -43,6 +48,7 @@ async function buildProgram(args: string[]): Promise<Command> {
     .option("--data <folder>", "where Leafwatch keeps its data (default: LEAFWATCH_DATA, or ~/.leafwatch)")
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError("Add --help for usage and examples.")
+    .configureOutput(JSON_LOG ? { writeErr: (text) => text.trim() && tell(text.trim()) } : {})
     .exitOverride();
   examples(program, [
     "demo",
@@ -75,6 +81,12 @@ for (const stream of [process.stdout, process.stderr]) {
       throw error;
     }
   });
+}
+
+// Node's own reports would break a log of JSON lines.
+if (JSON_LOG) {
+  process.on("uncaughtException", (error) => process.exit(exitStatusOf(error)));
+  process.removeAllListeners("warning").on("warning", (warning) => tell(`warning: ${warning.message}`));
 }
 
 try {

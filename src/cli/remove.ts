@@ -2,6 +2,7 @@ import { createInterface } from "node:readline/promises";
 import type { Command } from "commander";
 import { regionNamed } from "../db/regions.ts";
 import { removeRegion } from "../operations/regions.ts";
+import { sparingBackups } from "../store/collect.ts";
 import { openStore } from "../store/open.ts";
 import { examples } from "./options.ts";
 import { settingsOf, withDatabase } from "./session.ts";
@@ -30,7 +31,8 @@ export function define(command: Command): void {
           process.exitCode = 1;
           return;
         }
-        await removeRegion(database, await openStore(settingsOf(command).store), region);
+        const store = sparingBackups(await openStore(settingsOf(command).store), database);
+        await removeRegion(database, store, region);
         tell(`Removed "${name}".`);
       }),
     );

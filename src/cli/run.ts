@@ -24,6 +24,8 @@ interface RunOptions {
 
 const NO_REGIONS = "There is no region yet: add one with `leafwatch add`.";
 
+const LAST_WRITES_MS = 500;
+
 /** True if all went well. */
 async function runOnce(service: Service, stages: StageName[], signal: AbortSignal): Promise<boolean> {
   const { database, log } = service.context;
@@ -94,6 +96,7 @@ export function define(command: Command): void {
       kafka: kafkaSettings(process.env),
       stages,
       notifier,
+      upkeep: stages.length > 0 ? signal : undefined,
       scheduled: !options.once && stages.includes("poll"),
       server: server && !options.once ? { host: options.host, port: options.port, env: process.env } : undefined,
       log,
@@ -106,6 +109,8 @@ export function define(command: Command): void {
       }
     } finally {
       await service.stop();
+      // An abandoned poll may still be waiting for its catalog.
+      setTimeout(() => process.exit(), LAST_WRITES_MS).unref();
     }
   });
   examples(command, ["run", "run --once", "run --port 9000", "run --role worker --threads 4"]);

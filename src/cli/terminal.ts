@@ -1,4 +1,5 @@
 /** Results go to standard output. Notes, logs and the line of progress go to standard error. */
+import { hostname } from "node:os";
 import { formatCsv, formatTable, printable, type Row } from "../table/write.ts";
 import type { Format } from "./options.ts";
 
@@ -15,19 +16,29 @@ export function writeLog(lines: string): void {
   process.stderr.write(process.stderr.isTTY && progress ? CLEAR_LINE + lines + progress : lines);
 }
 
+/** The same fields as the logger's, which most commands start faster without. */
+function asJson(text: string): string {
+  const [, label, msg] = text.match(/^(?:(error|warning): )?(.*)$/s) as string[];
+  const level = { error: "error", warning: "warn" }[label] ?? "info";
+  return JSON.stringify({ level, time: new Date().toISOString(), pid: process.pid, hostname: hostname(), msg });
+}
+
 export function tell(text: string): void {
-  writeLog(`${text.split("\n").map(printable).join("\n")}\n`);
+  writeLog(`${process.env.LEAFWATCH_LOG === "json" ? asJson(text) : text.split("\n").map(printable).join("\n")}\n`);
 }
 
 /** An empty text takes the line away. */
 export function showProgress(text: string): void {
+  if (process.env.LEAFWATCH_LOG === "json") {
+    return;
+  }
   if (process.stderr.isTTY) {
     const line = printable(text).slice(0, (process.stderr.columns || 80) - 1);
     if (line !== progress) {
       progress = line;
       process.stderr.write(CLEAR_LINE + line);
     }
-  } else if (text && process.env.LEAFWATCH_LOG !== "json" && Date.now() - progressWrittenAt >= PLAIN_PROGRESS_MS) {
+  } else if (text && Date.now() - progressWrittenAt >= PLAIN_PROGRESS_MS) {
     progressWrittenAt = Date.now();
     tell(text);
   }

@@ -84,9 +84,7 @@ async function firstConnection(pool: pg.Pool, settings: Settings): Promise<pg.Po
   }
 }
 
-/** Connects, starting the embedded server if there is no other, and brings the schema up to date. */
-export async function openDatabase(settings: Settings): Promise<Database> {
-  const server = await findServer(settings);
+function poolOn(server: Server): pg.Pool {
   const pool = new pg.Pool({
     ...server.connection,
     types,
@@ -97,6 +95,36 @@ export async function openDatabase(settings: Settings): Promise<Database> {
   });
   pool.on("error", ignoreLostConnection);
   pool.on("connect", (client) => client.on("error", ignoreLostConnection));
+  return pool;
+}
+
+export interface Connection extends Sql {
+  client: pg.ClientBase;
+}
+
+/** One connection for long work, with the schema left as it is. What `use` has not committed is undone. */
+export async function withConnection<Result>(
+  settings: Settings,
+  use: (connection: Connection) => Promise<Result>,
+): Promise<Result> {
+  const server = await findServer(settings);
+  const pool = poolOn(server);
+  try {
+    const client = await firstConnection(pool, settings);
+    return await client
+      .query("set idle_in_transaction_session_timeout = 0; set statement_timeout = 0; set client_encoding = 'UTF8'")
+      .then(() => use({ ...sqlOn(client), client }))
+      .finally(() => client.release(true));
+  } finally {
+    await pool.end();
+    await server.release();
+  }
+}
+
+/** Connects, starting the embedded server if there is no other, and brings the schema up to date. */
+export async function openDatabase(settings: Settings): Promise<Database> {
+  const server = await findServer(settings);
+  const pool = poolOn(server);
   const database: Database = {
     ...sqlOn(pool),
     transaction: (work) => transact(pool, work, DEADLOCK_TRIES),

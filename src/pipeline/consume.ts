@@ -10,8 +10,8 @@ import { type Context, postpone, type Stage } from "./stage.ts";
 export interface Shift {
   /** The revision of each job that this process has taken, by id. */
   inHand: Map<number, number>;
-  /** Once set, batches that have not begun are left for the next run. */
-  ending: boolean;
+  /** Once it aborts, batches that have not begun are left for the next run. */
+  ending: AbortSignal;
   afterBatch(): void;
 }
 
@@ -34,6 +34,14 @@ function intoBatches(jobs: Job[]): Job[][] {
   return batches;
 }
 
+function untilDoneOrAborted(work: Promise<void>, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const abandon = (): void => resolve();
+    signal.addEventListener("abort", abandon);
+    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abandon));
+  });
+}
+
 /** Turns a stage into a subscriber of its topic. */
 export function consumerOf(stage: Stage, context: Context, shift: Shift): Subscription {
   const { database, log } = context;
@@ -41,8 +49,11 @@ export function consumerOf(stage: Stage, context: Context, shift: Shift): Subscr
 
   async function runBatch(jobs: Job[]): Promise<void> {
     try {
-      if (!shift.ending) {
-        await stage.handle(context, jobs);
+      if (!shift.ending.aborted) {
+        const began = performance.now();
+        const work = stage.handle(context, jobs);
+        await (stage.abandonable ? untilDoneOrAborted(work, shift.ending) : work);
+        context.monitor?.worked(stage.name, (performance.now() - began) / 1000);
         log.debug({ stage: stage.name, jobs: jobs.length }, `The ${stage.name} stage did ${jobs.length} jobs.`);
       }
     } catch (error) {
@@ -61,6 +72,7 @@ export function consumerOf(stage: Stage, context: Context, shift: Shift): Subscr
     return values.flatMap((value) => {
       const id = jobIdOf(value);
       if (id === undefined) {
+        context.monitor?.setAside(stage.name);
         log.warn({ topic: stage.topic, message: value.slice(0, 200) }, `A message on ${stage.topic} was set aside.`);
       }
       return id ?? [];

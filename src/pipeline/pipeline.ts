@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import type { Bus } from "../bus/bus.ts";
 import { groupBy } from "../core/groups.ts";
 import { keepJobsPublished, takeDueJobs, unpublishJobs } from "../db/dispatch.ts";
@@ -43,7 +44,10 @@ export async function startPipeline(
   published: Stage[],
 ): Promise<Pipeline> {
   const { database, log } = context;
-  const shift: Shift = { inHand: new Map(), ending: false, afterBatch: () => {} };
+  const ending = new AbortController();
+  // Each poll in hand listens.
+  setMaxListeners(0, ending.signal);
+  const shift: Shift = { inHand: new Map(), ending: ending.signal, afterBatch: () => {} };
   await Promise.all(consumed.map((stage) => bus.subscribe(stage.topic, consumerOf(stage, context, shift))));
 
   // What a run that was killed had in hand need not wait to be taken as lost.
@@ -58,7 +62,7 @@ export async function startPipeline(
   return {
     nudge: dispatcher.nudge,
     async stop(): Promise<void> {
-      shift.ending = true;
+      ending.abort();
       await dispatcher.stop();
       await bus.close();
       await voucher.stop();

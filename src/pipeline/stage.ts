@@ -2,6 +2,7 @@ import type { Logger } from "pino";
 import { finishJobs, type Job, postponeJobs, type StageName } from "../db/jobs.ts";
 import { lockLayer } from "../db/layers.ts";
 import type { Database, Sql } from "../db/sql.ts";
+import type { Monitor } from "../metrics/monitor.ts";
 import type { TileStore } from "../store/store.ts";
 import type { Outcome } from "./outcome.ts";
 import type { WorkerPool } from "./pool.ts";
@@ -12,6 +13,8 @@ export interface Context {
   store: TileStore;
   pool: WorkerPool;
   log: Logger;
+  /** Absent where nothing serves /metrics. */
+  monitor?: Monitor;
 }
 
 export interface Stage<Payload = unknown> {
@@ -19,6 +22,8 @@ export interface Stage<Payload = unknown> {
   topic: string;
   /** It takes at most half of the worker pool, so that new granules and other regions do not queue behind it. */
   background?: boolean;
+  /** Its work may take hours and is saved as it goes, so a process that is stopping does not wait for it. */
+  abandonable?: boolean;
   /** Gets a batch of jobs of one layer. If it rejects, they are tried again later, one by one. */
   handle(context: Context, jobs: Job<Payload>[]): Promise<void>;
 }
@@ -27,23 +32,27 @@ export interface Stage<Payload = unknown> {
  * Finishes jobs, and in the same transaction stores their results and queues what follows. `save` gets only the jobs
  * that are still current, and is not called if there are none.
  */
-export function commit<Current extends Job, Result>(
+export async function commit<Current extends Job, Result>(
   context: Context,
   jobs: Current[],
   save: (sql: Sql, current: Current[]) => Promise<Result>,
 ): Promise<Result | undefined> {
-  return context.database.transaction(async (sql) => {
+  let current: Current[] = [];
+  const result = await context.database.transaction(async (sql) => {
     if (jobs[0]?.layerId) {
       await lockLayer(sql, jobs[0].layerId);
     }
-    const current = await finishJobs(sql, jobs);
+    current = await finishJobs(sql, jobs);
     return current.length > 0 ? save(sql, current) : undefined;
   });
+  context.monitor?.finished(current);
+  return result;
 }
 
 export async function postpone(context: Context, jobs: Job[], cause: string): Promise<void> {
   const { stage, key, attempts } = jobs[0];
   context.log.warn({ stage, key, attempts: attempts + 1 }, `The ${stage} stage will try again: ${cause}`);
+  context.monitor?.failed(jobs);
   await postponeJobs(context.database, jobs, cause);
 }
 
