@@ -2,6 +2,7 @@
 import type { Logger } from "pino";
 import { STAGES } from "../consumers/stages.ts";
 import type { ServerSettings } from "./api/server.ts";
+import type { Bus } from "./bus/bus.ts";
 import type { KafkaSettings } from "./bus/kafka-settings.ts";
 import { openBus } from "./bus/open.ts";
 import { UsageError } from "./core/fault.ts";
@@ -31,6 +32,8 @@ export interface ServicePlan {
   /** Whether to poll the sources on their schedules. */
   scheduled: boolean;
   server?: ServerSettings;
+  /** A port for /healthz and /metrics alone. */
+  metrics?: ServerSettings;
   /** Whether to send what is in the outbox. By default it is sent wherever the notify stage runs. */
   notifier?: boolean;
   /** By default, what the environment says. */
@@ -44,6 +47,7 @@ export interface Service {
   context: Context;
   /** Where the server listens, if there is one. */
   url?: string;
+  metricsUrl?: string;
   /** Whether it sends what is in the outbox. */
   notifier: boolean;
   /** Publishes newly queued jobs at once. */
@@ -76,6 +80,28 @@ export function rolesNamed(names: string[] = [...ROLE_STAGES.keys()]): Roles {
 
 type Closer = () => Promise<void>;
 
+async function startServers(
+  plan: ServicePlan,
+  context: Context,
+  bus: Bus,
+  closers: Closer[],
+): Promise<Pick<Service, "url" | "metricsUrl">> {
+  if (!plan.server && !plan.metrics) {
+    return {};
+  }
+  const { createMonitor } = await import("./metrics/monitor.ts");
+  const deployment = plan.server || plan.stages.includes("poll") ? ALL_STAGES : undefined;
+  const monitor = createMonitor(context.database, bus, { consumed: plan.stages, deployment });
+  context.monitor = monitor;
+  const server =
+    plan.server && (await (await import("./api/server.ts")).startServer(context, monitor, plan.server, plan.settings));
+  closers.push(async () => server?.close());
+  const port =
+    plan.metrics && (await (await import("./metrics/port.ts")).openMetricsPort(monitor, plan.log, plan.metrics));
+  closers.push(async () => port?.close());
+  return { url: server?.url, metricsUrl: port?.url };
+}
+
 async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Service, "stop">> {
   const { settings, log } = plan;
   // The threads load their code while the database starts.
@@ -89,9 +115,7 @@ async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Se
   closers.push(() => bus.close());
 
   // Before any work begins, so that a port in use stops the command at once.
-  const server =
-    plan.server && (await (await import("./api/server.ts")).startServer(context, bus, plan.server, settings));
-  closers.push(async () => server?.close());
+  const urls = await startServers(plan, context, bus, closers);
 
   if (plan.upkeep) {
     closers.push(startUpkeep(context, plan.upkeep).stop);
@@ -109,7 +133,7 @@ async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Se
     const { startScheduler } = await import("./pipeline/scheduler.ts");
     closers.push(startScheduler(context, pipeline.nudge).stop);
   }
-  return { context, url: server?.url, notifier, nudge: pipeline.nudge };
+  return { context, ...urls, notifier, nudge: pipeline.nudge };
 }
 
 export async function startService(plan: ServicePlan): Promise<Service> {

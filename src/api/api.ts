@@ -9,8 +9,8 @@ import type {
 } from "fastify";
 import type { Logger } from "pino";
 import type { z } from "zod";
-import type { Bus } from "../bus/bus.ts";
 import type { Database } from "../db/sql.ts";
+import type { Monitor } from "../metrics/monitor.ts";
 import type { TileStore } from "../store/store.ts";
 import type { Policy } from "./policy.ts";
 import type { Thread } from "./thread.ts";
@@ -32,7 +32,7 @@ export type Api = FastifyInstance<
 export interface Backend {
   database: Database;
   store: TileStore;
-  bus: Bus;
+  monitor: Monitor;
   log: Logger;
   policy: Policy;
   env: NodeJS.ProcessEnv;

@@ -2,8 +2,9 @@ import { readFileSync } from "node:fs";
 import { fastify } from "fastify";
 import type { Logger } from "pino";
 import type { z } from "zod";
-import type { Bus } from "../bus/bus.ts";
 import { codeOf, InputError } from "../core/fault.ts";
+import type { Monitor } from "../metrics/monitor.ts";
+import { monitorRoutes } from "../metrics/routes.ts";
 import { packagePath } from "../package-root.ts";
 import type { Context } from "../pipeline/stage.ts";
 import type { Settings } from "../settings.ts";
@@ -55,19 +56,20 @@ const ROUTES = [
   subscriptionRoutes,
   pipelineRoutes,
   eventRoutes,
+  monitorRoutes,
   serverRoutes,
   ogcRoutes,
   ogcItemRoutes,
 ];
 
-const LISTEN_FAULTS: Record<string, (settings: ServerSettings) => string> = {
-  EADDRINUSE: ({ port }) => `Port ${port} is in use: stop what holds it, or choose another with --port.`,
-  EACCES: ({ port }) => `This user may not serve on port ${port}: choose one above 1023 with --port.`,
+const LISTEN_FAULTS: Record<string, (settings: ServerSettings, flag: string) => string> = {
+  EADDRINUSE: ({ port }, flag) => `Port ${port} is in use: stop what holds it, or choose another with ${flag}.`,
+  EACCES: ({ port }, flag) => `This user may not serve on port ${port}: choose one above 1023 with ${flag}.`,
   EADDRNOTAVAIL: ({ host }) => `${host} is not an address of this machine: correct --host.`,
 };
 
 /** It speaks JSON, checks requests with zod, and answers every error with problem details. */
-function createApi(log: Logger): Api {
+export function createApi(log: Logger): Api {
   const sendProblem = problemSender(log);
   const api = fastify({
     forceCloseConnections: true,
@@ -94,15 +96,15 @@ function createApi(log: Logger): Api {
 
 export async function startServer(
   { database, store, log }: Context,
-  bus: Bus,
+  monitor: Monitor,
   server: ServerSettings,
   settings: Settings,
 ): Promise<Server> {
-  const { host, port, env = {}, dashboard = packagePath("dist", "dashboard") } = server;
+  const { host, env = {}, dashboard = packagePath("dist", "dashboard") } = server;
   const policy = readPolicy(env, host);
   const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
   const threads = { painter: openThread(settings), clerk: openThread(settings) };
-  const backend: Backend = { database, store, bus, log, policy, env, version, ...threads };
+  const backend: Backend = { database, store, monitor, log, policy, env, version, ...threads };
 
   const api = createApi(log);
   guard(api, policy);
@@ -112,10 +114,15 @@ export async function startServer(
   }
   serveDashboard(api, policy, dashboard);
   api.addHook("onClose", () => Promise.all([threads.painter.close(), threads.clerk.close()]));
+  return listen(api, server, "--port");
+}
+
+/** `flag` is the one that chose the port. */
+export async function listen(api: Api, server: ServerSettings, flag: string): Promise<Server> {
   try {
-    return { url: await api.listen({ host, port }), close: () => api.close() };
+    return { url: await api.listen({ host: server.host, port: server.port }), close: () => api.close() };
   } catch (error) {
     const explain = LISTEN_FAULTS[codeOf(error) ?? ""];
-    throw explain ? new InputError(explain(server)) : error;
+    throw explain ? new InputError(explain(server, flag)) : error;
   }
 }

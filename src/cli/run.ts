@@ -20,6 +20,7 @@ interface RunOptions {
   threads?: number;
   host: string;
   port: number;
+  metricsPort?: number;
 }
 
 const NO_REGIONS = "There is no region yet: add one with `leafwatch add`.";
@@ -55,6 +56,9 @@ async function runOnce(service: Service, stages: StageName[], signal: AbortSigna
 
 async function runForGood(service: Service, signal: AbortSignal): Promise<void> {
   const { database, log } = service.context;
+  if (service.metricsUrl) {
+    log.info({ metricsUrl: service.metricsUrl }, `Health and metrics are at ${service.metricsUrl}`);
+  }
   log.info({ url: service.url }, service.url ? `Watching. The dashboard is at ${service.url}` : "Watching.");
   if ((await listSources(database)).length === 0) {
     log.info(NO_REGIONS);
@@ -82,6 +86,11 @@ export function define(command: Command): void {
       "--threads <count>",
       "threads for pixel work (default: one for each core, up to 8)",
       wholeNumberBetween(1, 999),
+    )
+    .option(
+      "--metrics-port <number>",
+      "serve /healthz and /metrics on this port of --host, for roles without the server",
+      wholeNumberBetween(0, 65_535),
     );
   addServerOptions(command).action(async (options: RunOptions) => {
     const { stages, server, notifier } = rolesNamed(options.role);
@@ -99,6 +108,10 @@ export function define(command: Command): void {
       upkeep: stages.length > 0 ? signal : undefined,
       scheduled: !options.once && stages.includes("poll"),
       server: server && !options.once ? { host: options.host, port: options.port, env: process.env } : undefined,
+      metrics:
+        options.metricsPort === undefined
+          ? undefined
+          : { host: options.host, port: options.metricsPort, env: process.env },
       log,
     });
     try {

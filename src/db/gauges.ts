@@ -32,7 +32,8 @@ export function readSourceGauges(sql: Sql): Promise<SourceGauges[]> {
 }
 
 export function readAlertGauges(sql: Sql): Promise<{ status: string; count: number }[]> {
-  return sql.rows("select status, count(*) from alerts group by status");
+  return sql.rows(`select status, count(id) from unnest('{provisional,confirmed,ended,retracted}'::text[]) as status
+     left join alerts using (status) group by status`);
 }
 
 export function readDeliveryGauges(

@@ -13,7 +13,15 @@ export interface Table {
 const BOOKKEEPING = ["removed_layers", "store_claims", "chores"];
 
 /** Large, and known to hold no slice. Any other JSON column is searched. */
-const WITHOUT_SLICES = ["granules.listing", "regions.shape", "zones.shape", "alerts.shape", "deliveries.content"];
+const WITHOUT_SLICES = [
+  "granules.listing",
+  "objects.features",
+  "objects.outline",
+  "regions.shape",
+  "zones.shape",
+  "alerts.shape",
+  "deliveries.content",
+];
 
 /** A slice at any depth. Inside a JSON string the quotes would be escaped, so users' text cannot match. */
 const SLICE = `'"pack": ?"(layers/[^"]+)"'`;

@@ -24,8 +24,6 @@ export interface MonitorPlan {
   deployment?: StageName[];
 }
 
-export const METRICS_TYPE = "text/plain; version=0.0.4; charset=utf-8";
-
 const BATCH_SECONDS = [0.05, 0.25, 1, 5, 15, 60, 300];
 
 /** From one small granule to a backfill of a day. */

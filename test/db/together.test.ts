@@ -6,24 +6,26 @@ import { commandWith } from "../support/command.ts";
 import { FLAT_BOX, writeFlatScene } from "../support/scenes.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
-/** Holds a lock until that many other connections wait for it, so that they truly meet. */
-function holdUntilWaiting(settings, count: number, lock, start) {
-  return withConnection(settings, async (sql) => {
+/** Holds a lock, and starts each command once those before it are waiting, so that they truly meet. */
+async function meetAtLock(place, lock, commands: string[][]) {
+  const waiting = "select from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'";
+  const started = [];
+  await withConnection(place.settings, async (sql) => {
     await sql.rows("begin");
     await lock(sql);
-    const started = start();
-    const waiting = `select from pg_locks
-      where not granted and database = (select oid from pg_database where datname = current_database())`;
-    await expect.poll(async () => (await sql.rows(waiting)).length, { timeout: 120_000 }).toBe(count);
-    return { started };
+    for (const args of commands) {
+      started.push(commandWith(place.env).attempt(...args));
+      const count = () => sql.rows("select pg_stat_clear_snapshot()").then(() => sql.rows(waiting));
+      await expect.poll(count, { timeout: 40_000, interval: 200 }).toHaveLength(started.length);
+    }
   });
+  return Promise.all(started);
 }
 
 test("two processes that find an empty database migrate it once", async () => {
   const { env, settings } = await emptyPlace();
-  const both = () => Promise.all([1, 2].map(() => commandWith(env).attempt("list")));
-  const { started } = await holdUntilWaiting(settings, 2, (sql) => lockMigrations(sql.client), both);
-  expect(await started).toMatchObject([{ status: 0 }, { status: 0 }]);
+  const ended = await meetAtLock({ env, settings }, (sql) => lockMigrations(sql.client), [["list"], ["list"]]);
+  expect(ended).toMatchObject([{ status: 0 }, { status: 0 }]);
   expect((await allRows(settings))["leafwatch_data.migrations"]).toEqual(await knownMigrations());
 });
 
@@ -50,17 +52,9 @@ test("two pollers that list a source at the same moment record and read each gra
   }
   await leafwatch.run("add", "farm", "--bbox", FLAT_BOX.join(), "--source", scenes);
   // Reading goes on, so both find the granules new, and then both wait to record them.
-  const lock = (sql) => sql.rows("lock table layers in exclusive mode");
-  const poll = () => leafwatch.attempt("run", "--once", "--role", "poller");
-  const both = async () => {
-    const first = poll();
-    await withConnection(settings, (sql) =>
-      expect.poll(() => sql.rows("select from pg_locks where not granted"), { timeout: 120_000 }).not.toEqual([]),
-    );
-    return Promise.all([first, poll()]);
-  };
-  const { started } = await holdUntilWaiting(settings, 2, lock, both);
-  expect(await started).toMatchObject([{ status: 0 }, { status: 0 }]);
+  const lock = (sql) => sql.rows("lock table granules in share mode");
+  const poller = ["run", "--once", "--role", "poller"];
+  expect(await meetAtLock({ env, settings }, lock, [poller, poller])).toMatchObject([{ status: 0 }, { status: 0 }]);
   await leafwatch.run("run", "--once");
   expect((await leafwatch.json("status", "farm")).granules).toMatchObject({ done: 2, pending: 0, failed: 0 });
   expect(await leafwatch.json("weekly", "farm")).toMatchObject([

@@ -1,11 +1,10 @@
-/** The server itself: its health, its settings, and signing in. */
+/** The server itself: its settings, and signing in. */
 import type { FastifyRequest } from "fastify";
-import { messageOf } from "../../core/fault.ts";
 import { type Api, type Backend, V1 } from "../api.ts";
 import { UPLOAD_BYTES } from "../limits.ts";
-import { answers, JSON_TYPE, NO_CONTENT, responseOf } from "../openapi.ts";
+import { answers, NO_CONTENT } from "../openapi.ts";
 import { Refusal } from "../problem.ts";
-import { Health, Session, SessionInput, Settings } from "../schemas/server.ts";
+import { Session, SessionInput, Settings } from "../schemas/server.ts";
 import { findToken, sessionCookie } from "../tokens.ts";
 
 const tags = ["server"];
@@ -15,26 +14,7 @@ function isSecure({ headers, baseUrl }: FastifyRequest): boolean {
   return (headers.origin ?? baseUrl).startsWith("https:");
 }
 
-export function serverRoutes(api: Api, { database, bus, policy, version }: Backend): void {
-  api.get(
-    "/healthz",
-    {
-      config,
-      schema: {
-        tags,
-        operationId: "getHealth",
-        summary: "Whether the database answers and the consumers live. The faults are named only to a token.",
-        response: { ...answers(Health), 503: responseOf("Something has failed.", { [JSON_TYPE]: Health }) },
-      },
-    },
-    async ({ role }, reply): Promise<Health> => {
-      const faults = [...bus.faults()];
-      await database.rows("select 1").catch((error) => faults.push(`Postgres does not answer: ${messageOf(error)}`));
-      reply.statusCode = faults.length > 0 ? 503 : 200;
-      return { healthy: faults.length === 0, faults: role ? faults : [] };
-    },
-  );
-
+export function serverRoutes(api: Api, { policy, version }: Backend): void {
   api.get(
     `${V1}/settings`,
     {
