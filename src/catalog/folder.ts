@@ -67,13 +67,18 @@ function explainFault(folder: string, error: unknown): unknown {
   }
 }
 
+/** Every file at any depth, but hidden ones. */
+export function listFolder(folder: string): Promise<Asset[]> {
+  return listFiles(folder, new Set()).catch((error) => {
+    throw explainFault(folder, error);
+  });
+}
+
 export function openFolderCatalog(source: SourceSettings): Catalog {
   let files: Asset[] = [];
   return {
     async *list(): AsyncIterable<Granule[]> {
-      files = await listFiles(source.location, new Set()).catch((error) => {
-        throw explainFault(source.location, error);
-      });
+      files = await listFolder(source.location);
       const granules = groupFiles(files, productsOf(source)).filter((granule) => withinDates(source, granule));
       granules.sort((one, other) => (one.day < other.day ? -1 : Number(one.day > other.day)));
       yield* inBatches(granules, PAGE_SIZE);

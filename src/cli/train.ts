@@ -3,7 +3,7 @@ import type { BoundaryOptions } from "../boundary/reading.ts";
 import { InputError, UsageError } from "../core/fault.ts";
 import { MOST_DEPTH } from "../core/learn/cart.ts";
 import type { Examples } from "../core/learn/examples.ts";
-import type { Model } from "../core/learn/model.ts";
+import type { Model, TreeModel } from "../core/learn/model.ts";
 import { describeRule, rulesOf } from "../core/learn/rules.ts";
 import { DEFAULT_DEPTHS, DEFAULTS, type Report, trainModel } from "../core/learn/train.ts";
 import { treePicture } from "../core/learn/tree-picture.ts";
@@ -19,7 +19,10 @@ import { printJson, tell, withNotes } from "./terminal.ts";
 
 interface TrainOptions extends ColumnChoice, BoundaryOptions {
   out: string;
-  method: "tree" | "forest";
+  method: "tree" | "forest" | "words";
+  words: number;
+  colour: boolean;
+  descriptors?: string;
   polygons?: string;
   bands?: string[];
   depths?: number[];
@@ -35,13 +38,13 @@ interface TrainOptions extends ColumnChoice, BoundaryOptions {
 const MOST_RULES_SHOWN = 30;
 
 /** Options that would do nothing without another, and which that is. */
-const NEEDS: [keyof TrainOptions, string, (options: TrainOptions) => boolean][] = [
-  ["rules", "--method tree", ({ method }) => method === "tree"],
-  ["picture", "--method tree", ({ method }) => method === "tree"],
-  ["trees", "--method forest", ({ method }) => method === "forest"],
-  ["bands", "--polygons", ({ polygons }) => polygons !== undefined],
-  ["features", "a table", ({ polygons }) => polygons === undefined],
-  ["ignore", "a table", ({ polygons }) => polygons === undefined],
+const NEEDS: [(keyof TrainOptions)[], string, (options: TrainOptions) => boolean][] = [
+  [["rules", "picture"], "--method tree", ({ method }) => method === "tree"],
+  [["trees"], "--method forest", ({ method }) => method === "forest"],
+  [["words", "colour", "descriptors"], "--method words", ({ method }) => method === "words"],
+  [["depths", "label", "polygons", "features", "ignore"], "a tree or a forest", ({ method }) => method !== "words"],
+  [["bands", "layer", "crs"], "--polygons", ({ polygons }) => polygons !== undefined],
+  [["features", "ignore"], "a table", ({ polygons }) => polygons === undefined],
 ];
 
 async function fromTable(inputs: string[], options: TrainOptions, notes: string[]): Promise<Examples> {
@@ -74,26 +77,23 @@ async function fromPixels(
   );
 }
 
-async function trainTrees(inputs: string[], options: TrainOptions): Promise<{ model: Model; report: Report }> {
+async function trainTrees(
+  inputs: string[],
+  method: TreeModel["method"],
+  options: TrainOptions,
+): Promise<{ model: Model; report: Report }> {
   const { polygons } = options;
   const found = await withNotes((notes) =>
     polygons ? fromPixels(inputs, polygons, options, notes) : fromTable(inputs, options, notes),
   );
   try {
-    return trainModel(found, { ...options, neighbours: polygons !== undefined });
+    return trainModel(found, { ...options, method, neighbours: polygons !== undefined });
   } catch (error) {
     throw error instanceof InputError ? new InputError(`${polygons ?? inputs[0]}: ${error.message}`) : error;
   }
 }
 
-async function train(inputs: string[], options: TrainOptions, command: Command): Promise<void> {
-  for (const [name, needed, holds] of NEEDS) {
-    if (command.getOptionValueSource(name) === "cli" && !holds(options)) {
-      throw new UsageError(`--${name} works only with ${needed}.`);
-    }
-  }
-  await checkOutputs([options.out, options.rules, options.picture], [...inputs, options.polygons]);
-  const { model, report } = await trainTrees(inputs, options);
+async function save(model: Model, report: Report, options: TrainOptions): Promise<void> {
   const rules = model.method === "tree" ? rulesOf(model).map(describeRule) : [];
   await writeWhole(options.out, `${JSON.stringify(model)}\n`);
   if (options.rules) {
@@ -111,6 +111,27 @@ async function train(inputs: string[], options: TrainOptions, command: Command):
   tell([...report.warnings.map((warning) => `Warning: ${warning}`), `Wrote the model to ${options.out}.`].join("\n"));
 }
 
+async function train(inputs: string[], options: TrainOptions, command: Command): Promise<void> {
+  for (const [names, needed, holds] of NEEDS) {
+    const given = names.find((name) => command.getOptionValueSource(name) === "cli");
+    if (given && !holds(options)) {
+      throw new UsageError(`--${given === "colour" ? "no-colour" : given} works only with ${needed}.`);
+    }
+  }
+  const { method, out, rules, picture, descriptors } = options;
+  await checkOutputs(
+    [out, rules, picture, descriptors?.includes("://") ? undefined : descriptors],
+    [...inputs, options.polygons],
+  );
+  if (method === "words") {
+    const { trainOnImages } = await import("./words.ts");
+    await trainOnImages(inputs, options, command, (model, report) => save(model, report, options));
+  } else {
+    const { model, report } = await trainTrees(inputs, method, options);
+    await save(model, report, options);
+  }
+}
+
 export function define(command: Command): void {
   const depths = (text: string): number[] => commaList(text).map(wholeNumberBetween(1, MOST_DEPTH));
   const grids = `${DEFAULT_DEPTHS.tree} for a tree, ${DEFAULT_DEPTHS.forest} for a forest`;
@@ -119,7 +140,7 @@ export function define(command: Command): void {
     .description("Learns a model, scores it by cross-validation and saves it for classify. It needs no database.")
     .argument("<input...>", "a table, or - for standard input; GeoTIFF bands or their folder; or a folder of images")
     .requiredOption("--out <file>", "where to save the model, as JSON")
-    .addOption(new Option("--method <method>", "what to learn").choices(["tree", "forest"]).default("tree"))
+    .addOption(new Option("--method <method>", "what to learn").choices(["tree", "forest", "words"]).default("tree"))
     .option("--label <name>", "the column or property that holds the classes (default: found by its name)")
     .option("--features <names>", "the table's columns to learn from (default: those of numbers, but ids)", commaList)
     .option("--ignore <names>", "columns of the table to leave out", commaList)
@@ -133,11 +154,15 @@ export function define(command: Command): void {
     .option("--seed <number>", "the same seed gives the same model", wholeNumberBetween(0, 2 ** 32 - 1), DEFAULTS.seed)
     .option("--rules <file>", "also write the tree as rules, in text")
     .option("--picture <file>", "also draw the tree, as SVG")
+    .option("--words <count>", "how many visual words to learn", wholeNumberBetween(2, 256), DEFAULTS.words)
+    .option("--no-colour", "judge images by their texture alone")
+    .option("--descriptors <file>", "also write the images' reduced descriptors as Parquet, to a file or s3://")
     .option("--encoding <name>", "the text encoding of the table or polygons, such as windows-1250 (default: detected)")
     .addOption(formatOption(["table", "json"]))
     .action(train);
   examples(command, [
     "train objects.csv --label class --out model.json --picture tree.svg",
     "train scene/*_B[2-7].TIF --polygons sites.geojson --label cover --method forest --out model.json",
+    "train chips/ --method words --out words.json",
   ]);
 }

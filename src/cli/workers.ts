@@ -3,10 +3,16 @@ import type { WorkerPool } from "../pipeline/pool.ts";
 import { readSettings } from "../settings.ts";
 import { showProgress } from "./terminal.ts";
 
-/** Worker threads for a command that needs no database. The line of progress ends with them. */
-export async function withPool<Result>(command: Command, use: (pool: WorkerPool) => Promise<Result>): Promise<Result> {
+/** Worker threads for a command that needs no database. `LEAFWATCH_THREADS` overrules `mostThreads`. */
+export async function withPool<Result>(
+  command: Command,
+  use: (pool: WorkerPool) => Promise<Result>,
+  mostThreads: number = Infinity,
+): Promise<Result> {
   const { startPool } = await import("../pipeline/pool.ts");
-  const pool = startPool(readSettings(process.env, command.optsWithGlobals<{ data?: string }>().data));
+  const settings = readSettings(process.env, command.optsWithGlobals<{ data?: string }>().data);
+  const threads = process.env.LEAFWATCH_THREADS ? settings.threads : Math.min(settings.threads, mostThreads);
+  const pool = startPool({ ...settings, threads });
   try {
     return await use(pool);
   } finally {

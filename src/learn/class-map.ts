@@ -82,7 +82,7 @@ async function writeProbabilities({ model, bands, paths, pool, progress }: MapJo
   await writeGeoTiff(paths.probabilities, layout, async ({ width, height }, band) => {
     current = band === 0 ? ((await predictions.next()).value as Float32Array) : current;
     return current.subarray(band * width * height, (band + 1) * width * height);
-  });
+  }).finally(() => predictions.return());
   return strays;
 }
 

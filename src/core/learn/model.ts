@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { InputError } from "../fault.ts";
 import { type CartNode, MOST_DEPTH } from "./cart.ts";
+import { CHIP_SIDES, COLOUR_FIGURES, COMPONENTS, DESCRIPTOR_BYTES } from "./chip.ts";
 import { MOST_CLASSES } from "./examples.ts";
 
 export const MODEL_FORMAT = "leafwatch-model";
@@ -62,9 +63,34 @@ const treeModel = z
     "a tree is broken, or does not match its columns and classes",
   );
 
-const anyModel = z.discriminatedUnion("method", [treeModel]);
+const descriptor = z.array(z.number()).length(DESCRIPTOR_BYTES);
+
+const wordsModel = z
+  .object({
+    ...common,
+    method: z.literal("words"),
+    /** Whether its images were of 8 bits, and their usual side in pixels. */
+    bytes: z.boolean(),
+    chipSize: z.int().min(1).max(CHIP_SIDES.most),
+    vocabulary: z.object({
+      mean: descriptor,
+      components: z.array(descriptor).length(COMPONENTS),
+      words: z.array(z.array(z.number()).length(COMPONENTS)),
+    }),
+    colour: z.boolean(),
+    weights: z.array(z.array(z.number()).min(2)),
+  })
+  .refine(
+    ({ classes, vocabulary, colour, weights }) =>
+      weights.length === classes.length &&
+      weights.every((own) => own.length === vocabulary.words.length + (colour ? COLOUR_FIGURES : 0) + 1),
+    "its weights do not match its words and classes",
+  );
+
+const anyModel = z.discriminatedUnion("method", [treeModel, wordsModel]);
 
 export type TreeModel = z.infer<typeof treeModel>;
+export type WordsModel = z.infer<typeof wordsModel>;
 export type Model = z.infer<typeof anyModel>;
 
 /** Checks parsed JSON. `name` is what messages call it. */

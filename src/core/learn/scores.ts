@@ -76,11 +76,17 @@ export function stratifiedFolds(truth: Uint8Array, count: number, seed: number):
 /** What about the labels would make the scores mislead, as sentences. */
 export function labelWarnings({ classes, truth }: Classes, folds: number): string[] {
   const counts = countClasses(truth, classes.length);
-  const folded = classes.map((name) => name.toLowerCase());
+  const folded = classes.map((name) =>
+    name
+      .normalize("NFKC")
+      .toLowerCase()
+      .replace(/[\s._]/g, ""),
+  );
   const rare = classes.flatMap((name, place) => (counts[place] < folds ? `"${name}" (${counts[place]})` : []));
   const alike = classes.filter((_, place) => folded.indexOf(folded[place]) !== folded.lastIndexOf(folded[place]));
   return [
     rare.length > 0 && `Too few examples for ${folds} folds, so these classes' scores mean little: ${rare.join(", ")}.`,
-    alike.length > 0 && `These classes differ only in capitals, and were kept apart: "${alike.join('", "')}".`,
+    alike.length > 0 &&
+      `These classes differ only in capitals or punctuation, and were kept apart: "${alike.join('", "')}".`,
   ].filter((warning) => warning !== false);
 }

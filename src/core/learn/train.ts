@@ -37,7 +37,7 @@ export interface Report {
 /** A forest averages away what a deep tree gets wrong, so shallow ones are not worth trying. */
 export const DEFAULT_DEPTHS = { tree: [2, 3, 4, 5, 6, 8, 10, 12, 16], forest: [8, 16, 32] };
 
-export const DEFAULTS = { trees: 100, folds: 4, seed: 1 };
+export const DEFAULTS = { trees: 100, words: 64, folds: 4, seed: 1 };
 
 const NEIGHBOURS_WARNING =
   "Neighbouring pixels are much alike and fall into different folds, so these scores flatter the model. " +
