@@ -87,10 +87,10 @@ export async function completeGranules(
 /** Queues every tile from its first week, as after a change of settings. No source file is read again. */
 export async function replayLayer(sql: Sql, layer: Layer): Promise<void> {
   const tiles = await listTiles(sql, layer.id);
-  await queueJobs(
-    sql,
-    tiles.map((tile) => changeJob(layer, tile, 0)),
-  );
+  // A piece that comes out the same may still make another alert, or none, under another minimum area.
+  await sql.rows("update pieces set fresh = true where layer_id = $1", [layer.id]);
+  const alerts = tiles.length > 0 ? [layerJob("alerts", layer, 0)] : [];
+  await queueJobs(sql, [...tiles.map((tile) => changeJob(layer, tile, 0)), ...alerts]);
 }
 
 /** For each tile, its observations from the given week to `lastWeek`, by date. */

@@ -165,6 +165,16 @@ test("a new sensitivity is applied from the stored tiles, with the source gone",
   expect(await resultsOf("tuned")).toEqual(calm);
 });
 
+test("a new minimum area is applied to patches that cross a tile border too", async () => {
+  archive.deliver(everyDay, await addRegion("coarse"));
+  expect(await resultsOf("coarse")).toEqual(calm);
+  const region = await leafwatch.region("coarse");
+  await leafwatch.database.transaction((sql) => applySettings(sql, region, { minAreaHa: 100_000 }));
+  await leafwatch.catchUp();
+  const standing = (await leafwatch.alerts("coarse")).filter((alert) => alert.status !== "retracted");
+  expect(standing.filter((alert) => alert.kind === "patch")).toEqual([]);
+});
+
 test("a short record says how much more history it needs, which is not the same as no change", async () => {
   const days = archive.simulation.days.slice(0, 6);
   archive.deliver(days, await addRegion("young"));
