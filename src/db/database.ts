@@ -17,6 +17,12 @@ const SESSION_SETTINGS = [
   "idle_in_transaction_session_timeout=60s",
 ];
 
+/** How a session is named while it is in one of our short transactions, as against a backup's. */
+const IN_TRANSACTION = "leafwatch transaction";
+
+/** By default, a connection to a machine that has vanished is probed only after two hours. */
+const KEEP_ALIVE_MS = 10_000;
+
 const types = new pg.TypeOverrides();
 types.setTypeParser(pg.types.builtins.DATE, String);
 types.setTypeParser(pg.types.builtins.INT8, Number);
@@ -45,7 +51,7 @@ async function transact<Result>(pool: pg.Pool, work: (sql: Sql) => Promise<Resul
   const client = await pool.connect();
   let broken = false;
   try {
-    await client.query("begin");
+    await client.query(`begin; set local application_name = '${IN_TRANSACTION}'`);
     const result = await work(sqlOn(client));
     await client.query("commit");
     return result;
@@ -60,6 +66,20 @@ async function transact<Result>(pool: pg.Pool, work: (sql: Sql) => Promise<Resul
     client.release(broken);
   }
   return transact(pool, work, tries - 1);
+}
+
+/**
+ * Ends the sessions of processes that have gone silent while holding locks, and gives their number. Postgres's own
+ * time-out is not enough, as it does not run while a large statement is half sent, or its result half read.
+ */
+export async function endStalledTransactions(sql: Sql, seconds: number): Promise<number> {
+  const ended = await sql.rows(
+    `select pg_terminate_backend(pid) from pg_stat_activity
+     where datname = current_database() and application_name = $1 and backend_xid is not null
+       and wait_event_type = 'Client' and state_change < now() - make_interval(secs => $2)`,
+    [IN_TRANSACTION, seconds],
+  );
+  return ended.length;
 }
 
 interface Server {
@@ -92,6 +112,7 @@ function poolOn(server: Server): pg.Pool {
     application_name: "leafwatch",
     connectionTimeoutMillis: 30_000,
     keepAlive: true,
+    keepAliveInitialDelayMillis: KEEP_ALIVE_MS,
   });
   pool.on("error", ignoreLostConnection);
   pool.on("connect", (client) => client.on("error", ignoreLostConnection));

@@ -5,7 +5,7 @@ import type { Slice } from "../store/pack.ts";
 import { queueJobs } from "./jobs.ts";
 import type { Layer } from "./layers.ts";
 import { queueObjectsOfGranules } from "./objects-jobs.ts";
-import { insertRows, type Sql } from "./sql.ts";
+import { insertRows, type Sql, storable } from "./sql.ts";
 
 export type GranuleState = "waiting" | "pending" | "done" | "failed" | "outside";
 
@@ -141,7 +141,7 @@ export async function recordPlans(
   await sql.rows(
     `update granules set parts_left = plan.parts, note = plan.note
      from json_to_recordset($1) as plan (id bigint, parts integer, note text) where granules.id = plan.id`,
-    [JSON.stringify(plans)],
+    [JSON.stringify(plans.map((plan) => ({ ...plan, note: plan.note && storable(plan.note) })))],
   );
 }
 
@@ -149,7 +149,7 @@ export async function recordPlans(
 export async function failGranule(sql: Sql, granule: GranuleRow, cause: string): Promise<void> {
   await sql.rows("update granules set state = 'failed', note = $2, finished_at = now() where id = $1", [
     granule.id,
-    cause,
+    storable(cause),
   ]);
   await sql.rows("delete from observations where granule_id = $1 and revision is distinct from $2", [
     granule.id,

@@ -1,5 +1,5 @@
 import type { Week } from "../core/week.ts";
-import { insertRows, type Sql } from "./sql.ts";
+import { insertRows, type Sql, storable } from "./sql.ts";
 
 /**
  * A job waits for those of a lower rank on its layer. So a backfill replays each tile once, after its last granule,
@@ -99,14 +99,25 @@ export async function finishJobs<Finished extends Job>(sql: Sql, jobs: Finished[
   return jobs.filter((job) => ids.has(job.id));
 }
 
-/** Puts jobs off for a time that doubles with each failure, from one second. */
-export async function postponeJobs(sql: Sql, jobs: Job[], error: string): Promise<void> {
-  await sql.rows(
-    `update jobs set attempts = attempts + 1, error = $2, published_at = null,
-       not_before = now() + make_interval(secs => least(2 ^ least(attempts, 20), $3))
-     where id = any($1)`,
-    [jobs.map((job) => job.id), error, LONGEST_BACK_OFF_SECONDS],
+/**
+ * Puts jobs off for a time that doubles with each failure, from one second. False if none was still as it was taken:
+ * a failure on outdated input says nothing of the job, and one met by two workers counts once.
+ */
+export async function postponeJobs(sql: Sql, jobs: Job[], error: string): Promise<boolean> {
+  const postponed = await sql.rows(
+    `update jobs set attempts = jobs.attempts + 1, error = $4, published_at = null,
+       not_before = now() + make_interval(secs => least(2 ^ least(jobs.attempts, 20), $5))
+     from unnest($1::bigint[], $2::integer[], $3::integer[]) as seen (id, revision, attempts)
+     where jobs.id = seen.id and jobs.revision = seen.revision and jobs.attempts = seen.attempts returning jobs.id`,
+    [
+      jobs.map((job) => job.id),
+      jobs.map((job) => job.revision),
+      jobs.map((job) => job.attempts),
+      storable(error),
+      LONGEST_BACK_OFF_SECONDS,
+    ],
   );
+  return postponed.length > 0;
 }
 
 /** Makes jobs that were put off due now, in one region or in all. Gives their number. */

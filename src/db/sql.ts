@@ -17,6 +17,11 @@ export function camelCase(name: string): string {
   return name.replace(/_([a-z])/g, (_, letter: string) => letter.toUpperCase());
 }
 
+/** For a cause that may quote a damaged file: Postgres takes no NUL, nor half of a surrogate pair in JSON. */
+export function storable(text: string): string {
+  return Buffer.from(text).toString().replaceAll("\0", "\ufffd");
+}
+
 function asJsonValue(value: unknown): unknown {
   return value instanceof Uint8Array
     ? `\\x${Buffer.from(value.buffer, value.byteOffset, value.length).toString("hex")}`

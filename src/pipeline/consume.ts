@@ -2,6 +2,7 @@ import pLimit from "p-limit";
 import type { Subscription } from "../bus/bus.ts";
 import { messageOf } from "../core/fault.ts";
 import { groupBy } from "../core/groups.ts";
+import { unpublishJobs } from "../db/dispatch.ts";
 import { type Job, loadPublishedJobs } from "../db/jobs.ts";
 import { jobIdOf } from "./message.ts";
 import { type Context, postpone, type Stage } from "./stage.ts";
@@ -10,7 +11,7 @@ import { type Context, postpone, type Stage } from "./stage.ts";
 export interface Shift {
   /** The revision of each job that this process has taken, by id. */
   inHand: Map<number, number>;
-  /** Once it aborts, batches that have not begun are left for the next run. */
+  /** Once it aborts, batches that have not begun are handed back. */
   ending: AbortSignal;
   afterBatch(): void;
 }
@@ -48,8 +49,13 @@ export function consumerOf(stage: Stage, context: Context, shift: Shift): Subscr
   const limit = pLimit(Math.ceil(context.pool.capacity / (stage.background ? 2 : 1)));
 
   async function runBatch(jobs: Job[]): Promise<void> {
+    const ids = jobs.map((job) => job.id);
+    log.debug({ stage: stage.name, took: ids }, `The ${stage.name} stage took ${jobs.length} jobs.`);
     try {
-      if (!shift.ending.aborted) {
+      if (shift.ending.aborted) {
+        // Their messages are spent, and the other workers need not wait for them to be taken as lost.
+        await unpublishJobs(database, ids);
+      } else {
         const began = performance.now();
         const work = stage.handle(context, jobs);
         await (stage.abandonable ? untilDoneOrAborted(work, shift.ending) : work);
@@ -58,12 +64,12 @@ export function consumerOf(stage: Stage, context: Context, shift: Shift): Subscr
       }
     } catch (error) {
       log.debug({ err: error }, `The ${stage.name} stage threw.`);
-      // If even this fails, the database is away, and the jobs are published again when it is back.
-      await postpone(context, jobs, messageOf(error)).catch(() => {});
+      await postpone(context, jobs, messageOf(error));
     } finally {
       for (const job of jobs.filter(({ id, revision }) => shift.inHand.get(id) === revision)) {
         shift.inHand.delete(job.id);
       }
+      log.debug({ stage: stage.name, left: ids }, `The ${stage.name} stage let go of ${jobs.length} jobs.`);
       shift.afterBatch();
     }
   }

@@ -1,6 +1,7 @@
 import { setMaxListeners } from "node:events";
 import type { Bus } from "../bus/bus.ts";
 import { groupBy } from "../core/groups.ts";
+import { endStalledTransactions } from "../db/database.ts";
 import { keepJobsPublished, takeDueJobs, unpublishJobs } from "../db/dispatch.ts";
 import { consumerOf, type Shift } from "./consume.ts";
 import { messageFor } from "./message.ts";
@@ -58,6 +59,11 @@ export async function startPipeline(
       await keepJobsPublished(database, [...shift.inHand.keys()]);
     }
   });
+  const unlocker = repeat("look for stalled transactions", VOUCH_PAUSE_MS, log, async () => {
+    if ((await endStalledTransactions(database, LOST_AFTER_SECONDS)) > 0) {
+      log.warn(`A process held locks in silence for ${LOST_AFTER_SECONDS} s, so its transaction was undone.`);
+    }
+  });
   shift.afterBatch = dispatcher.nudge;
   return {
     nudge: dispatcher.nudge,
@@ -65,7 +71,7 @@ export async function startPipeline(
       ending.abort();
       await dispatcher.stop();
       await bus.close();
-      await voucher.stop();
+      await Promise.all([voucher.stop(), unlocker.stop()]);
     },
   };
 }

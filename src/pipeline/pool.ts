@@ -28,6 +28,8 @@ export function startPool(settings: Settings): WorkerPool {
     // An idle thread must keep its event loop turning, for its open connections.
     atomics: "disabled",
   });
+  // A thread that dies fails its tasks and is replaced. If it had none, this event would end the process.
+  pool.on("error", () => {});
   return {
     run: (name, input) => pool.run({ name, input }),
     capacity: settings.threads * TASKS_PER_THREAD,

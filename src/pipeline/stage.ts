@@ -46,14 +46,22 @@ export async function commit<Current extends Job, Result>(
     return current.length > 0 ? save(sql, current) : undefined;
   });
   context.monitor?.finished(current);
+  const dropped = jobs.filter((job) => !current.includes(job)).map((job) => job.id);
+  if (dropped.length > 0) {
+    context.log.debug({ stage: jobs[0].stage, dropped }, `The results of ${dropped.length} stale jobs were dropped.`);
+  }
   return result;
 }
 
 export async function postpone(context: Context, jobs: Job[], cause: string): Promise<void> {
   const { stage, key, attempts } = jobs[0];
-  context.log.warn({ stage, key, attempts: attempts + 1 }, `The ${stage} stage will try again: ${cause}`);
-  context.monitor?.failed(jobs);
-  await postponeJobs(context.database, jobs, cause);
+  // If even this fails, the database is away, and the jobs are published again when it is back.
+  const current = await postponeJobs(context.database, jobs, cause).catch(() => true);
+  // Outdated work fails for no fault of anything, as when another worker has since removed the checkpoint it reads.
+  if (current) {
+    context.monitor?.failed(jobs);
+    context.log.warn({ stage, key, attempts: attempts + 1 }, `The ${stage} stage will try again: ${cause}`);
+  }
 }
 
 /** Postpones the jobs that met a passing fault, and gives the rest. */
