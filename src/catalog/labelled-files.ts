@@ -18,7 +18,7 @@ const WHOLE_FILE = ["url", "href", "file", "path", "data", "image"];
 
 const QUALITY = ["qa", "quality", "mask"];
 
-export function plainLabel(label: string): string {
+function plainLabel(label: string): string {
   return plainName(label).replace(/(?<=.)(url|href|path|file|band)$/, "");
 }
 
@@ -57,9 +57,8 @@ function platformOf({ name, platform = "" }: Scene): string {
   return number ? `L${sensor}0${number}` : name.slice(0, 4);
 }
 
-/** Undefined if no file has a label that NDVI could come from. */
-export function labelledGranule(scene: Scene, product: Product): Granule | undefined {
-  const files = scene.files.map(([label, asset]) => ({ label: plainLabel(label), asset }));
+export function assetsByLabel(labelled: Scene["files"], product: Product): Record<string, Asset> {
+  const files = labelled.map(([label, asset]) => ({ label: plainLabel(label), asset }));
   const isLoose = (label: string): number => Number(OTHER_NAMES[label] !== undefined || QUALITY.includes(label));
   const assets: Record<string, Asset> = {};
   for (const { label, asset } of files.sort((one, other) => isLoose(one.label) - isLoose(other.label))) {
@@ -67,7 +66,13 @@ export function labelledGranule(scene: Scene, product: Product): Granule | undef
       assets[role] ??= asset;
     }
   }
+  return assets;
+}
+
+/** Undefined if no file has a label that NDVI could come from. */
+export function labelledGranule(scene: Scene, product: Product): Granule | undefined {
   const { name, day } = scene;
+  const assets = assetsByLabel(scene.files, product);
   const acquisition = `${platformOf(scene)}/${name}/${day}`;
   const granule = { product: product.id, name, acquisition, version: "", day, assets };
   return measuredRoles(product).some((role) => assets[role]) ? granule : undefined;

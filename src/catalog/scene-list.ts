@@ -6,6 +6,7 @@ import type { Asset, Granule } from "../core/products/granule.ts";
 import { groupFiles } from "../core/products/names.ts";
 import { PRODUCTS } from "../core/products/table.ts";
 import type { Day } from "../core/week.ts";
+import { productOf } from "../db/layers.ts";
 import type { SourceSettings } from "../db/sources.ts";
 import { isRemote } from "../net/url.ts";
 import { parseDays } from "../table/dates.ts";
@@ -13,7 +14,7 @@ import { parseTable } from "../table/read.ts";
 import { columnsNamed, findColumn, quoteList, type Table } from "../table/table.ts";
 import { type Catalog, type Inquiry, PAGE_SIZE } from "./catalog.ts";
 import { describeDates, productsOf, withinDates } from "./file-listing.ts";
-import { labelledGranule, type Scene } from "./labelled-files.ts";
+import { assetsByLabel, labelledGranule, type Scene } from "./labelled-files.ts";
 import { assetAt, type Listing, resolveHref } from "./links.ts";
 import { modisTiles } from "./place.ts";
 
@@ -84,12 +85,20 @@ function nameFor({ name, day, files }: Row): string {
   return name ? `${name}_${day}` : `${day}_${mark}`;
 }
 
+/** A file that was renamed, such as a QA layer made by the user, takes the role that its column gives. */
+function withLabelledFiles(granule: Granule, row: Row): Granule {
+  const renamed = row.files.filter(([, file]) => groupFiles([file], PRODUCTS).length === 0);
+  const labelled = assetsByLabel(renamed, productOf({ product: granule.product, definition: null }));
+  return { ...granule, assets: { ...labelled, ...granule.assets } };
+}
+
 function granulesOfRow(source: SourceSettings, row: Row): Granule[] {
   const files = row.files.map(([, file]) => file);
   // A provider's file names also give the sensor and the processing, which the columns cannot.
   const named = source.definition ? [] : groupFiles(files, PRODUCTS);
   if (named.length > 0) {
-    return named.filter(({ product }) => product === (source.product ?? product));
+    const wanted = named.filter(({ product }) => product === (source.product ?? product));
+    return wanted.map((granule) => withLabelledFiles(granule, row));
   }
   if (source.product === null) {
     throw new InputError(

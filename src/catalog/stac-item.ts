@@ -6,7 +6,7 @@ import { type Product, SPECTRAL_ROLES } from "../core/products/product.ts";
 import { PRODUCTS } from "../core/products/table.ts";
 import type { Day } from "../core/week.ts";
 import { requireConsentToPay } from "../net/s3-access.ts";
-import { isHttp, isS3, withoutSecret } from "../net/url.ts";
+import { isHttp, isS3, shownUrl, withoutSecret } from "../net/url.ts";
 import { labelledGranule, type Scene } from "./labelled-files.ts";
 import { assetAt, type Listing, resolveHref } from "./links.ts";
 import { PRESETS } from "./presets.ts";
@@ -23,11 +23,17 @@ const NEEDS_BROWSER = "https://landsatlook.usgs.gov/";
 
 const NO_PIXELS = /\.(jp2|jpe?g|png|xml|json|txt|html)(\?|$)/i;
 
+/** Where an item without a link to itself is found again: a search cannot be repeated by its address alone. */
+function usualAddress({ collection = "", id }: StacItem, origin: string): string {
+  const path = `/collections/${encodeURIComponent(collection)}/items/${encodeURIComponent(id)}`;
+  return shownUrl(origin).endsWith("/search") ? shownUrl(origin).slice(0, -"/search".length) + path : origin;
+}
+
 /** `own` says that the document is the item itself, and not a page that holds it. */
 export function filesOfItem(item: StacItem, listing: Listing, own: boolean): ItemFile[] {
   const [self] = own ? [] : linksOf(item, "self").map(({ href }) => resolveHref(href, listing.href));
   const base = self && isHttp(self) ? self : listing.href;
-  const signedIn = self && isHttp(self) ? withoutSecret(self) : listing.origin;
+  const signedIn = self && isHttp(self) ? withoutSecret(self) : usualAddress(item, listing.origin);
   return Object.entries(item.assets).flatMap(([key, main]) => {
     const inBucket =
       listing.access.requesterPays || main.href.startsWith(NEEDS_BROWSER) ? main.alternate?.s3 : undefined;

@@ -20,6 +20,8 @@ export interface GranuleReader {
   warnings: string[];
   /** NDVI over a tile of `target`, at the clear pixels among `wanted`. Undefined if none is clear. */
   observe(target: Grid, tile: Tile, wanted: Runs): Promise<NdviPixels | undefined>;
+  /** Optional, for remote files: fetches at once what `observe` may need for some tiles, under cloud or not. */
+  fetchAhead(target: Grid, wanted: Map<Tile, Runs>): Promise<void>;
   /** Each role's scaled values over a whole tile, cloudy or not. NaN at fill and past the file's edge. */
   reflectance(target: Grid, tile: Tile, roles: string[]): Promise<Float32Array[]>;
   close(): Promise<void>;
@@ -96,6 +98,18 @@ async function observe(layers: Layers, target: Grid, tile: Tile, wanted: Runs): 
   return clear > 0 ? pixels : undefined;
 }
 
+async function fetchAhead(files: Map<Raster, number[]>, target: Grid, tiles: Map<Tile, Runs>): Promise<void> {
+  const located = [...tiles].map(([tile, wanted]) => ({ locate: locator(target, tileWindow(target, tile)), wanted }));
+  await allInOrder(
+    [...files].map(([raster, bands]) =>
+      raster.fetchAhead(
+        bands,
+        located.map(({ locate, wanted }) => ({ placement: locate(raster.grid as Grid), wanted })),
+      ),
+    ),
+  );
+}
+
 function warningsOf(granule: Granule, { product, filters, measured }: Layers): string[] {
   const warnings: string[] = [];
   if (filters.length === 0 && product.quality.length > 0) {
@@ -170,6 +184,13 @@ export async function openGranule(granule: Granule, product: Product): Promise<G
       grid: layers.measured[0].grid,
       warnings: warningsOf(granule, layers),
       observe: (target, tile, wanted) => read(() => observe(layers, target, tile, wanted)),
+      async fetchAhead(target, wanted): Promise<void> {
+        const roles = ndviRoles(granule, product);
+        const rasters = await Promise.all(roles.map(fileOf));
+        const bandsIn = (raster: Raster): number[] =>
+          roles.flatMap((role, at) => (rasters[at] === raster ? [product.bands?.[role] ?? 0] : []));
+        await fetchAhead(new Map(rasters.map((raster) => [raster, bandsIn(raster)])), target, wanted).catch(fail);
+      },
       reflectance(target, tile, roles): Promise<Float32Array[]> {
         const window = tileWindow(target, tile);
         const locate = locator(target, window);

@@ -10,7 +10,7 @@ import { type Directory, readDirectory } from "./tiff/directory.ts";
 import { gridOf } from "./tiff/georeference.ts";
 import { ARRAYS, layoutOf, type Samples, type SampleType } from "./tiff/layout.ts";
 import { faultOfFile } from "./tiff/refusal.ts";
-import { sampleLookup, sampleWindow } from "./tiff/sampling.ts";
+import { blocksOf, sampleLookup, sampleWindow } from "./tiff/sampling.ts";
 
 export type { Samples, SampleType };
 
@@ -36,6 +36,8 @@ export interface Raster {
    * blocks that they touch. The values mean nothing elsewhere, and must not be changed.
    */
   sample(band: number, placement: Placement, wanted: Runs): Promise<{ values: Samples; runs: Runs }>;
+  /** Optional, for speed: fetches at once the bytes that several calls of `sample` are about to need. */
+  fetchAhead(bands: number[], places: { placement: Placement; wanted: Runs }[]): Promise<void>;
   /** The band that is 0 where the image is transparent: its own alpha, or that of the mask that GDAL stores with it. */
   mask(): Promise<{ raster: Raster; band: number } | undefined>;
   /** Optional, for speed: says that no values from `sample` are in use, and with `all`, that none will be wanted. */
@@ -107,6 +109,13 @@ async function readRaster(source: ByteSource, directory: Directory): Promise<Ras
         : sampleLookup(store, band, placement, runs));
       return { values, runs };
     },
+    fetchAhead: (bands, places) =>
+      store.fetchAhead(
+        bands,
+        places.flatMap(({ placement, wanted }) => [
+          ...blocksOf(layout, placement, runsOnSource(wanted, placement, layout)),
+        ]),
+      ),
     async mask(): ReturnType<Raster["mask"]> {
       if (ALPHA.includes(tags.extraSamples?.at(-1) ?? 0)) {
         return { raster, band: bandCount - 1 };

@@ -69,7 +69,7 @@ function refusalOf(name: string, { status, url }: WebReply, signed: Signed | und
   }
   const advice = denied
     ? "It is missing or not public. If it is on S3, use its s3:// address with credentials or --requester-pays."
-    : "Check the address; if a catalog gave it, `leafwatch retry` once that is mended.";
+    : "Check the address, or the catalog that gave it.";
   return new StatusError(`${name} cannot be read: ${answer}. ${advice}`, status);
 }
 

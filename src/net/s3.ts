@@ -48,7 +48,7 @@ function betterPlan(plan: ClientPlan, error: S3Error, access: Access): ClientPla
   if (region && region !== plan.region && /^[a-z\d-]+$/.test(region)) {
     return { ...plan, region };
   }
-  const maySign = !plan.signed && !access.unsigned && !access.publicOnly;
+  const maySign = !plan.signed && !access.unsigned;
   return maySign && DENIALS.includes(error.$metadata?.httpStatusCode ?? 0) ? { ...plan, signed: true } : undefined;
 }
 

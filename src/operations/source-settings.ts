@@ -90,12 +90,16 @@ function productOf({ product }: SourceRequest, location: string): Pick<SourceSet
   return { product: id ?? preset?.product ?? null, definition: typeof product === "object" ? product : null };
 }
 
-function accessOf({ requesterPays, unsigned, endpoint, publicOnly }: SourceRequest): SourceAccess {
+function accessOf(request: SourceRequest): SourceAccess {
+  const { requesterPays, endpoint, publicOnly } = request;
+  // A stranger gets the operator's credentials only by express leave, and never for a server of their own choosing.
+  const unsigned = (publicOnly && Boolean(endpoint)) || (request.unsigned ?? publicOnly);
   if (requesterPays && unsigned) {
-    throw new UsageError("A requester who pays must sign: leave out --unsigned or --requester-pays.");
-  }
-  if (requesterPays && publicOnly) {
-    throw new UsageError("Requester pays would spend the operator's money, so it can be set only at the command line.");
+    throw new UsageError(
+      publicOnly
+        ? "Requester pays would spend the operator's money, so it can be set only at the command line."
+        : "A requester who pays must sign: leave out --unsigned or --requester-pays.",
+    );
   }
   return {
     ...(requesterPays && { requesterPays }),

@@ -13,13 +13,10 @@ function listFile(content: string | Buffer) {
   return source;
 }
 
-test("a provider's file names give the product and the processing", async () => {
+test("a provider's file names give the product and the processing, and a column the role of any other file", async () => {
   const web = await startWeb();
   const name = landsatName("2020-06-01", "20200608");
-  const source = web.put(
-    "/lists/a",
-    `date,red,nir,qa\n2020-06-01,${name}_SR_B4.TIF,/b/${name}_SR_B5.TIF,${name}_QA_PIXEL.TIF\n`,
-  );
+  const source = web.put("/lists/a", `date,red,nir,qa\n2020-06-01,${name}_SR_B4.TIF,/b/${name}_SR_B5.TIF,clouds.tif\n`);
   expect(await listed({ source })).toMatchObject([
     {
       product: "landsat-c2",
@@ -27,6 +24,7 @@ test("a provider's file names give the product and the processing", async () => 
       version: "20200608",
       assets: {
         red: { href: `${web.origin}/lists/${name}_SR_B4.TIF` },
+        qa_pixel: { href: `${web.origin}/lists/clouds.tif` },
         nir: { href: `${web.origin}/b/${name}_SR_B5.TIF` },
       },
     },

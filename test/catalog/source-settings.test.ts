@@ -31,6 +31,12 @@ test("a folder with a preset's name is the folder, unless the preset is spelled 
   ]);
 });
 
+test("a public-only source is unsigned, unless credentials are allowed and would go to the operator's own S3", () => {
+  const requests = [{}, { unsigned: false }, { unsigned: false, endpoint: "https://store.test" }];
+  const settings = requests.map((request) => sourceSettings({ source: "s3://bucket", publicOnly: true, ...request }));
+  expect(settings.map(({ access }) => access?.unsigned)).toEqual([true, undefined, true]);
+});
+
 test.each([
   [{ source: "https://me:hunter2@host.test/a" }, /password or a token/],
   [{ source: "https://host.test/a.csv?sv=1&sig=hunter2" }, /password or a token/],

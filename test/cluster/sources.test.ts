@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { filesIn } from "../pipeline/remote.ts";
 import { commandWith } from "../support/command.ts";
 import { scratchDatabase } from "../support/database.ts";
@@ -13,6 +13,7 @@ import { startWeb } from "../support/web.ts";
 
 let s3: Awaited<ReturnType<typeof startS3>>;
 beforeAll(async () => {
+  vi.stubEnv("MOTO_S3_DEFAULT_MAX_KEYS", "2");
   s3 = await startS3();
 });
 afterAll(() => s3.stop());
@@ -85,10 +86,10 @@ testOnSharedData(
 
 test("a prefix of more than one page, a static catalog in a bucket and a user's own product are all read", async () => {
   const paths = await writeFlatScene(scratchFolder(), { name: landsatName("2020-06-01"), red: 9091, nir: 21818 });
-  for (let at = 0; at < 999; at++) {
-    await upload(`many/A${at}`, "");
-  }
   await uploadFiles("many/pixels", paths);
+  expect(await (await fetch(`${s3.endpoint}/${s3.bucket}?list-type=2&prefix=many/`)).text()).toContain(
+    "<IsTruncated>true",
+  );
   await upload(
     "stac/catalog.json",
     JSON.stringify({ type: "Catalog", links: [{ rel: "item", href: "./items/a.json" }] }),

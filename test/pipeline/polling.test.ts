@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { addDays, formatWeek, today, weekOf } from "../../src/core/week.ts";
 import { findSource } from "../../src/db/sources.ts";
+import { simulatedGrid } from "../../src/simulation/region.ts";
 import { itemOf, landsatName } from "../support/stac.ts";
 import { answer } from "../support/web.ts";
 import { PALE, publish, sharedPipeline } from "./remote.ts";
@@ -99,6 +100,21 @@ test("a backfill keeps many requests in flight, and no more than a host's limit"
   web.routes.push(() => sleep(25));
   expect(await means()).toHaveLength(30);
   expect(web.traffic.mostOpen).toBe(16);
+});
+
+test("neighbouring tiles of a large region are fetched in one request for each file", async () => {
+  const { web, api, means } = await watch([3.5, 46.9, 4, 47.3]);
+  const noisy = (value: number) => (column: number, row: number) =>
+    value + (Math.imul(column * 1024 + row, 0x9e3779b1) >>> 30);
+  const scene = { grid: simulatedGrid(1024, 512), red: noisy(9090), nir: noisy(21816) };
+  api.items = [await publish(web, "2020-06-01", scene)];
+  expect(await means()).toEqual([["2020-W23", expect.closeTo(0.7778, 3), 1024 * 512]]);
+  const red = web.requests.filter(({ url }) => url.pathname.endsWith("B4.TIF"));
+  const [from, size] = [32_768, web.files.get(red[0].url.pathname)?.length ?? 0];
+  const ranges = red.map(({ headers }) => (headers.range?.match(/\d+/g) ?? []).map(Number));
+  // The file's directory comes after its blocks.
+  const blocks = ranges.filter(([first, last]) => last >= from && first < size - 2000);
+  expect(blocks).toHaveLength(1);
 });
 
 test("a server that is away for longer than a read's retries costs no granule", async () => {

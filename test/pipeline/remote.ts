@@ -42,6 +42,7 @@ export function sharedPipeline() {
         name,
         boundaryOfBbox(box.join()),
         sourceSettings({ source: api.collection(collection), from: "2010-01-01", ...request }),
+        { objects: false },
       );
     const { source, region } = await add();
     onTestFinished(async () => {

@@ -6,7 +6,7 @@ export interface SourceAccess {
   unsigned?: boolean;
   /** An S3 server other than Amazon's. */
   endpoint?: string;
-  /** It was added by someone who may use none of this machine's files, private addresses or S3 credentials. */
+  /** It was added by someone who may use neither this machine's files nor private addresses. */
   publicOnly?: boolean;
 }
 

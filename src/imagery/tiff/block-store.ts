@@ -25,6 +25,7 @@ export class BlockStore {
   readonly #cache = new Map<number, Samples[]>();
   readonly #bandsRead = new Set<number>();
   #dropped: Samples[] = [];
+  #ahead = new Map<number, Uint8Array>();
   #blank: Samples | undefined;
 
   constructor(source: ByteSource, layout: Layout, decode: BlockDecoder) {
@@ -61,6 +62,31 @@ export class BlockStore {
     }
   }
 
+  /** Fetches in one go, and holds until the next call, the stored bytes of blocks that are about to be visited. */
+  async fetchAhead(bands: number[], blocks: number[]): Promise<void> {
+    const { bandsPerBlock, blockCount, byteCounts } = this.layout;
+    const firsts = bandsPerBlock === 1 ? bands.map((band) => band * blockCount) : [0];
+    let room = BATCH_BYTES;
+    const absent = [...new Set(firsts.flatMap((first) => blocks.map((block) => first + block)))].filter((block) => {
+      const size = this.#cache.has(block) ? 0 : byteCounts[block];
+      room -= size;
+      return size > 0 && room >= 0;
+    });
+    const stored = await this.#storedBytes(absent);
+    this.#ahead = new Map(absent.map((block, at) => [block, stored[at]]));
+  }
+
+  async #storedBytes(blocks: number[]): Promise<Uint8Array[]> {
+    const { offsets, byteCounts } = this.layout;
+    const ahead = this.#ahead;
+    const ranges = blocks
+      .filter((block) => !ahead.has(block))
+      .map((block) => ({ offset: offsets[block], length: byteCounts[block] }));
+    const fetched = await readRanges(this.#source, ranges);
+    let next = 0;
+    return blocks.map((block) => ahead.get(block) ?? fetched[next++]);
+  }
+
   /** Lets the memory of the blocks last dropped, or of all, be used again. Nothing may still hold their samples. */
   recycle(all: boolean): void {
     this.#dropped.splice(0).forEach(giveBack);
@@ -71,14 +97,13 @@ export class BlockStore {
   }
 
   async #load(blocks: number[]): Promise<Samples[][]> {
-    const { offsets, byteCounts } = this.layout;
+    const { byteCounts } = this.layout;
     try {
       const swollen = blocks.find((block) => byteCounts[block] > 4 * blockBytes(this.layout) + STORED_MARGIN_BYTES);
       if (swollen !== undefined) {
         throw damaged(`block ${swollen} claims ${byteCounts[swollen]} bytes, far more than its pixels take`);
       }
-      const ranges = blocks.map((block) => ({ offset: offsets[block], length: byteCounts[block] }));
-      const stored = await readRanges(this.#source, ranges);
+      const stored = await this.#storedBytes(blocks);
       const decoded = blocks.map((block, at) => this.#decode(stored[at], block));
       for (const [at, block] of blocks.entries()) {
         this.#cache.set(block, decoded[at]);

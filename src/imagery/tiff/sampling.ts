@@ -1,5 +1,5 @@
 import type { Window } from "../../core/geo/grid.ts";
-import { forEachSpan, type Lookup } from "../../core/geo/resample.ts";
+import { forEachSpan, type Lookup, type Placement } from "../../core/geo/resample.ts";
 import type { Runs } from "../../core/raster/runs.ts";
 import type { BlockStore } from "./block-store.ts";
 import { ARRAYS, type Layout, type Samples } from "./layout.ts";
@@ -17,6 +17,23 @@ function blocksUnder({ blockWidth, blockHeight, blocksAcross }: Layout, window: 
       }
     }
   });
+  return blocks;
+}
+
+/** The blocks that hold the pixels of `runs`, which lie on the image. */
+export function blocksOf(layout: Layout, placement: Placement, runs: Runs): Set<number> {
+  if (placement.kind === "shift") {
+    return blocksUnder(layout, placement.window, runs);
+  }
+  const { blockWidth, blockHeight, blocksAcross } = layout;
+  const blocks = new Set<number>();
+  for (let run = 0; run < runs.length; run += 2) {
+    for (let at = runs[run]; at < runs[run] + runs[run + 1]; at++) {
+      blocks.add(
+        Math.floor(placement.rows[at] / blockHeight) * blocksAcross + Math.floor(placement.columns[at] / blockWidth),
+      );
+    }
+  }
   return blocks;
 }
 

@@ -1,9 +1,11 @@
 import pLimit from "p-limit";
 import type { Grid, Tile } from "../../core/geo/grid.ts";
+import { inBatches } from "../../core/groups.ts";
 import type { Granule } from "../../core/products/granule.ts";
 import type { Product } from "../../core/products/product.ts";
 import { encodeTile, glanceAtTile } from "../../core/raster/tile-codec.ts";
 import { decodeRuns } from "../../core/raster/zone-masks.ts";
+import { isRemote } from "../../net/url.ts";
 import { PackWriter, type Slice } from "../../store/pack.ts";
 import type { TileStore } from "../../store/store.ts";
 import { attempt, type Outcome } from "../outcome.ts";
@@ -27,13 +29,24 @@ export interface ObservedTile {
 /** Granules read at once by one task, which hides the latency of remote files. */
 const PARTS_AT_ONCE = 4;
 
+/** Two rows of a sheet: a few megabytes of each remote file, fetched with one wait in place of two for every tile. */
+const TILES_AHEAD = 16;
+
 function readPart(input: ObserveInput, granule: Granule, tiles: Tile[]): Promise<[Tile, Uint8Array][]> {
   return withGranule(granule, input.product, async (reader) => {
     const encoded: [Tile, Uint8Array][] = [];
-    for (const tile of tiles) {
-      const pixels = await reader.observe(input.grid, tile, decodeRuns(input.watched.get(tile) as Uint8Array));
-      if (pixels) {
-        encoded.push([tile, encodeTile(pixels)]);
+    const remote = Object.values(granule.assets).some(({ href }) => isRemote(href));
+    for (const some of inBatches(tiles, TILES_AHEAD)) {
+      const wanted = new Map(some.map((tile) => [tile, decodeRuns(input.watched.get(tile) as Uint8Array)]));
+      // A single tile's QA is read first, which spares its bands when it is all cloud.
+      if (remote && wanted.size > 1) {
+        await reader.fetchAhead(input.grid, wanted);
+      }
+      for (const [tile, runs] of wanted) {
+        const pixels = await reader.observe(input.grid, tile, runs);
+        if (pixels) {
+          encoded.push([tile, encodeTile(pixels)]);
+        }
       }
     }
     return encoded;
