@@ -25,6 +25,7 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ["deliveries", () => import("./deliveries.ts")],
   ["train", () => import("./train.ts")],
   ["classify", () => import("./classify.ts")],
+  ["sql", () => import("./sql.ts")],
   ["status", () => import("./status.ts")],
   ["list", () => import("./list.ts")],
   ["set", () => import("./set.ts")],
