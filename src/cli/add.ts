@@ -110,7 +110,7 @@ export function define(command: Command): void {
     .option("--schedule <cron>", "when to look for new granules, in UTC (default: every minute, or hourly if remote)")
     .option("--requester-pays", "agree to pay Amazon for reading a requester-pays bucket")
     .option("--endpoint <url>", "an S3 server other than Amazon's")
-    .option("--unsigned", "never send credentials to S3")
+    .option("--unsigned", "never send credentials to S3 or Earthdata")
     .addOption(sensitivityOption())
     .addOption(minAreaOption("the smallest patch that makes an alert (default: 0.5)"))
     .option("--no-objects", "do not segment the imagery into objects")

@@ -73,6 +73,15 @@ function refusalOf(name: string, { status, url }: WebReply, signed: Signed | und
   return new StatusError(`${name} cannot be read: ${answer}. ${advice}`, status);
 }
 
+/** The Earthdata token is the operator's, like the credentials for S3, and is kept from the same sources. */
+function maySignIn({ unsigned, publicOnly }: Access): boolean {
+  return !unsigned && !publicOnly;
+}
+
+function leadsToLogin(location: string | undefined, base: URL): boolean {
+  return location !== undefined && URL.canParse(location, base.href) && isLoginPage(new URL(location, base));
+}
+
 async function follow(request: WebRequest): Promise<WebReply> {
   const name = shownUrl(request.href);
   const signed = await request.sign?.();
@@ -81,9 +90,14 @@ async function follow(request: WebRequest): Promise<WebReply> {
   for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
     const { url } = hop;
     const ownHeaders = url.origin === first.origin ? request.ownHeaders : {};
-    const reply = await exchange({ ...hop, headers: { ...request.headers, ...ownHeaders, ...earthdataHeaders(url) } });
+    const login = maySignIn(request.access) ? earthdataHeaders(url) : {};
+    const reply = await exchange({ ...hop, headers: { ...request.headers, ...ownHeaders, ...login } });
     if (reply.status < 300 || (reply.status === RANGE_NOT_SATISFIABLE && request.headers?.range)) {
       return { ...reply, url };
+    }
+    const wantsLogin = [401, 403].includes(reply.status) || leadsToLogin(reply.headers.location, url);
+    if (wantsLogin && takesEarthdataToken(url) && !maySignIn(request.access)) {
+      throw new InputError(`${name} needs an Earthdata login. Add the source at the command line, and let it sign in.`);
     }
     if (!REDIRECTS.includes(reply.status) || !reply.headers.location) {
       throw refusalOf(name, { ...reply, url }, signed);

@@ -205,15 +205,16 @@ describe("alerts", () => {
 
   test("a review shows in the lists and the command, stays text, and can be undone", async () => {
     const open = async () => (await server.json(RegionPage, "regions")).items[0].open_alerts.total;
+    const [chosen] = (await server.json(AlertPage, "alerts?kind=patch&status=confirmed")).items;
     const before = await open();
     const note = "=SUM(A1); <b>'planned' cut</b>";
-    const url = `alerts/${alert.id}/review`;
+    const url = `alerts/${chosen.id}/review`;
     await server.json(Alert, url, { method: "PUT", body: { review: "dismissed", note } });
     expect(await open()).toBe(before - 1);
     const rows = parse((await server.ask("alerts?review=dismissed&format=csv")).text, { columns: true });
-    expect(rows).toMatchObject([{ id: String(alert.id), review_note: `'${note}` }]);
+    expect(rows).toMatchObject([{ id: String(chosen.id), review_note: `'${note}` }]);
     expect(await server.command.run("alerts", "demo", "--review", "dismissed")).toContain(`dismissed  ${note}`);
-    expect(await server.json(Alert, url, { method: "DELETE" })).toEqual(alert);
+    expect(await server.json(Alert, url, { method: "DELETE" })).toEqual(chosen);
   });
 });
 

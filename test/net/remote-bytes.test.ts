@@ -230,6 +230,8 @@ describe("a token", () => {
       expect([fault instanceof PassingFault, fault.message]).toEqual([true, expect.stringMatching(message)]);
     }
     vi.stubEnv("EARTHDATA_TOKEN", "good");
+    await expect(openBytes({ href, access: { unsigned: true } })).rejects.toThrow(/at the command line/);
+    expect(web.requests.at(-1)?.headers.authorization).toBeUndefined();
     expect(await readsRightly({ href })).toBe(true);
     expect(store.web.requests.map(({ headers }) => [headers.authorization, headers.range])).toEqual([
       [undefined, "bytes=0-32767"],
