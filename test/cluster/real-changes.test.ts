@@ -21,14 +21,13 @@ testOnSharedData("both clearings in the Washington valley are among its five mos
       .slice(0, 5)
       .some(({ kind, direction, shape }) => kind === "patch" && direction === "loss" && containsPoint(shape ?? [], at));
   expect(places.map((place: { at: [number, number] }) => isSevereAt(place.at))).toEqual([true, true, false, false]);
+  // Its winters hold runs of scenes with unmasked fog and snow.
+  expect(alerts.filter((alert) => alert.kind === "region" && alert.confirmedOn)).toEqual([]);
 });
 
-testOnSharedData(
-  "the Siberian fire of July 2011 is the first alert over its burn, as patches and as a spell",
-  async () => {
-    const alerts = await alertsOn("modis-siberia/burn.shp", "modis-siberia/scenes");
-    expect(alerts.filter((alert) => alert.startedOn < "2011-07-01" && alert.confirmedOn)).toEqual([]);
-    const confirmed = alerts.filter((alert) => alert.direction === "loss" && alert.confirmedOn);
-    expect(new Set(confirmed.map((alert) => alert.kind))).toEqual(new Set(["patch", "region"]));
-  },
-);
+testOnSharedData("the Siberian fire of July 2011 is the first confirmed alert over its burn", async () => {
+  const alerts = await alertsOn("modis-siberia/burn.shp", "modis-siberia/scenes");
+  expect(alerts.filter((alert) => alert.startedOn < "2011-07-01" && alert.confirmedOn)).toEqual([]);
+  const confirmed = alerts.filter((alert) => alert.direction === "loss" && alert.confirmedOn);
+  expect(confirmed).toMatchObject([{ kind: "region", startedOn: "2011-07-28" }]);
+});

@@ -59,9 +59,16 @@ test("judging asks only for the weeks that are loaded for it", () => {
   expect(asked.filter((week) => week >= FIRST + 9 || (week < FIRST && !loaded.has(week)))).toEqual([]);
 });
 
-/** `L` is a low week, `n` a normal one, `c` a cloudy one and `-` a week with no granule. */
+/** `L` is a low week, `F` one of missed fog, `n` a normal one, `c` a cloudy one and `-` a week with no granule. */
 function spellsOf(story: string) {
-  const kinds = { L: seen(-0.2), H: seen(0.2), n: seen(0), c: seen(0, { compared: 0 }), "-": undefined };
+  const kinds = {
+    L: seen(-0.2),
+    F: seen(-0.55),
+    H: seen(0.2),
+    n: seen(0),
+    c: seen(0, { compared: 0 }),
+    "-": undefined,
+  };
   const rows = judge([...usualYears(0.01), ...[...story].map((letter) => kinds[letter as keyof typeof kinds])]);
   return spellAlerts(0, 100, rows as JudgedWeek[]);
 }
@@ -69,6 +76,8 @@ function spellsOf(story: string) {
 test.each([
   ["nL", ["loss provisional"]],
   ["nLnn", []],
+  ["FLF", ["loss provisional"]],
+  ["FLFnn", []],
   ["LLL", ["loss confirmed"]],
   ["LcL--nLn", ["loss confirmed"]],
   ["LLLnn", ["loss ended"]],

@@ -27,6 +27,18 @@ export interface SpellAlert extends AlertFacts {
 /** Haze can spoil two scenes in a row, and seldom three. */
 const CONFIRMING_WEEKS = 3;
 
+/** A burn in autumn moved by 0.11 between composites, and fog and snow that the mask missed by 0.25 or more. */
+const LARGEST_STEP = 0.15;
+
+/** The first flagged week that completes a steady row of them. */
+function confirmingWeek(flagged: JudgedWeek[]): JudgedWeek | undefined {
+  let steady = 0;
+  return flagged.find((week, index) => {
+    steady = index > 0 && Math.abs(week.anomaly - flagged[index - 1].anomaly) <= LARGEST_STEP ? steady + 1 : 1;
+    return steady === CONFIRMING_WEEKS;
+  });
+}
+
 /** The week that shows a spell to be over, if one has come. */
 function endOf(last: JudgedWeek, weeks: JudgedWeek[]): JudgedWeek | undefined {
   let normalWeeks = 0;
@@ -43,7 +55,7 @@ function describeSpell(zone: number, hectares: number, flagged: JudgedWeek[], en
   const first = flagged[0];
   const last = flagged[flagged.length - 1];
   const direction = first.flag === "low" ? "loss" : "gain";
-  const confirmedOn = flagged[CONFIRMING_WEEKS - 1]?.lastDay ?? null;
+  const confirmedOn = confirmingWeek(flagged)?.lastDay ?? null;
   const anomaly = mean(flagged.map((week) => week.anomaly));
   const ndviAfter = mean(flagged.map((week) => week.ndviMean));
   const areaHa = hectares * mean(flagged.map((week) => (direction === "loss" ? week.belowNormal : week.aboveNormal)));
@@ -76,7 +88,7 @@ export function spellAlerts(zone: number, hectares: number, weeks: JudgedWeek[])
   for (const [spell, flagged] of groupBy(weeks, (week) => week.spell)) {
     if (spell === flagged[0].week) {
       const end = endOf(flagged[flagged.length - 1], weeks);
-      if (!end || flagged.length >= CONFIRMING_WEEKS) {
+      if (!end || confirmingWeek(flagged)) {
         alerts.push(describeSpell(zone, hectares, flagged, end));
       }
     }
