@@ -9,6 +9,7 @@ import { ANY_CHANGE, useResource } from "../data/resource.ts";
 import { Notice } from "../parts/marks.tsx";
 import { Empty, Loaded } from "../parts/states.tsx";
 import { useCell } from "./cell.ts";
+import { useAddress } from "./location.ts";
 import { Masthead } from "./masthead.tsx";
 import { Router } from "./router.tsx";
 import { SignIn } from "./sign-in.tsx";
@@ -22,7 +23,8 @@ function Pages({ settings }: { settings: Settings }): VNode {
   const regions = useResource<RegionPage>(api("/regions", { limit: MOST_ITEMS }), { on: ANY_CHANGE, everyMs: AGES_MS });
   const site = useMemo(() => ({ settings, regions }), [settings, regions]);
   const isLost = useCell(connection) === "lost";
-  const [fault] = useErrorBoundary((error) => console.error(error));
+  const [fault, forgetFault] = useErrorBoundary((error) => console.error(error));
+  useEffect(forgetFault, [useAddress().pathname]);
   useEffect(listen, []);
   if (fault) {
     return (

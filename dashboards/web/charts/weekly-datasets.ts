@@ -19,7 +19,7 @@ function line(data: Point[], style: Partial<Dataset>): Dataset {
 }
 
 function marks(data: Point[], style: Partial<Dataset>): Dataset {
-  return { data, showLine: false, clip: 8, pointHoverRadius: 6, ...style };
+  return { data, showLine: false, clip: { top: 8, right: 4, bottom: 8, left: 0 }, pointHoverRadius: 6, ...style };
 }
 
 function flags(series: WeekPoint[], condition: "low" | "high"): Dataset {

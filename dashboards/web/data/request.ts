@@ -29,7 +29,11 @@ async function refusalOf(response: Response): Promise<Refusal> {
   return new Refusal(response.status, problem?.detail ?? `The server answered with status ${response.status}.`);
 }
 
-export async function requestText(url: string, init?: RequestInit): Promise<string> {
+export async function request<Body>(
+  url: string,
+  init: RequestInit,
+  read: (response: Response) => Promise<Body>,
+): Promise<Body> {
   try {
     const response = await fetch(url, init);
     if (response.status === 401) {
@@ -38,10 +42,14 @@ export async function requestText(url: string, init?: RequestInit): Promise<stri
     if (!response.ok) {
       throw await refusalOf(response);
     }
-    return await response.text();
+    return await read(response);
   } catch (error) {
     throw error instanceof Refusal ? error : new Refusal(0, "Leafwatch does not answer. Check that it is running.");
   }
+}
+
+export function requestText(url: string, init: RequestInit): Promise<string> {
+  return request(url, init, (response) => response.text());
 }
 
 export async function send<Answer = undefined>(method: string, url: string, body?: unknown): Promise<Answer> {

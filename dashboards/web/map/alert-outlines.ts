@@ -6,8 +6,8 @@ import { haloed } from "./borders.ts";
 import { projected } from "./geometry.ts";
 import { DEPTH, useLayer } from "./view.tsx";
 
-/** Okabe and Ito's vermilion, made stronger to stand out on bare ground, and their blue. */
-export const ALERT_COLOURS = { loss: "#e5350e", gain: "#0072b2" };
+/** The magenta of an alert's images, which no ramp of NDVI or anomaly holds, and a much lighter blue. */
+export const ALERT_COLOURS = { loss: "#c80082", gain: "#1e9be0" };
 
 const DASHES = [4, 3];
 

@@ -1,22 +1,26 @@
+import { buffer, containsCoordinate, getCenter, getSize } from "ol/extent.js";
 import Feature from "ol/Feature.js";
 import { getInteriorPointOfArray } from "ol/geom/flat/interiorpoint.js";
 import type MultiPolygon from "ol/geom/MultiPolygon.js";
 import Point from "ol/geom/Point.js";
 import VectorLayer from "ol/layer/Vector.js";
+import type OpenMap from "ol/Map.js";
 import { fromLonLat } from "ol/proj.js";
 import VectorSource from "ol/source/Vector.js";
 import { Circle, Fill, Stroke, Style, Text } from "ol/style.js";
+import { useEffect } from "preact/hooks";
 import type { Outline } from "../../../src/api/schemas/common.ts";
 import type { Zone } from "../../../src/api/schemas/regions.ts";
 import { fontFamily } from "../app/theme.ts";
-import { type Position, projected } from "./geometry.ts";
-import { DEPTH, useLayer } from "./view.tsx";
+import { extentOf, type Position, projected } from "./geometry.ts";
+import { DEPTH, useLayer, useMap } from "./view.tsx";
 
 /** Lines lie on imagery, whose colours are the same in both themes, so theirs are too. */
 const INK = "#14201a";
 const HALO = "#ffffff";
 
 const LONGEST_LABEL = 24;
+const SMALLEST_ZONE_PX = 40;
 
 /** A name stands this share of the way up its zone, which leaves the middle in view. */
 const LABEL_HEIGHT = 0.3;
@@ -68,7 +72,9 @@ function labelLayer(zones: Zone[]): VectorLayer {
 
 /** The outline of a region, and its zones with their names. */
 export function Borders({ outline, zones }: { outline: Outline; zones: Zone[] }): null {
-  const zoneStyle = new Style({ stroke: new Stroke({ color: `${INK}b0`, width: 1 }) });
+  const zoneStyle = [`${HALO}50`, `${INK}b0`].map(
+    (color, zIndex) => new Style({ stroke: new Stroke({ color, width: zIndex === 0 ? 2.5 : 1 }), zIndex }),
+  );
   useLayer(
     () =>
       outlineLayer(
@@ -83,9 +89,24 @@ export function Borders({ outline, zones }: { outline: Outline; zones: Zone[] })
   return null;
 }
 
+/** Moves the map only if the zone is off it, or too small to be made out. */
+function bringIntoView(map: OpenMap, { bounds }: Zone): void {
+  const view = map.getView();
+  const extent = extentOf(bounds);
+  const size = Math.max(...getSize(extent));
+  if (
+    !containsCoordinate(view.calculateExtent(), getCenter(extent)) ||
+    size / (view.getResolution() ?? 1) < SMALLEST_ZONE_PX
+  ) {
+    view.fit(buffer(extent, 2 * size));
+  }
+}
+
 /** What the user has picked. */
-export function Picked({ outline, position }: { outline?: Outline; position?: Position }): null {
-  useLayer(() => outlineLayer(outline ? [outline] : [], haloed(INK, 3), DEPTH.pick), [outline]);
+export function Picked({ zone, position }: { zone?: Zone; position?: Position }): null {
+  const map = useMap();
+  useEffect(() => zone && bringIntoView(map, zone), [map, zone?.name]);
+  useLayer(() => outlineLayer(zone ? [zone.outline] : [], haloed(INK, 3), DEPTH.pick), [zone]);
   useLayer(() => {
     const ring = (color: string, width: number): Style =>
       new Style({ image: new Circle({ radius: 8, stroke: new Stroke({ color, width }) }) });

@@ -57,7 +57,8 @@ export function WeekSlider({ series, week, onChange, onLatest }: SliderProps): V
   function slide(input: HTMLInputElement): void {
     const step = input.valueAsNumber - week;
     // One step, as an arrow key makes, goes on to the next week that has an image.
-    const to = (Math.abs(step) === 1 ? next(() => true, step) : nearest(series, input.valueAsNumber)?.week) ?? week;
+    const isStep = Math.abs(step) === 1 && !input.matches(":active");
+    const to = (isStep ? next(() => true, step) : nearest(series, input.valueAsNumber)?.week) ?? week;
     input.valueAsNumber = to;
     onChange(to);
   }

@@ -53,7 +53,13 @@ export function SourceFields(): VNode {
         <Loaded resource={presets}>
           {({ items }) =>
             items.map(({ name, title, resolution, note }) => (
-              <Option key={name} value={name} title={`${title} · ${resolution}`} note={note} onChoose={setPreset} />
+              <Option
+                key={name}
+                value={name}
+                title={`${title}, ${resolution.replace(" ", "\u00a0")}`}
+                note={note}
+                onChoose={setPreset}
+              />
             ))
           }
         </Loaded>

@@ -3,7 +3,7 @@ import { plural, signed } from "./format.ts";
 import type { Verdict } from "./verdict.ts";
 
 export function trendVerdict({ trend, slope_per_year, years }: Trend): Verdict {
-  const span = plural(Math.round(years), "year");
+  const span = plural(years, "calendar year");
   if (trend === "too-little-data") {
     return {
       tone: "unknown",

@@ -64,6 +64,9 @@ export function BoundaryStep({ boundary, preview, onChange }: BoundaryProps): VN
     setView(uploaded.bounds);
   }
 
+  // With no base map, a view of the whole world has nothing to find a place by.
+  const canDraw = way === "draw" && (basemap !== null || view !== WORLD);
+
   function draw(next: Position[]): void {
     setCorners(next);
     onChange(next.length < 3 ? undefined : { geojson: { type: "Polygon", coordinates: [[...next, next[0]]] } });
@@ -83,9 +86,9 @@ export function BoundaryStep({ boundary, preview, onChange }: BoundaryProps): VN
       {way === "upload" ? (
         <Upload boundary={boundary} preview={preview} onChange={onChange} />
       ) : (
-        <Draw corners={corners} onChange={draw} onGo={setView} />
+        <Draw hasMap={canDraw} corners={corners} onChange={draw} onGo={setView} />
       )}
-      {(uploaded || way === "draw") && (
+      {(uploaded || canDraw) && (
         <MapView label="Map of the boundary" bounds={view}>
           {!basemap && <Grid />}
           {uploaded && <Land outline={uploaded.outline} />}

@@ -29,12 +29,13 @@ function viewAt(text: string): Bounds | undefined {
 }
 
 interface DrawProps {
+  hasMap: boolean;
   corners: Position[];
   onChange(corners: Position[]): void;
   onGo(view: Bounds): void;
 }
 
-export function Draw({ corners, onChange, onGo }: DrawProps): VNode {
+export function Draw({ hasMap, corners, onChange, onGo }: DrawProps): VNode {
   const [isUnread, setUnread] = useState(false);
   return (
     <>
@@ -66,8 +67,8 @@ export function Draw({ corners, onChange, onGo }: DrawProps): VNode {
         </button>
       </form>
       <p class="note" role="status">
-        {isUnread
-          ? "Give the latitude and then the longitude, in degrees with a decimal point. South and west are negative."
+        {isUnread || !hasMap
+          ? "Give a place in the region, in degrees with a decimal point. South and west are negative."
           : "Click each corner in turn, three or more. With the keyboard, move the map and press Enter."}
       </p>
     </>

@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { useRef } from "preact/hooks";
 import { LONGEST_TEXT } from "../../../../src/api/limits.ts";
 import type { AlertDetail } from "../../../../src/api/schemas/alerts.ts";
 import { useSite } from "../../app/site.ts";
@@ -11,8 +12,16 @@ export function Review({ alert }: { alert: AlertDetail }): VNode {
   const canWrite = useSite().settings.can_write;
   const action = useAction();
   const url = api(`/alerts/${alert.id}/review`);
-  const save = (fields: FormData): Promise<unknown> =>
-    send("PUT", url, { review: fields.get("review"), note: textOf(fields, "note") });
+  const section = useRef<HTMLElement>(null);
+
+  async function change(method: string, body?: unknown): Promise<void> {
+    await send(method, url, body);
+    // The button that was pressed is about to go, and would take the keyboard's focus with it.
+    section.current?.focus();
+  }
+
+  const save = (fields: FormData): Promise<void> =>
+    change("PUT", { review: fields.get("review"), note: textOf(fields, "note") });
 
   function body(): VNode {
     if (alert.review !== "unreviewed") {
@@ -25,7 +34,7 @@ export function Review({ alert }: { alert: AlertDetail }): VNode {
           {alert.review_note && <p class="verbatim quoted">{alert.review_note}</p>}
           {canWrite && (
             <div>
-              <ActionButton action={action} work={() => send("DELETE", url)}>
+              <ActionButton action={action} work={() => change("DELETE")}>
                 Take back the review
               </ActionButton>
             </div>
@@ -58,7 +67,7 @@ export function Review({ alert }: { alert: AlertDetail }): VNode {
   }
 
   return (
-    <section class="card stack tight" aria-label="Review">
+    <section class="card stack tight" aria-label="Review" ref={section} tabIndex={-1}>
       <h3>Review</h3>
       {body()}
     </section>

@@ -32,7 +32,7 @@ export function HistoryCard({ region, choice, week, alerts }: HistoryCardProps):
   const history = subjectOf(region, choice);
   const here = alerts.filter(({ geometry }) => point && geometry && holds(geometry, point));
   return (
-    <section class="card stack tight" aria-label="History">
+    <section class="card stack tight" aria-label="History" id="history">
       <div class="row apart">
         <h2 aria-live="polite">{history.subject}</h2>
         <div class="row">

@@ -95,7 +95,7 @@ export function MapCard({ view, series, choice, alerts }: MapCardProps): VNode {
         <Layer {...view} />
         <Borders outline={region.outline} zones={region.zones} />
         {showsAlerts && <AlertOutlines alerts={alerts.features} />}
-        <Picked outline={choice.point ? undefined : choice.zone?.outline} position={choice.point} />
+        <Picked zone={choice.point ? undefined : choice.zone} position={choice.point} />
         <Picker region={region} />
       </MapView>
       <WeekSlider

@@ -38,7 +38,11 @@ function ZoneRow({ row, isChosen }: { row: WeekRecord; isChosen: boolean }): VNo
   return (
     <tr>
       <td class="verbatim">
-        <a href={hereWith({ zone: row.zone, point: null })} aria-current={isChosen}>
+        <a
+          href={hereWith({ zone: row.zone, point: null })}
+          aria-current={isChosen}
+          onClick={() => document.getElementById("history")?.scrollIntoView({ block: "nearest" })}
+        >
           {row.zone}
         </a>
       </td>

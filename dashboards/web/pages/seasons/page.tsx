@@ -51,7 +51,9 @@ function SeasonTable({ seasons }: { seasons: Season[] }): VNode {
           ))}
         </tbody>
       </table>
-      <p class="note">A dash is a date that cloud hid, that has not come, or that the curve is too flat to show.</p>
+      {seasons.some(({ start, peak, end }) => !(start && peak && end)) && (
+        <p class="note">A dash is a date that cloud hid, that has not come, or that the curve is too flat to show.</p>
+      )}
     </>
   );
 }
@@ -102,7 +104,7 @@ export function SeasonsPage({ region }: RegionPageProps): VNode {
           )}
         </div>
       </div>
-      <div class="columns">
+      <div class="columns wide-first">
         <Years region={region.name} subject={zone?.name ?? region.name} query={query} />
         <section class="card stack tight" aria-label="Growing seasons">
           <div class="row apart">
