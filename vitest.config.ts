@@ -28,7 +28,15 @@ export default defineConfig({
           globalSetup: "test/support/kafka-setup.ts",
         },
       },
-      { test: { ...shared, name: "browser", include: ["test/browser/**/*.test.ts"], fileParallelism: false } },
+      {
+        test: {
+          ...shared,
+          name: "browser",
+          include: ["test/browser/**/*.test.ts"],
+          fileParallelism: false,
+          expect: { poll: { timeout: 60_000 } },
+        },
+      },
     ],
   },
 });

@@ -53,7 +53,7 @@ test("a link asks for the token, and then leads to its page, with tiles, a base 
   expect(await page.getByText("valley").count()).toBe(0);
 
   await signIn(page, TOKEN);
-  await greenPixelsIn(page, ".map", 5000);
+  await greenPixelsIn(page, ".map .ol-layer", 5000);
   await page.getByText("Live", { exact: true }).waitFor();
   await page.getByText(HOSTILE).waitFor();
   expect(baseTiles[0]).toMatch(/^\/\d+\/\d+\/\d+\.svg$/);

@@ -76,7 +76,7 @@ test("a region is drawn, set to another sensitivity, and removed", async () => {
     [30, 25],
     [0, -25],
   ]) {
-    await map.click({ position: { x: width / 2 + east, y: height / 2 + south }, delay: 50 });
+    await map.click({ position: { x: width / 2 + east, y: height / 2 + south } });
   }
   const shown = await section(page, "Boundary")
     .getByText(/^[\d.]+ ha$/)

@@ -18,7 +18,7 @@ beforeAll(async () => {
   for (const day of valley.days) {
     await writeScene(valley, day, site.leafwatch.scenes);
   }
-  // The clear-cut and the fresh clearing lie in the third and the second zone.
+  // The clear-cut lies in the third zone.
   const zones = valley.boundary.zones.map((zone, index) => (index === 2 ? { ...zone, name: HOSTILE } : zone));
   await site.leafwatch.add(NAME, { ...valley.boundary, zones }, {}, { simulated: true });
   await site.leafwatch.catchUp();

@@ -1,5 +1,5 @@
 import type { Page } from "playwright-core";
-import { addDays, today } from "../../src/core/week.ts";
+import { addDays } from "../../src/core/week.ts";
 import type { ServicePlan } from "../../src/service.ts";
 import { planSimulation, REVISIT_DAYS } from "../../src/simulation/plan.ts";
 import { launchBrowser, openPage } from "../support/browser.ts";
@@ -8,9 +8,12 @@ import { openLeafwatch } from "../support/leafwatch.ts";
 /** If this were ever taken as HTML, the missing image would log an error, and the text would not be found. */
 export const HOSTILE = `<img src=x onerror=alert(1)> & "co" %41 #?`;
 
+/** The day that the browser takes it to be, so that the valley is the same whenever the tests run. */
+const TODAY = "2024-12-20";
+
 /** A small valley whose archive ends some passes before today, which leaves those to arrive during a test. */
 export function planValley(years: number) {
-  return planSimulation({ seed: 1, lastDay: addDays(today(), -6 * REVISIT_DAYS), width: 128, height: 64, years });
+  return planSimulation({ seed: 1, lastDay: addDays(TODAY, -6 * REVISIT_DAYS), width: 128, height: 64, years });
 }
 
 /** A Leafwatch with its server, and a browser to look at it with. */
@@ -21,7 +24,8 @@ export async function openSite(env: Record<string, string> = {}, plan: Partial<S
   ]);
   return {
     leafwatch,
-    visit: (path: string, options?: Parameters<typeof openPage>[2]) => openPage(browser, leafwatch.url + path, options),
+    visit: (path: string, options?: Parameters<typeof openPage>[2]) =>
+      openPage(browser, leafwatch.url + path, { today: TODAY, ...options }),
     close: () => Promise.all([browser.close(), leafwatch.close()]),
   };
 }

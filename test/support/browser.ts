@@ -17,7 +17,7 @@ const FLAGS = [
 ];
 
 /** Only there to end a hung step. */
-export const PATIENCE_MS = 60_000;
+const PATIENCE_MS = 60_000;
 
 function findChromium() {
   const onPath = (process.env.PATH ?? "").split(delimiter).flatMap((folder) => NAMES.map((name) => join(folder, name)));
@@ -39,11 +39,15 @@ export function launchBrowser() {
 export async function openPage(
   browser: Browser,
   url: string,
-  { expected, ...options }: BrowserContextOptions & { expected?: RegExp } = {},
+  { expected, today, ...options }: BrowserContextOptions & { expected?: RegExp; today?: string } = {},
 ) {
   const { origin } = new URL(url);
   const context = await browser.newContext({ baseURL: origin, viewport: { width: 1280, height: 900 }, ...options });
   context.setDefaultTimeout(PATIENCE_MS);
+  if (today) {
+    const shift = Date.parse(`${today}T12:00:00Z`) - Date.now();
+    await context.addInitScript(`{ const now = Date.now; Date.now = () => now() + ${shift}; }`);
+  }
   const faults: string[] = [];
   await context.route(
     (requested) => requested.hostname !== new URL(origin).hostname,

@@ -1,7 +1,8 @@
 import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
 import type { Region } from "../../../src/api/schemas/regions.ts";
 import { api } from "../data/request.ts";
-import { ANY_CHANGE, useResource } from "../data/resource.ts";
+import { ANY_CHANGE, type Resource, useResource } from "../data/resource.ts";
 import { SimulatedNotice } from "../parts/marks.tsx";
 import { Empty, Loaded } from "../parts/states.tsx";
 import { hectares, plural } from "../words/format.ts";
@@ -26,10 +27,17 @@ function RegionTabs({ region, current }: { region: Region; current: string }): V
   );
 }
 
+/** A boundary never changes, so it stays the same object, and a map need not draw it again at each reload. */
+function useRegion(name: string): Resource<Region> {
+  const { data, error } = useResource<Region>(api(regionPath(name)), { on: ANY_CHANGE, region: name });
+  const first = useMemo(() => data, [data?.area_ha, data?.bounds.join(), data?.zone_field]);
+  return { data: data && first && { ...data, outline: first.outline, zones: first.zones }, error };
+}
+
 /** Loads a region, and draws what all of its pages share. */
 export function RegionFrame({ page, params }: { page: Page<RegionPageProps>; params: Record<string, string> }): VNode {
   const name = params.region;
-  const resource = useResource<Region>(api(regionPath(name)), { on: ANY_CHANGE, region: name });
+  const resource = useRegion(name);
   useTitle(page.title, resource.data?.simulated ? `${name} (simulated)` : name);
   if (resource.error?.status === 404) {
     return (

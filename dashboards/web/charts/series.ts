@@ -55,5 +55,16 @@ export function nearest(series: WeekPoint[], week: number): WeekPoint | undefine
   );
 }
 
+/** So that the noise of an evergreen forest is not blown up into seasons. */
+const LEAST_RANGE = 0.3;
+
+/** The lowest and highest NDVI that a chart of these values makes room for. */
+export function rangeOf(values: number[]): [number, number] {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const spare = Math.max(0, LEAST_RANGE - (high - low));
+  const top = Math.min(1, high + spare / 2);
+  return [top - (high - low) - spare, top];
+}
+
 /** A line is not drawn across a longer gap: four months, more than most winters hide. */
 export const LONGEST_GAP_WEEKS = 18;

@@ -2,14 +2,11 @@ import type { VNode } from "preact";
 import type { RegionSummary } from "../../../src/api/schemas/regions.ts";
 import { weekOf } from "../../../src/core/week.ts";
 import { date, decimal } from "../words/format.ts";
-import { LONGEST_GAP_WEEKS } from "./series.ts";
+import { LONGEST_GAP_WEEKS, rangeOf } from "./series.ts";
 
 const WIDTH = 360;
 const HEIGHT = 64;
 const INSET = 5;
-
-/** So that the noise of an evergreen forest is not blown up into seasons. */
-const LEAST_RANGE = 0.3;
 
 type Weeks = RegionSummary["sparkline"];
 
@@ -20,19 +17,18 @@ export function Sparkline({ weeks }: { weeks: Weeks }): VNode | null {
   }
   const [first, last] = [weeks[0], weeks[weeks.length - 1]];
   const values = weeks.flatMap((week) => [week.ndvi_mean ?? [], week.expected ?? []].flat());
-  const range = Math.max(LEAST_RANGE, Math.max(...values) - Math.min(...values));
-  const middle = (Math.max(...values) + Math.min(...values)) / 2;
+  const [low, high] = rangeOf(values);
   const span = weekOf(last.start) - weekOf(first.start);
   const x = (week: Weeks[number]): number =>
     INSET + ((weekOf(week.start) - weekOf(first.start)) / span) * (WIDTH - 2 * INSET);
-  const y = (value: number): number => HEIGHT / 2 - ((value - middle) / range) * (HEIGHT - 2 * INSET);
+  const y = (value: number): number => INSET + ((high - value) / (high - low)) * (HEIGHT - 2 * INSET);
   const path = (field: "ndvi_mean" | "expected"): string =>
     weeks
       .filter((week) => week[field] !== null)
       .map((week, at, all) => {
         const isJoined = at > 0 && weekOf(week.start) - weekOf(all[at - 1].start) <= LONGEST_GAP_WEEKS;
         // A step of no length makes a dot of a week that stands alone.
-        return `${isJoined ? "L" : "M"}${x(week)} ${y(week[field] ?? middle)}h0`;
+        return `${isJoined ? "L" : "M"}${x(week)} ${y(week[field] ?? low)}h0`;
       })
       .join("");
   const label = `Weekly NDVI, from ${decimal(first.ndvi_mean)} on ${date(first.start)} to ${decimal(last.ndvi_mean)}.`;
@@ -47,7 +43,7 @@ export function Sparkline({ weeks }: { weeks: Weeks }): VNode | null {
             <path
               key={week.week}
               class={week.flag === "low" ? "spark-flag bad" : "spark-flag high"}
-              d={`M${x(week) - 4} ${y(week.ndvi_mean ?? middle)}${week.flag === "low" ? "m0 -3h8l-4 7z" : "m0 3h8l-4 -7z"}`}
+              d={`M${x(week) - 4} ${y(week.ndvi_mean ?? low)}${week.flag === "low" ? "m0 -3h8l-4 7z" : "m0 3h8l-4 -7z"}`}
             />
           ))}
       </svg>

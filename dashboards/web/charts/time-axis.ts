@@ -1,4 +1,4 @@
-import { dayNumber } from "../../../src/core/week.ts";
+import { dayNumber, isoYear } from "../../../src/core/week.ts";
 import { MONTHS } from "../words/format.ts";
 
 export interface TimeTick {
@@ -22,7 +22,10 @@ export function timeTicks(first: number, last: number, most: number): TimeTick[]
       return ticks;
     }
     if (value >= first) {
-      ticks.push({ value, label: month % 12 === 0 ? String(year) : MONTHS[month % 12] });
+      // Within one year, no January is there to name it.
+      const needsYear = ticks.length === 0 && isoYear(Math.round(last)) === year;
+      const name = needsYear ? `${MONTHS[month % 12]} ${year}` : MONTHS[month % 12];
+      ticks.push({ value, label: month % 12 === 0 ? String(year) : name });
     }
   }
 }

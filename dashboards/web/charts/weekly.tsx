@@ -9,6 +9,7 @@ import { CONDITION_WORDS } from "../words/condition.ts";
 import { decimal, percent, weekDates } from "../words/format.ts";
 import { ChartCanvas, type LineChart } from "./canvas.tsx";
 import { Key } from "./key.tsx";
+import { ndviAxis } from "./ndvi-axis.ts";
 import { isClear, LONGEST_GAP_WEEKS, nearest, type WeekPoint } from "./series.ts";
 import { timeTicks } from "./time-axis.ts";
 import { weeklyDatasets } from "./weekly-datasets.ts";
@@ -26,14 +27,6 @@ interface WeeklyProps {
 }
 
 const PIXELS_PER_TICK = 56;
-
-export const NDVI_AXIS = {
-  type: "linear",
-  title: { display: true, text: "Greenness (NDVI)" },
-  border: { display: false },
-  grid: { drawTicks: false },
-  ticks: { maxTicksLimit: 7, padding: 6 },
-} as const;
 
 function describe(point: WeekPoint | undefined): string[] {
   if (!point) {
@@ -74,7 +67,7 @@ function configure({ series, first, last, marked, onPick }: Omit<WeeklyProps, "s
           },
           ticks: { callback: (value) => labels.get(Number(value)), maxRotation: 0, autoSkip: false },
         },
-        y: { ...NDVI_AXIS, grace: "4%" },
+        y: ndviAxis(series),
         foot: { type: "linear", display: false, min: 0, max: 1 },
       },
       plugins: {
@@ -122,7 +115,7 @@ export function WeeklyChart({ series: all, subject, first, last, marked, markedL
         ]}
       />
       {has((point) => point.condition === "learning") && (
-        <figcaption class="note">Where nothing is expected, there was too little history to judge.</figcaption>
+        <figcaption class="note">Weeks with no expected value had too little history to be judged.</figcaption>
       )}
     </figure>
   );

@@ -8,8 +8,8 @@ import { Empty } from "../parts/states.tsx";
 import { decimal, MONTHS, weekDates } from "../words/format.ts";
 import { ChartCanvas, type LineChart } from "./canvas.tsx";
 import { Key } from "./key.tsx";
+import { ndviAxis } from "./ndvi-axis.ts";
 import { isClear, LONGEST_GAP_WEEKS, type WeekPoint } from "./series.ts";
-import { NDVI_AXIS } from "./weekly.tsx";
 
 const DAYS_PER_MONTH = 30.44;
 
@@ -60,7 +60,7 @@ function configure(series: WeekPoint[], year: number): LineChart {
           grid: { drawOnChartArea: false, tickColor: colour("edge") },
           ticks: { stepSize: 1, align: "start", maxRotation: 0, callback: (month) => MONTHS[Number(month)] ?? "" },
         },
-        y: NDVI_AXIS,
+        y: ndviAxis(series),
       },
       plugins: {
         tooltip: {

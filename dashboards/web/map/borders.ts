@@ -9,7 +9,7 @@ import { fromLonLat } from "ol/proj.js";
 import VectorSource from "ol/source/Vector.js";
 import { Circle, Fill, Stroke, Style, Text } from "ol/style.js";
 import { useEffect } from "preact/hooks";
-import type { Outline } from "../../../src/api/schemas/common.ts";
+import type { Bounds, Outline } from "../../../src/api/schemas/common.ts";
 import type { Zone } from "../../../src/api/schemas/regions.ts";
 import { fontFamily } from "../app/theme.ts";
 import { extentOf, type Position, projected } from "./geometry.ts";
@@ -20,6 +20,8 @@ const INK = "#14201a";
 const HALO = "#ffffff";
 
 const LONGEST_LABEL = 24;
+
+/** A zone that is smaller on the screen cannot be made out, and gets no label. */
 const SMALLEST_ZONE_PX = 40;
 
 /** A name stands this share of the way up its zone, which leaves the middle in view. */
@@ -38,6 +40,10 @@ export function outlineLayer(outlines: Outline[], style: Style | Style[], zIndex
   return new VectorLayer({ source: new VectorSource({ features }), style, zIndex });
 }
 
+function sizeOf(bounds: Bounds): number {
+  return Math.max(...getSize(extentOf(bounds)));
+}
+
 function labelPoint(shape: MultiPolygon): Point {
   const largest = shape.getPolygons().reduce((best, part) => (part.getArea() > best.getArea() ? part : best));
   const [, south, , north] = largest.getExtent();
@@ -50,7 +56,10 @@ function labelPoint(shape: MultiPolygon): Point {
 function labelLayer(zones: Zone[]): VectorLayer {
   const features = zones
     .filter(({ outline }) => outline.coordinates.length > 0)
-    .map(({ name, outline }) => new Feature({ geometry: labelPoint(projected(outline)), zone: name }));
+    .map(
+      ({ name, outline, bounds }) =>
+        new Feature({ geometry: labelPoint(projected(outline)), zone: name, size: sizeOf(bounds) }),
+    );
   const text = new Text({
     font: `600 12px ${fontFamily()}`,
     fill: new Fill({ color: INK }),
@@ -62,7 +71,10 @@ function labelLayer(zones: Zone[]): VectorLayer {
     source: new VectorSource({ features }),
     declutter: true,
     zIndex: DEPTH.labels,
-    style: (feature) => {
+    style: (feature, resolution) => {
+      if (feature.get("size") / resolution < SMALLEST_ZONE_PX) {
+        return undefined;
+      }
       const name: string = feature.get("zone");
       text.setText(name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name);
       return style;
@@ -93,7 +105,7 @@ export function Borders({ outline, zones }: { outline: Outline; zones: Zone[] })
 function bringIntoView(map: OpenMap, { bounds }: Zone): void {
   const view = map.getView();
   const extent = extentOf(bounds);
-  const size = Math.max(...getSize(extent));
+  const size = sizeOf(bounds);
   if (
     !containsCoordinate(view.calculateExtent(), getCenter(extent)) ||
     size / (view.getResolution() ?? 1) < SMALLEST_ZONE_PX

@@ -4,14 +4,16 @@ import MultiPoint from "ol/geom/MultiPoint.js";
 import Polygon from "ol/geom/Polygon.js";
 import Graticule from "ol/layer/Graticule.js";
 import VectorLayer from "ol/layer/Vector.js";
+import { unByKey } from "ol/Observable.js";
 import { fromLonLat } from "ol/proj.js";
 import VectorSource from "ol/source/Vector.js";
 import { Circle, Fill, Stroke, Style, Text } from "ol/style.js";
+import { useEffect } from "preact/hooks";
 import type { Outline } from "../../../src/api/schemas/common.ts";
 import { colour, fontFamily } from "../app/theme.ts";
 import { outlineLayer } from "./borders.ts";
 import type { Position } from "./geometry.ts";
-import { DEPTH, type Pick, useLayer, usePick } from "./view.tsx";
+import { DEPTH, type Pick, useLayer, useMap, usePick } from "./view.tsx";
 
 function shapeStyle(): Style {
   return new Style({
@@ -23,7 +25,13 @@ function shapeStyle(): Style {
 
 /** A shape that gains a corner at each pick. */
 export function Sketch({ corners, onPick }: { corners: Position[]; onPick(pick: Pick): void }): null {
+  const map = useMap();
   usePick(onPick);
+  useEffect(() => {
+    // Two quick clicks are two corners, however far apart, and must not zoom.
+    const key = map.on("dblclick", () => false);
+    return () => unByKey(key);
+  }, [map]);
   useLayer(() => {
     const points = corners.map((corner) => fromLonLat(corner));
     const shape = points.length > 2 ? new Polygon([[...points, points[0]]]) : new LineString(points);

@@ -45,6 +45,8 @@ function Bars({ series, first, last }: { series: WeekPoint[]; first: Week; last:
 export function WeekSlider({ series, week, onChange, onLatest }: SliderProps): VNode {
   const [first, last] = [series[0].week, series[series.length - 1].week];
   const bars = useMemo(() => <Bars series={series} first={first} last={last} />, [series, first, last]);
+  // Half a bar, so that the handle stands in the middle of its week.
+  const inset = 50 / (last - first + 1);
   const point = series.find((one) => one.week === week);
   const words = point && CONDITION_WORDS[point.condition];
   const view = point ? `${percent(point.coverage)} in view` : "No image this week";
@@ -105,6 +107,7 @@ export function WeekSlider({ series, week, onChange, onLatest }: SliderProps): V
             type="range"
             aria-label="Week"
             aria-valuetext={[weekDates(week), words?.label, view].filter(Boolean).join(", ")}
+            style={{ marginInline: `${inset}%`, width: `${100 - 2 * inset}%` }}
             min={first}
             max={last}
             value={week}

@@ -73,10 +73,10 @@ export function usePick(onPick: (pick: Pick) => void): void {
         pick([target.clientWidth / 2, target.clientHeight / 2]);
       }
     };
-    map.on("singleclick", onClick);
+    map.on("click", onClick);
     target.addEventListener("keydown", onKey);
     return () => {
-      map.un("singleclick", onClick);
+      map.un("click", onClick);
       target.removeEventListener("keydown", onKey);
     };
   }, [map, onPick]);

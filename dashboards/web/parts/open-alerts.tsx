@@ -18,7 +18,8 @@ export function NotWatching({ regions }: { regions: RegionSummary[] }): VNode | 
   if (names.length === 0) {
     return null;
   }
-  const where = names.length > NAMES_LISTED ? plural(names.length, "region") : names.join(", ");
+  const where =
+    names.length > NAMES_LISTED ? plural(names.length, "region") : names.map((name) => `“${name}”`).join(", ");
   return (
     <Notice tone="unknown" icon="clock">
       Change cannot be detected in {where} yet, as there is too little history. That is not the same as no change.

@@ -50,7 +50,7 @@ function ZoneRow({ row, isChosen }: { row: WeekRecord; isChosen: boolean }): VNo
       <td>
         <div class="lean-figure">
           {signed(anomaly)}
-          <Lean anomaly={anomaly ?? 0} />
+          {anomaly !== null && <Lean anomaly={anomaly} />}
         </div>
       </td>
       <td class="number">
