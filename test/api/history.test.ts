@@ -8,6 +8,9 @@ import { AlertItem, AlertItems, Collections, Landing, RegionItems } from "../../
 import { Region, RegionPage } from "../../src/api/schemas/regions.ts";
 import { Pipeline } from "../../src/api/schemas/status.ts";
 import { AreaWeekPage, SeasonPage, Trend, WeekPage } from "../../src/api/schemas/weekly.ts";
+import { pixelLocator } from "../../src/core/geo/pixel-space.ts";
+import { weekOf, weekOfDayNumber } from "../../src/core/week.ts";
+import { loadChangeBlocks } from "../../src/db/map-blocks.ts";
 import { packagePath } from "../../src/package-root.ts";
 import { openServer, type TestServer } from "../support/api.ts";
 import { writeArchive } from "../support/archive.ts";
@@ -201,6 +204,15 @@ describe("alerts", () => {
     expect((await colour(`change/${path}?to=2021`))[3]).toBe(0x40);
     const { legend, from, to } = await server.json(TileJson, "regions/demo/maps/change");
     expect([legend.stops[0].label, legend.stops.at(-1)?.label]).toEqual([from, to]);
+  });
+
+  test("at low zoom, the clear-cut is a dot in its place, with its date", async () => {
+    const layer = (await server.layer("demo")) ?? expect.unreachable();
+    const view = { kind: "change", from: alert.started_on, to: alert.started_on } as const;
+    const { cells } = await loadChangeBlocks(server.database, layer.id, [0, 1], view, 10);
+    const [column, row] = pixelLocator(layer.grid)([cut.point[0], cut.point[1]]);
+    const near = cells.filter((cell) => Math.hypot(10 * cell.column + 5 - column, 10 * cell.row + 5 - row) < 15);
+    expect(near.map(({ value }) => weekOfDayNumber(value))).toContain(weekOf(alert.started_on));
   });
 
   test("a review shows in the lists and the command, stays text, and can be undone", async () => {
