@@ -19,7 +19,7 @@ const DENSER = 32;
 
 /** The published method takes a tenth of the pixels. Past this many, the curve only takes longer. */
 const ELBOW_SHARE = 0.1;
-const MOST_ELBOW_SAMPLE = 20_000;
+const MOST_ELBOW_SAMPLE = 10_000;
 
 /** A window's rows, a tile's height at a time. */
 export function* stripsOf(window: Window): Generator<Window> {
