@@ -56,7 +56,8 @@ test("a file that is cut short, too large or no picture is refused, by name and 
   const noise = Buffer.from(Array.from({ length: 64 * 64 * 4 }, (_, at) => (at * at) % 251));
   const jpeg = encode({ width: 64, height: 64, data: noise }, 90).data;
   const refusals: [Uint8Array, RegExp][] = [
-    [jpeg.subarray(0, jpeg.length / 2), /^a is damaged: Premature end/],
+    [jpeg.subarray(0, jpeg.length / 2), /^a is truncated/],
+    [Buffer.concat([jpeg.subarray(0, jpeg.length / 2), jpeg.subarray(-2)]), /^a is damaged: .*premature end/],
     [jpeg.subarray(0, 100), /^a is truncated/],
     [readFileSync(fixture("colour.png")).subarray(0, 60), /^a is truncated/],
     [pngOf(2, 2, 8, 0, Uint8Array.of(0, 1, 2)), /^a is damaged: it has fewer rows/],

@@ -12,7 +12,7 @@ export const BLOCK_SIZE = 3 * TILE_SIZE;
 
 /** Objects grow to a few times the scale across. Two margins must not meet across a block. */
 export function marginFor(scale: number): number {
-  return clamp(Math.ceil(6 * scale), 64, TILE_SIZE);
+  return clamp(Math.ceil(4 * scale), 64, TILE_SIZE);
 }
 
 export interface Block {

@@ -5,6 +5,7 @@ import { checkSize, type Decoded } from "./decoded.ts";
 
 const APP1 = 0xe1;
 const START_OF_SCAN = 0xda;
+const END_OF_IMAGE = Uint8Array.of(0xff, 0xd9);
 const EXIF_MARK = "Exif\0\0";
 
 /** Baseline, extended and progressive frames; then those of lossless, hierarchical and arithmetic coding. */
@@ -97,6 +98,10 @@ export async function decodeJpeg(bytes: Buffer): Promise<Decoded> {
   const width = frame.data.readUInt16BE(3);
   const components = frame.data[5];
   checkSize(width, height);
+  // libjpeg reports only its first warning, and a harmless one would hide that the end is missing.
+  if (!bytes.includes(END_OF_IMAGE, segments[segments.length - 1].data.byteOffset - bytes.byteOffset)) {
+    throw truncated(bytes.length, bytes.length + END_OF_IMAGE.length);
+  }
   const tags = segments.find(({ marker, data }) => marker === APP1 && data.toString("latin1", 0, 6) === EXIF_MARK);
   return {
     width,
