@@ -1,4 +1,5 @@
 /** A TIFF, PNG or JPEG file as bands that are read by window. */
+import { InputError, messageOf } from "../core/fault.ts";
 import type { Grid, Window } from "../core/geo/grid.ts";
 import { openBytes } from "./byte-source.ts";
 import { type Picture, pictureFormat, readPicture } from "./picture.ts";
@@ -71,7 +72,12 @@ function fileOfRaster(path: string, raster: Raster): ImageFile {
 export async function openImageFile(path: string): Promise<ImageFile> {
   const source = await openBytes({ href: path });
   if (!pictureFormat(source.head)) {
-    return fileOfRaster(path, await rasterOf(source));
+    const raster = await rasterOf(source).catch((thrown) => {
+      throw /\.tiff?$/i.test(path) || !messageOf(thrown).includes("is not a TIFF")
+        ? thrown
+        : new InputError(`${path} is not a TIFF, PNG or JPEG. Save it as one of them.`);
+    });
+    return fileOfRaster(path, raster);
   }
   await source.close();
   return fileOfPicture(path, await readPicture(path));

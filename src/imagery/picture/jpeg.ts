@@ -5,7 +5,7 @@ import { checkSize, type Decoded } from "./decoded.ts";
 
 const APP1 = 0xe1;
 const START_OF_SCAN = 0xda;
-const END_OF_IMAGE = Uint8Array.of(0xff, 0xd9);
+const END_OF_IMAGE = Buffer.of(0xff, 0xd9);
 const EXIF_MARK = "Exif\0\0";
 
 /** Baseline, extended and progressive frames; then those of lossless, hierarchical and arithmetic coding. */
