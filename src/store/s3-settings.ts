@@ -45,21 +45,25 @@ export function s3Settings(url: string, env: NodeJS.ProcessEnv): S3Settings {
 }
 
 function endpointOf(env: NodeJS.ProcessEnv): string | undefined {
-  const endpoint = env.AWS_ENDPOINT_URL_S3 || env.AWS_ENDPOINT_URL || undefined;
+  const endpoint = env.LEAFWATCH_STORE_ENDPOINT || env.AWS_ENDPOINT_URL_S3 || env.AWS_ENDPOINT_URL || undefined;
   if (endpoint && !(/^https?:\/\//i.test(endpoint) && URL.canParse(endpoint))) {
-    throw new InputError(`The S3 endpoint is "${endpoint}". Set AWS_ENDPOINT_URL to a URL, such as http://store:9000.`);
+    const name = env.LEAFWATCH_STORE_ENDPOINT ? "LEAFWATCH_STORE_ENDPOINT" : "AWS_ENDPOINT_URL";
+    throw new InputError(`The S3 endpoint is "${endpoint}". Set ${name} to a URL, such as http://store:9000.`);
   }
   return endpoint;
 }
 
 /** Undefined leaves the search to the library, which knows profiles and roles. */
 function credentialsOf(env: NodeJS.ProcessEnv): S3ClientConfig["credentials"] {
-  const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = env;
+  // The store's own keys leave Amazon's variables free for the sources.
+  const family = env.LEAFWATCH_STORE_ACCESS_KEY_ID || env.LEAFWATCH_STORE_SECRET_ACCESS_KEY ? "LEAFWATCH_STORE" : "AWS";
+  const accessKeyId = env[`${family}_ACCESS_KEY_ID`];
+  const secretAccessKey = env[`${family}_SECRET_ACCESS_KEY`];
   if (accessKeyId && secretAccessKey) {
-    return { accessKeyId, secretAccessKey, sessionToken: env.AWS_SESSION_TOKEN || undefined };
+    return { accessKeyId, secretAccessKey, sessionToken: env[`${family}_SESSION_TOKEN`] || undefined };
   }
   if (accessKeyId || secretAccessKey) {
-    throw new InputError("Set both AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or neither.");
+    throw new InputError(`Set both ${family}_ACCESS_KEY_ID and ${family}_SECRET_ACCESS_KEY, or neither.`);
   }
   return undefined;
 }

@@ -35,6 +35,8 @@ export interface KafkaOptions {
   own?: boolean;
   /** Adds a listener that demands TLS, a client certificate and SASL. Implies `own`. */
   secure?: boolean;
+  /** The node's own settings, given its two addresses, in place of the usual ones. */
+  properties?: (plain: string, controller: string) => object;
 }
 
 export interface TestKafka {
@@ -58,14 +60,15 @@ export async function startKafka(options: KafkaOptions = {}): Promise<TestKafka>
   const [plain, controller, secure] = (await freePorts(3)).map((port) => `127.0.0.1:${port}`);
   const security = options.secure ? secureListener(folder, secure) : undefined;
   const listeners = `PLAINTEXT://${plain}${security ? `,SECURE://${secure}` : ""}`;
-  const properties = Object.entries({
+  const usual = {
     ...SINGLE_NODE,
     ...security?.properties,
-    "log.dirs": join(folder, "data"),
     "controller.quorum.voters": `1@${controller}`,
     "advertised.listeners": listeners,
     listeners: `${listeners},CONTROLLER://${controller}`,
-  });
+  };
+  const chosen = options.properties?.(plain, controller) ?? usual;
+  const properties = Object.entries({ ...chosen, "log.dirs": join(folder, "data") });
   const file = join(folder, "server.properties");
   writeFileSync(file, properties.map(([name, value]) => `${name}=${value}\n`).join(""));
   const format = ["format", "--config", file, "--cluster-id", CLUSTER_ID, ...(security?.formatArgs ?? [])];

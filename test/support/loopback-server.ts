@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { type SpawnOptions, spawn } from "node:child_process";
 import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 
@@ -12,8 +12,8 @@ export async function freePorts(count: number) {
 }
 
 /** Starts a program and waits until it prints `ready`. Gives the function that ends it. */
-export async function startProgram(program: string, args: string[], ready: string) {
-  const child = spawn(program, args, { stdio: ["ignore", "pipe", "pipe"] });
+export async function startProgram(program: string, args: string[], ready: string, options: SpawnOptions = {}) {
+  const child = spawn(program, args, { ...options, stdio: ["ignore", "pipe", "pipe"] });
   const kill = () => child.kill("SIGKILL");
   process.on("exit", kill);
   const closed = new Promise((resolve) => child.on("close", resolve)).then(() => process.off("exit", kill));
