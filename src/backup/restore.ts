@@ -1,7 +1,7 @@
 /** The database is restored in one transaction, which commits only when every pack is stored and the seal is checked. */
 import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
-import { InputError } from "../core/fault.ts";
+import { InputError, messageOf, PassingFault } from "../core/fault.ts";
 import { copyIn, dropSchemas, lockTables, refillTables, setSequences } from "../db/copy.ts";
 import { type Connection, withConnection } from "../db/database.ts";
 import { appliedMigrations, knownMigrations, lockMigrations, migrateWithin } from "../db/migrate.ts";
@@ -100,7 +100,9 @@ async function restoreInto(restoration: Restoration, location: string): Promise<
   await connection.rows("begin");
   await prepareDatabase(restoration);
   const mark = `restoring/${manifest.id}`;
-  const resumed = await isResumed(store, mark, location);
+  const resumed = await isResumed(store, mark, location).catch((error) => {
+    throw new InputError(messageOf(error));
+  });
   await store.put(mark, [Buffer.from(manifest.createdAt)]);
   try {
     await loadTables(restoration);
@@ -135,7 +137,9 @@ export async function restore(
     let next = await read();
     async function* take(prefix: string): AsyncGenerator<Entry, void> {
       for (; next?.name.startsWith(prefix); next = await read()) {
-        signal?.throwIfAborted();
+        if (signal?.aborted) {
+          throw new PassingFault("The restore was stopped, and nothing of it was kept.");
+        }
         yield next;
       }
     }

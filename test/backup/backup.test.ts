@@ -145,7 +145,7 @@ test("an archive that is refused or interrupted leaves nothing behind", async ()
     expect(await allRows(settings)).toEqual({});
     expect(filesIn(settings.dataFolder)).toEqual([]);
   }
-  await expect(load(archive, settings, AbortSignal.abort())).rejects.toThrow(/aborted/);
+  await expect(load(archive, settings, AbortSignal.abort())).rejects.toThrow(/was stopped/);
   expect(filesIn(settings.dataFolder)).toEqual([]);
 });
 

@@ -18,7 +18,9 @@ const PATIENTLY = { timeout: 150_000, interval: 1000 };
 test("the file fits the Compose schema, which a misspelt key does not", async () => {
   const python = await pythonWith("check-jsonschema-0.39.0", ["check-jsonschema==0.39.0"]);
   const check = (file: string) =>
-    spawnSync(python, ["-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec", file], { encoding: "utf8" });
+    spawnSync(python, ["-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec", file], {
+      encoding: "utf8",
+    });
   expect(check(COMPOSE_FILE)).toMatchObject({ status: 0 });
   const misspelt = join(scratchFolder(), "compose.yml");
   writeFileSync(misspelt, readFileSync(COMPOSE_FILE, "utf8").replace("stop_grace_period", "stop_grace"));
@@ -107,4 +109,4 @@ test("a laptop's backup carries on in the cluster, through outages, and comes ba
   }
   // The containers' file systems are read-only.
   expect(existsSync(cluster.dataFolder)).toBe(false);
-}, 600_000);
+}, 900_000);

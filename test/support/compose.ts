@@ -18,6 +18,8 @@ import { scratchFolder } from "./scratch.ts";
 
 export const ROLES = ["server", "poller", "worker", "notifier"];
 
+const STARTS = 3;
+
 /** Every host becomes loopback, and each of the file's ports the one that stands for it. */
 function onLoopback(service, ports: Record<number, string | number>) {
   return mapStrings(service, (text) =>
@@ -96,6 +98,15 @@ export async function startCompose(settings: Record<string, string> = {}) {
     return { ...running, name, url: `http://127.0.0.1:${port}`, isHealthy: () => passesHealthCheck(service) };
   }
 
+  /** As the restart policy does, for a process that gives up on a new broker which is slow to make its topics. */
+  async function startUntilWatching(name: string, starts: number) {
+    const container = await start(name);
+    return container.says(/"msg":"Watching/).then(
+      () => container,
+      (error) => (starts > 1 ? startUntilWatching(name, starts - 1) : Promise.reject(error)),
+    );
+  }
+
   return {
     ...backends,
     variables,
@@ -109,14 +120,9 @@ export async function startCompose(settings: Record<string, string> = {}) {
     backendIsHealthy: (name: "postgres" | "kafka") => passesHealthCheck(onLoopback(services[name], ports)),
     /** As `docker compose up --wait`, with `--scale` for the roles in `scale`. */
     async up(scale: Record<string, number> = {}) {
-      const containers = [];
-      for (const name of ROLES) {
-        for (let left = scale[name] ?? Number(services[name].deploy?.replicas ?? 1); left > 0; left--) {
-          containers.push(await start(name));
-        }
-      }
+      const names = ROLES.flatMap((name) => Array(scale[name] ?? +(services[name].deploy?.replicas ?? 1)).fill(name));
+      const containers = await Promise.all(names.map((name) => startUntilWatching(name, STARTS)));
       for (const container of containers) {
-        await container.says(/"msg":"Watching/);
         await expect.poll(container.isHealthy, { timeout: 90_000, interval: 1000 }).toBe(true);
       }
       return containers;
