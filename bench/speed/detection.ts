@@ -1,0 +1,81 @@
+/** The detector over one simulated tile's history, on one thread, beside JRC's `nrt` on as many as it takes. */
+import { ok } from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { median } from "simple-statistics";
+import { advance, createState, openEvents, type PixelEvent } from "../../src/core/change/pixel/detector.ts";
+import { NDVI_SCALE, type NdviPixels, NO_DATA } from "../../src/core/raster/ndvi.ts";
+import { addDays, type Day, weekOf } from "../../src/core/week.ts";
+import { packagePath } from "../../src/package-root.ts";
+import { landscapeOf } from "../../src/simulation/landscape.ts";
+import { planSimulation } from "../../src/simulation/plan.ts";
+import { truthAt } from "../../src/simulation/scene.ts";
+import { LAST_DAY } from "./archive.ts";
+import { inSeconds, type Line, secondsOf, times } from "./line.ts";
+import { peerPython } from "./python.ts";
+import type { Scale } from "./scale.ts";
+
+interface PeerRun {
+  seconds: number;
+  /** The pixels in which it found a break. */
+  broken: number[];
+}
+
+const WEEKS = 175;
+const RUNS = 3;
+const LEAST_RATIO = 10;
+
+/** The peer fits these first weeks, which end before the fire, and monitors the rest. */
+const FITTED_WEEKS = 104;
+
+/** A detector that finds less of the burn than this has not done the work. */
+const LEAST_SHARE_FOUND = 0.5;
+
+function confirmedLosses(width: number, days: Day[], composites: NdviPixels[]): number[] {
+  const state = createState(width, width);
+  const ended: PixelEvent[][] = days.map((day, at) => advance(state, weekOf(day), composites[at], "normal").closed);
+  const events = [...ended.flat(), ...openEvents(state)];
+  return events.filter((event) => event.direction === "loss" && event.confirmed).map((event) => event.pixel);
+}
+
+export async function detection({ detectionWidth: width }: Scale): Promise<Line[]> {
+  const simulation = planSimulation({ seed: 1, lastDay: LAST_DAY, width, height: width });
+  const days = Array.from({ length: WEEKS }, (_, week) => addDays(LAST_DAY, 7 * (week + 1 - WEEKS)));
+  const composites = days.map((day) => {
+    const { ndvi, clear } = truthAt(simulation, day);
+    return new Int16Array(ndvi.map((value, at) => (clear[at] ? Math.round(value * NDVI_SCALE) : NO_DATA)));
+  });
+  const burn = [...(landscapeOf(simulation).scars.get("burn")?.keys() ?? [])];
+  const checkFound = (who: string, pixels: number[]): void => {
+    const found = new Set(pixels);
+    const share = burn.filter((pixel) => found.has(pixel)).length / burn.length;
+    ok(share >= LEAST_SHARE_FOUND, `${who} found only ${share.toFixed(2)} of the burn.`);
+  };
+
+  const runs: number[] = [];
+  while (runs.length < RUNS) {
+    runs.push(await secondsOf(() => checkFound("Leafwatch", confirmedLosses(width, days, composites))));
+  }
+  const ours = median(runs);
+
+  const input = Buffer.concat(composites.map((composite) => Buffer.from(composite.buffer)));
+  const program = [packagePath("bench", "speed", "ccdc.py"), String(width), String(FITTED_WEEKS), ...days];
+  const peer: { version: string; robust: PeerRun; plain: PeerRun } = JSON.parse(
+    execFileSync(peerPython(), program, { input, encoding: "utf8" }),
+  );
+  checkFound("The robust peer", peer.robust.broken);
+  checkFound("The plain peer", peer.plain.broken);
+  const beside = (fit: "robust" | "plain"): Omit<Line, "work"> => ({
+    figure: inSeconds(ours),
+    peer: `nrt ${peer.version} CCDC, ${fit} fit: ${inSeconds(peer[fit].seconds)}`,
+    ratio: `${times(peer[fit].seconds / ours)} as fast`,
+  });
+  return [
+    {
+      work: `Detection over ${width * width} simulated pixels x ${WEEKS} weeks`,
+      ...beside("robust"),
+      target: `at least ${LEAST_RATIO} x`,
+      holds: peer.robust.seconds / ours >= LEAST_RATIO,
+    },
+    { work: "  beside one plain fit", ...beside("plain") },
+  ];
+}
