@@ -60,7 +60,7 @@ export async function detection({ detectionWidth: width }: Scale): Promise<Line[
   const input = Buffer.concat(composites.map((composite) => Buffer.from(composite.buffer)));
   const program = [packagePath("bench", "speed", "ccdc.py"), String(width), String(FITTED_WEEKS), ...days];
   const peer: { version: string; robust: PeerRun; plain: PeerRun } = JSON.parse(
-    execFileSync(peerPython(), program, { input, encoding: "utf8" }),
+    execFileSync(await peerPython(), program, { input, encoding: "utf8" }),
   );
   checkFound("The robust peer", peer.robust.broken);
   checkFound("The plain peer", peer.plain.broken);

@@ -27,7 +27,7 @@ async function timeInflating(folder: string, inflater: Inflater): Promise<number
 export async function fullScenes({ fullScenes: count }: Scale): Promise<Line[]> {
   const check = needShared("checks/speed");
   const options = { cwd: packagePath(), env: plainEnvironment(), encoding: "utf8" } as const;
-  const { stdout, stderr } = spawnSync(peerPython(), [check, String(count)], options);
+  const { stdout, stderr } = spawnSync(await peerPython(), [check, String(count)], options);
   const runs = [...stdout.matchAll(/^GDAL and NumPy (\S+) s, leafwatch (\S+) s$/gm)];
   const verdict = stdout.match(/^(\S+) times as fast as GDAL and NumPy, peak (\d+) MB$/m);
   // It words a missed target as "FAIL needs", and any other failure is a wrong result.

@@ -4,13 +4,16 @@ import { createLog } from "../../src/log.ts";
 import { catchUp } from "../../src/operations/catch-up.ts";
 import { rolesNamed, type Service, startService } from "../../src/service.ts";
 import { checkLoss, checkWeeks } from "./answers.ts";
-import { addScene, describeArchive, LAST_DAY, placeOf } from "./archive.ts";
+import { addScene, describeArchive, placeOf } from "./archive.ts";
 import { backfilled, REGION } from "./backfill.ts";
 import { inSeconds, type Line, secondsOf, times } from "./line.ts";
 import { longer, type Scale } from "./scale.ts";
 
 const MOST_SECONDS = 5;
 const MOST_RATIO = 1.3;
+
+/** The clearing comes with the first new granule, though haze in the last old ones may date it a little earlier. */
+const CLEARED_AFTER = "2024-11-01";
 
 export async function newGranule({ province, newGranules }: Scale): Promise<Line[]> {
   const histories = [await backfilled(longer(province)), await backfilled(province)];
@@ -31,7 +34,7 @@ export async function newGranule({ province, newGranules }: Scale): Promise<Line
     }
     for (const { instance, archive } of histories) {
       await checkWeeks(instance, REGION, archive.known);
-      await checkLoss(instance, REGION, placeOf(archive, "fresh-clearing"), LAST_DAY);
+      await checkLoss(instance, REGION, placeOf(archive, "fresh-clearing"), CLEARED_AFTER);
     }
   } finally {
     await Promise.all(services.map((service) => service.stop()));

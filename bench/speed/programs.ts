@@ -10,7 +10,7 @@ const WITH_PYTHON = ["trees"];
 
 async function runProgram(name: string): Promise<Line[]> {
   const path = fileURLToPath(new URL(`../${name}.js`, import.meta.url));
-  const env = { ...plainEnvironment(), ...(WITH_PYTHON.includes(name) && { PYTHON: peerPython() }) };
+  const env = { ...plainEnvironment(), ...(WITH_PYTHON.includes(name) && { PYTHON: await peerPython() }) };
   const { status } = spawnSync(process.execPath, [path], { stdio: "inherit", cwd: packagePath(), env });
   return [{ work: `bench/${name}.ts`, figure: "printed above", target: "its own", holds: status === 0 }];
 }
