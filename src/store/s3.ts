@@ -17,6 +17,9 @@ interface Bucket extends S3Settings {
 /** Keys are removed one to a request, because stores disagree on the checksum that a batch must carry. */
 const REMOVALS_AT_ONCE = 16;
 
+/** As many as the library gives a request. */
+const BODY_TRIES = 3;
+
 /** `url` is `s3://bucket` or `s3://bucket/prefix`. Nothing is contacted until the store is used. */
 export function openS3Store(url: string, env: NodeJS.ProcessEnv): TileStore {
   const settings = s3Settings(url, env);
@@ -40,16 +43,33 @@ async function putObject(bucket: Bucket, key: string, chunks: Uint8Array[]): Pro
   await request(bucket, "write", key, (abortSignal) => bucket.client.send(command, { abortSignal }));
 }
 
+/** The library retries only until the headers have come. One body cut short would cost a replay its thousand reads. */
+async function download(
+  bucket: Bucket,
+  command: GetObjectCommand,
+  abortSignal: AbortSignal,
+  tries: number,
+): Promise<{ body: Uint8Array; isPart: boolean }> {
+  const reply = await bucket.client.send(command, { abortSignal });
+  try {
+    return { body: (await reply.Body?.transformToByteArray()) ?? new Uint8Array(), isPart: !!reply.ContentRange };
+  } catch (error) {
+    if (tries === 1 || abortSignal.aborted) {
+      throw error;
+    }
+    return download(bucket, command, abortSignal, tries - 1);
+  }
+}
+
 async function getObject(bucket: Bucket, key: string, range?: ByteRange): Promise<Uint8Array> {
   // HTTP has no empty range, and a store answers a malformed one with the whole file.
   const header = range && `bytes=${range.offset}-${range.offset + Math.max(range.length, 1) - 1}`;
   const command = new GetObjectCommand({ ...addressOf(bucket, key), Range: header });
   const bytes = await request(bucket, "read", key, async (abortSignal) => {
     try {
-      const reply = await bucket.client.send(command, { abortSignal });
-      const body = (await reply.Body?.transformToByteArray()) ?? new Uint8Array();
+      const { body, isPart } = await download(bucket, command, abortSignal, BODY_TRIES);
       // A proxy may ignore the range.
-      return range && !reply.ContentRange ? body.subarray(range.offset) : body;
+      return range && !isPart ? body.subarray(range.offset) : body;
     } catch (error) {
       if (statusOf(error) === 416) {
         return new Uint8Array();

@@ -46,6 +46,15 @@ test.for<[string, RequestListener]>([
   await expect((await storeOn(answer)).get("a")).rejects.toThrow(PassingFault);
 });
 
+test("a body that is cut short is asked for again", async () => {
+  let requests = 0;
+  const store = await storeOn((request, response) => {
+    response.writeHead(200, { "content-length": 5 });
+    return ++requests === 1 ? response.write("wh", () => request.socket.end()) : response.end("whole");
+  });
+  expect(Buffer.from(await store.get("a")).toString()).toBe("whole");
+});
+
 test("a refusal names the settings to check", async () => {
   const store = await storeOn((_, response) =>
     response.writeHead(403).end("<Error><Code>AccessDenied</Code><Message>Access Denied</Message></Error>"),
