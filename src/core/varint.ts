@@ -39,6 +39,10 @@ export class VarintReader {
     return this.#at >= this.#bytes.length;
   }
 
+  get bytesLeft(): number {
+    return this.#bytes.length - this.#at;
+  }
+
   unsigned(): number {
     let value = 0;
     for (let weight = 1; !this.done; weight *= 128) {

@@ -21,7 +21,11 @@ function writeRuns(writer: VarintWriter, runs: Runs): void {
 }
 
 function readRuns(reader: VarintReader): Runs {
-  const runs = new Uint32Array(2 * reader.unsigned());
+  const count = reader.unsigned();
+  if (!(2 * count <= reader.bytesLeft)) {
+    throw new RangeError("A stored mask claims more runs than it holds.");
+  }
+  const runs = new Uint32Array(2 * count);
   let end = 0;
   for (let at = 0; at < runs.length; at += 2) {
     runs[at] = end + reader.unsigned();

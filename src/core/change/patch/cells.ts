@@ -1,3 +1,4 @@
+import { TILE_SIZE } from "../../geo/grid.ts";
 import { VarintReader, VarintWriter } from "../../varint.ts";
 
 /** A changed pixel of a tile, and the day number on which its change was first seen. */
@@ -36,6 +37,9 @@ export function decodeCells(bytes: Uint8Array): Cell[] {
     pixel += reader.unsigned();
     const end = pixel + reader.unsigned();
     started += reader.signed();
+    if (!(end <= TILE_SIZE ** 2)) {
+      throw new RangeError("A stored piece runs past the end of its tile.");
+    }
     while (pixel < end) {
       cells.push({ pixel: pixel++, started });
     }
