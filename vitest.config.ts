@@ -16,7 +16,7 @@ export default defineConfig({
           ...shared,
           name: "unit",
           include: ["test/**/*.test.ts"],
-          exclude: ["test/cluster/**", "test/browser/**"],
+          exclude: ["test/cluster/**", "test/browser/**", "test/package/**"],
         },
       },
       {
@@ -37,6 +37,8 @@ export default defineConfig({
           expect: { poll: { timeout: 60_000 } },
         },
       },
+      { test: { ...shared, name: "package", include: ["test/package/*.test.ts"], testTimeout: 400_000 } },
+      { test: { ...shared, name: "record", include: ["test/releases/record.ts"] } },
     ],
   },
 });
