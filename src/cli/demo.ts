@@ -68,6 +68,9 @@ async function runDemo(settings: Settings, options: DemoOptions): Promise<void> 
     }
     tell(`Ready: ${service.url}`);
     tell(`From another terminal, try: leafwatch --data ${shellWord(settings.dataFolder)} alerts ${DEMO_REGION}`);
+    tell(
+      `A new scene arrives every ${options.interval} s. Watch a new clearing appear among the alerts, and be confirmed.`,
+    );
     if (options.open && process.stderr.isTTY && service.url) {
       openInBrowser(service.url);
     }

@@ -65,7 +65,15 @@ export async function setUpDemo(context: Context, demo: Demo, onScene: (written:
     boundaryName: "the demo's boundary",
     zoneField: "name",
     settings: { simulated: true },
-    source: { location: scenes, product: null, definition: null, fromDay: null, toDay: null, schedule: "* * * * *" },
+    // With its last day given, the source is not called stale while its scenes catch up with today.
+    source: {
+      location: scenes,
+      product: null,
+      definition: null,
+      fromDay: null,
+      toDay: demo.laterDays.at(-1) ?? null,
+      schedule: "* * * * *",
+    },
     check: true,
   });
   return region;

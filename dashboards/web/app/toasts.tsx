@@ -3,7 +3,7 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import type { Alert, AlertPage } from "../../../src/api/schemas/alerts.ts";
 import { api } from "../data/request.ts";
 import { useResource } from "../data/resource.ts";
-import { AlertEntry } from "../parts/alert-entry.tsx";
+import { AlertEntries } from "../parts/alert-entry.tsx";
 import { Icon } from "../parts/icon.tsx";
 import { OPEN_STATUSES } from "../words/alert.ts";
 import { daysSince } from "../words/format.ts";
@@ -55,10 +55,13 @@ export function Toasts(): VNode {
     <div class="toasts stack tight" role="log" aria-label="New alerts">
       {alerts.map((alert) => (
         <div key={alert.id} class="card">
-          <AlertEntry alert={alert} withRegion />
-          <button type="button" class="button quiet" aria-label="Close" onClick={() => close(alert.id)}>
-            <Icon name="close" />
-          </button>
+          <div class="row apart">
+            <strong>{alert.status === "confirmed" ? "Just confirmed" : "New alert"}</strong>
+            <button type="button" class="button quiet" aria-label="Close" onClick={() => close(alert.id)}>
+              <Icon name="close" />
+            </button>
+          </div>
+          <AlertEntries alerts={[alert]} withRegion />
         </div>
       ))}
     </div>

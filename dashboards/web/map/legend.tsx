@@ -10,7 +10,7 @@ const ENDS: Record<MapKind, [(label: string) => string, (label: string) => strin
   change: [date, date],
 };
 
-export function MapLegend({ tiles: { map, legend } }: { tiles: TileJson }): VNode {
+export function MapLegend({ tiles: { map, legend }, withOutside }: { tiles: TileJson; withOutside?: boolean }): VNode {
   const { title, stops, empty } = legend;
   const gradient = stops.map(({ colour, position }) => `${colour} ${100 * position}%`).join();
   const [low, high] = ENDS[map];
@@ -24,7 +24,12 @@ export function MapLegend({ tiles: { map, legend } }: { tiles: TileJson }): VNod
           <span>{high(stops[stops.length - 1].label)}</span>
         </div>
       </div>
-      <Key items={[{ mark: "swatch", ...empty }]} />
+      <Key
+        items={[
+          { mark: "swatch", ...empty },
+          withOutside && { mark: "swatch", label: "Outside the region", colour: "var(--map-ground)" },
+        ]}
+      />
     </>
   );
 }

@@ -22,7 +22,7 @@ export function Severity({ alert }: { alert: Alert }): VNode {
 }
 
 /** One alert in a list, as a link to its evidence. */
-export function AlertEntry({ alert, withRegion }: { alert: Alert; withRegion?: boolean }): VNode {
+function AlertEntry({ alert, withRegion }: { alert: Alert; withRegion?: boolean }): VNode {
   const isSimulated = useIsSimulated();
   const facts = [
     withRegion && (isSimulated(alert.region) ? `${alert.region} (simulated)` : alert.region),
@@ -44,7 +44,7 @@ export function AlertEntry({ alert, withRegion }: { alert: Alert; withRegion?: b
 
 export function AlertEntries({ alerts, withRegion }: { alerts: Alert[]; withRegion?: boolean }): VNode {
   return (
-    <ul>
+    <ul class="entries">
       {alerts.map((alert) => (
         <li key={alert.id}>
           <AlertEntry alert={alert} withRegion={withRegion} />

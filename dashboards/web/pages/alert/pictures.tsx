@@ -58,7 +58,7 @@ export function Pictures({ alert: { region, product, images } }: { alert: AlertD
         <Picture when="Before" image={images.before} map={map} />
         <Picture when="After" image={images.after} map={map} />
       </div>
-      <div class="row legend">{tiles.data && <MapLegend tiles={tiles.data} />}</div>
+      <div class="row legend">{tiles.data && <MapLegend tiles={tiles.data} withOutside />}</div>
     </section>
   );
 }

@@ -4,16 +4,28 @@ import { STATUS_WORDS } from "../../words/alert.ts";
 import { date, hectares, moment } from "../../words/format.ts";
 
 export function StatusHistory({ alert }: { alert: AlertDetail }): VNode {
+  // A backfill records only the status that an alert has by its end.
+  const passedUnrecorded = !alert.history.some(({ status }) => status === "confirmed");
+  const steps = [
+    { label: "First seen", tone: "unknown", day: alert.started_on, note: "" },
+    ...alert.history.map(({ status, observed_on, area_ha, recorded_at }) => ({
+      ...STATUS_WORDS[status],
+      day: observed_on,
+      note: `${hectares(area_ha)} · recorded ${moment(recorded_at)}`,
+    })),
+  ];
+  if (passedUnrecorded && alert.confirmed_on) {
+    const provisional = alert.history.filter(({ status }) => status === "provisional").length;
+    steps.splice(1 + provisional, 0, { ...STATUS_WORDS.confirmed, day: alert.confirmed_on, note: "" });
+  }
   return (
     <section class="card stack tight" aria-label="Status history">
       <h3>Status history</h3>
       <ol class="timeline">
-        {alert.history.map(({ status, observed_on, area_ha, recorded_at }) => (
-          <li key={recorded_at + status} class={STATUS_WORDS[status].tone}>
-            <strong>{STATUS_WORDS[status].label}</strong> by the image of {date(observed_on)}
-            <p class="note">
-              {hectares(area_ha)} · recorded {moment(recorded_at)}
-            </p>
+        {steps.map(({ label, tone, day, note }) => (
+          <li key={label + day + note} class={tone}>
+            <strong>{label}</strong> on {date(day)}
+            {note && <p class="note">{note}</p>}
           </li>
         ))}
       </ol>

@@ -92,18 +92,18 @@ export function MapCard({ view, series, choice, alerts }: MapCardProps): VNode {
         bounds={region.bounds}
         start={parseBounds(query.get("bounds"))}
       >
+        <WeekSlider
+          series={series}
+          week={week}
+          onChange={showWeek}
+          onLatest={isLatest ? undefined : () => setQuery({ week: null })}
+        />
         <Layer {...view} />
         <Borders outline={region.outline} zones={region.zones} />
         {showsAlerts && <AlertOutlines alerts={alerts.features} />}
         <Picked zone={choice.point ? undefined : choice.zone} position={choice.point} />
         <Picker region={region} />
       </MapView>
-      <WeekSlider
-        series={series}
-        week={week}
-        onChange={showWeek}
-        onLatest={isLatest ? undefined : () => setQuery({ week: null })}
-      />
     </section>
   );
 }
