@@ -2,6 +2,7 @@ import Feature from "ol/Feature.js";
 import VectorLayer from "ol/layer/Vector.js";
 import VectorSource from "ol/source/Vector.js";
 import type { AlertFeature } from "../../../src/api/schemas/alerts.ts";
+import { GRAVE_SEVERITY } from "../words/alert.ts";
 import { haloed } from "./borders.ts";
 import { projected } from "./geometry.ts";
 import { DEPTH, useLayer } from "./view.tsx";
@@ -13,9 +14,15 @@ const DASHES = [4, 3];
 
 export function AlertOutlines({ alerts }: { alerts: Pick<AlertFeature, "geometry" | "properties">[] }): null {
   useLayer(() => {
-    const features = alerts.flatMap(({ geometry, properties: { direction, status } }) => {
+    const features = alerts.flatMap(({ geometry, properties: { direction, status, severity } }) => {
       const feature = new Feature(geometry ? projected(geometry) : undefined);
-      feature.setStyle(haloed(ALERT_COLOURS[direction], 1.75, status === "provisional" ? DASHES : undefined));
+      feature.setStyle(
+        haloed(
+          ALERT_COLOURS[direction],
+          severity > GRAVE_SEVERITY ? 2 : 1.1,
+          status === "provisional" ? DASHES : undefined,
+        ),
+      );
       return feature;
     });
     return new VectorLayer({ source: new VectorSource({ features }), zIndex: DEPTH.alerts });

@@ -30,7 +30,7 @@ const LABEL_HEIGHT = 0.3;
 /** A line on a pale edge, which shows on dark and light ground alike. */
 export function haloed(color: string, width: number, lineDash?: number[]): Style[] {
   return [
-    new Style({ stroke: new Stroke({ color: `${HALO}c0`, width: width + 1.75 }) }),
+    new Style({ stroke: new Stroke({ color: `${HALO}c0`, width: 2 * width }) }),
     new Style({ stroke: new Stroke({ color, width, lineDash, lineCap: "butt" }), zIndex: 1 }),
   ];
 }

@@ -105,6 +105,8 @@ function createMap(target: HTMLElement): OpenMap {
     controls: [new Zoom(), new ScaleLine(), new Attribution({ collapsible: false })],
   });
   addCoordinates(map);
+  map.on("loadstart", () => target.setAttribute("aria-busy", "true"));
+  map.on("loadend", () => target.removeAttribute("aria-busy"));
   return map;
 }
 

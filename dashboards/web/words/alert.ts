@@ -5,7 +5,7 @@ import { hectares } from "./format.ts";
 export const OPEN_STATUSES = "provisional,confirmed";
 export const NOT_DISMISSED = "unreviewed,acknowledged";
 
-/** A gain never scores above this, and nor does a field that changed its crop. A fresh clearing of a few hectares does. */
+/** No gain scores above this, and few fields that changed their crop. A fresh clearing of several hectares does. */
 export const GRAVE_SEVERITY = 40;
 
 export const STATUS_WORDS: Record<Alert["status"], { label: string; tone: Tone; meaning: string }> = {

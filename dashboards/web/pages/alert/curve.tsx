@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import type { AlertDetail } from "../../../../src/api/schemas/alerts.ts";
 import { weekOf } from "../../../../src/core/week.ts";
+import { regionPath } from "../../app/location.ts";
 import { useSeries } from "../../charts/use-series.ts";
 import { WeeklyChart } from "../../charts/weekly.tsx";
 import { api } from "../../data/request.ts";
@@ -11,15 +12,18 @@ import { Loaded } from "../../parts/states.tsx";
 const CONTEXT_WEEKS = 104;
 
 export function Curve({ alert }: { alert: AlertDetail }): VNode {
-  const path = `/alerts/${alert.id}/weekly`;
-  const weeks = useSeries(alert.region, path, {});
+  // A region's or a zone's own weeks also have their normal range and their flags.
+  const isPatch = alert.kind === "patch";
+  const path = isPatch ? `/alerts/${alert.id}/weekly` : regionPath(alert.region, "weekly");
+  const query = isPatch ? {} : { product: alert.product, zone: alert.kind === "zone" ? alert.zone : null };
+  const weeks = useSeries(alert.region, path, query);
   const start = weekOf(alert.started_on);
   const end = Math.max(start + CONTEXT_WEEKS, weekOf(alert.last_seen_on));
   return (
     <section class="card stack tight history alert-curve" aria-label="Week by week">
       <div class="row apart">
         <h3>This area, week by week</h3>
-        <Download href={api(path, { format: "csv" })} format="CSV" of="this alert's weeks" />
+        <Download href={api(path, { ...query, format: "csv" })} format="CSV" of="this alert's weeks" />
       </div>
       <Loaded resource={weeks}>
         {(series) => (

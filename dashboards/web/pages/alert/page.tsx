@@ -62,7 +62,7 @@ function Facts({ alert }: { alert: AlertDetail }): VNode {
       <Figure name="Greenness (NDVI)" value={decimal(alert.ndvi_after)}>
         {decimal(alert.ndvi_before)} was expected
       </Figure>
-      <Figure name="Area" value={hectares(alert.area_ha)}>
+      <Figure name="Area affected" value={hectares(alert.area_ha)}>
         {longitude !== null && latitude !== null && place([longitude, latitude])}
       </Figure>
       <Figure name="Severity" value={`${alert.severity} of 100`}>

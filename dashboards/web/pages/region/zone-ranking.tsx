@@ -87,7 +87,7 @@ export function ZoneRanking({ region, choice, week }: { region: Region; choice: 
                   <tr>
                     <th>Zone</th>
                     <th class="number roomy-only">NDVI</th>
-                    <th class="number">Against normal</th>
+                    <th class="number wraps">Against normal</th>
                     <th class="number">Condition</th>
                   </tr>
                 </thead>

@@ -30,7 +30,7 @@ function SeasonTable({ seasons }: { seasons: Season[] }): VNode {
           <tr>
             <th>Year</th>
             {["Start", "Peak", "End", "Length", "Peak NDVI"].map((name) => (
-              <th key={name} class={name === "Length" ? "number roomy-only" : "number"}>
+              <th key={name} class={name === "Length" ? "number roomy-only" : "number wraps"}>
                 {name}
               </th>
             ))}
