@@ -14,9 +14,9 @@ import { startPipeline } from "./pipeline/pipeline.ts";
 import { startPool } from "./pipeline/pool.ts";
 import type { Context } from "./pipeline/stage.ts";
 import type { Settings } from "./settings.ts";
-import { sparingBackups } from "./store/collect.ts";
-import { startUpkeep } from "./store/collect-daily.ts";
 import { openStore } from "./store/open.ts";
+import { sparingBackups } from "./upkeep/collect.ts";
+import { startUpkeep } from "./upkeep/daily.ts";
 
 export interface Roles {
   stages: StageName[];
@@ -97,7 +97,7 @@ async function startServers(
     plan.server && (await (await import("./api/server.ts")).startServer(context, monitor, plan.server, plan.settings));
   closers.push(async () => server?.close());
   const port =
-    plan.metrics && (await (await import("./metrics/port.ts")).openMetricsPort(monitor, plan.log, plan.metrics));
+    plan.metrics && (await (await import("./api/metrics-port.ts")).openMetricsPort(monitor, plan.log, plan.metrics));
   closers.push(async () => port?.close());
   return { url: server?.url, metricsUrl: port?.url };
 }

@@ -1,8 +1,8 @@
 /** A task for a worker thread: reads a GeoTIFF's blocks and inflates them, and does nothing else. */
 import { equal } from "node:assert/strict";
 import { inflateSync } from "node:zlib";
-import { openBytes } from "../../src/imagery/byte-source.ts";
 import { inflateQuickly } from "../../src/imagery/kernels.ts";
+import { openBytes } from "../../src/imagery/open-bytes.ts";
 import { readDirectory } from "../../src/imagery/tiff/directory.ts";
 import { layoutOf } from "../../src/imagery/tiff/layout.ts";
 

@@ -7,9 +7,9 @@ import { type Connection, withConnection } from "../db/database.ts";
 import { appliedMigrations, knownMigrations, lockMigrations, migrateWithin } from "../db/migrate.ts";
 import { findFilledTable, listNamedPacks, listTables } from "../db/tables.ts";
 import type { Settings } from "../settings.ts";
-import { CLAIMS } from "../store/collect-claims.ts";
 import { openStore } from "../store/open.ts";
 import type { TileStore } from "../store/store.ts";
+import { CLAIMS } from "../upkeep/claims.ts";
 import { damaged, type Entry, LARGEST_ENTRY, readArchive } from "./archive.ts";
 import { isStoreKey, type Manifest, parseManifest, STORE, TABLES } from "./manifest.ts";
 

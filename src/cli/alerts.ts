@@ -9,11 +9,12 @@ import {
   REVIEWS,
   type Review,
 } from "../core/change/alert.ts";
+import { ALERT_COLUMNS } from "../core/change/alert-record.ts";
 import type { Day } from "../core/week.ts";
 import { type AlertFilter, type AlertPage, type AlertRow, countAlerts, queryAlerts } from "../db/alert-reads.ts";
+import { alertFeature, alertRecord } from "../db/alert-records.ts";
 import { regionNamed, zoneNamed } from "../db/regions.ts";
 import type { Sql } from "../db/sql.ts";
-import { ALERT_COLUMNS, alertFeature, alertRecord } from "../operations/alerts.ts";
 import { layerStatus } from "../operations/status.ts";
 import {
   addDateRange,

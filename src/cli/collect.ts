@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { CONTESTED, GRACE_HOURS } from "../store/collect.ts";
-import { RETRACTED_DAYS, tidy } from "../store/collect-daily.ts";
 import { openStore } from "../store/open.ts";
+import { CONTESTED, GRACE_HOURS } from "../upkeep/collect.ts";
+import { RETRACTED_DAYS, tidy } from "../upkeep/daily.ts";
 import { examples, numberBetween } from "./options.ts";
 import { settingsOf, withDatabase } from "./session.ts";
 import { counted, tell } from "./terminal.ts";

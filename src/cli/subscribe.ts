@@ -1,13 +1,13 @@
 import type { Command } from "commander";
 import { ALERT_KINDS, type AlertKind, DIRECTIONS, type Direction } from "../core/change/alert.ts";
 import { UsageError } from "../core/fault.ts";
-import { CHANNELS, type Channel } from "../notify/content.ts";
+import { CHANNELS, type Channel } from "../core/notice/content.ts";
 import {
   DEFAULT_MAX_AGE_DAYS,
   FOLLOWED_STATUSES,
   type FollowedStatus,
   LONGEST_MAX_AGE_DAYS,
-} from "../notify/filter.ts";
+} from "../core/notice/filter.ts";
 import { topicOf } from "../notify/send.ts";
 import { NO_KAFKA, NO_SMTP } from "../notify/settings.ts";
 import { createSubscription, type SubscriptionRecord, type SubscriptionRequest } from "../operations/subscriptions.ts";

@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
 import { PassingFault } from "../core/fault.ts";
+import { DEFAULT_MAX_AGE_DAYS, type Filter } from "../core/notice/filter.ts";
 import type { Database } from "../db/sql.ts";
 import { createLog } from "../log.ts";
-import { DEFAULT_MAX_AGE_DAYS, type Filter } from "../notify/filter.ts";
 import {
   enableSubscription,
   listSubscriptions,

@@ -1,4 +1,4 @@
-import type { Channel } from "../notify/content.ts";
+import type { Channel } from "../core/notice/content.ts";
 import type { Sql } from "./sql.ts";
 
 export const DELIVERY_STATES = ["pending", "delivered", "failed"] as const;

@@ -1,6 +1,6 @@
 /** The outbox: what is due, who is sending it, and how each try went. */
-import type { Content, Letter } from "../notify/content.ts";
-import type { Failure, Setback } from "../notify/retry.ts";
+import type { Content, Letter } from "../core/notice/content.ts";
+import type { Failure, Setback } from "../core/notice/retry.ts";
 import { type Database, insertRows, type Sql } from "./sql.ts";
 import { SUBSCRIPTION_COLUMNS, type Subscription } from "./subscriptions.ts";
 

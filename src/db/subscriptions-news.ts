@@ -1,7 +1,8 @@
 /** Which alerts have changed since they were weighed against the subscriptions, and who knows of them. */
+
+import type { Notice } from "../core/notice/content.ts";
+import type { FollowedStatus, Traits } from "../core/notice/filter.ts";
 import type { Day } from "../core/week.ts";
-import type { Notice } from "../notify/content.ts";
-import type { FollowedStatus, Traits } from "../notify/filter.ts";
 import { type AlertRow, queryAlerts } from "./alert-reads.ts";
 import { PATIENCE } from "./jobs.ts";
 import type { Sql } from "./sql.ts";

@@ -1,5 +1,5 @@
-import type { Channel } from "../notify/content.ts";
-import type { Filter } from "../notify/filter.ts";
+import type { Channel } from "../core/notice/content.ts";
+import type { Filter } from "../core/notice/filter.ts";
 import { NotFoundError } from "./regions.ts";
 import { insertRows, type Sql } from "./sql.ts";
 

@@ -1,9 +1,3 @@
-import { fileURLToPath } from "node:url";
-import { InputError } from "../core/fault.ts";
-import type { Asset } from "../core/products/granule.ts";
-import { isRemote, requireRemote } from "../net/url.ts";
-import { openFileBytes } from "./file-bytes.ts";
-
 export interface ByteRange {
   offset: number;
   length: number;
@@ -35,19 +29,6 @@ export function memoryBytes(name: string, bytes: Uint8Array): ByteSource {
     read: async (ranges) => ranges.map(({ offset, length }) => bytes.subarray(offset, offset + length)),
     close: async () => {},
   };
-}
-
-/** The one place where an href becomes bytes. */
-export async function openBytes(asset: Asset): Promise<ByteSource> {
-  if (isRemote(asset.href)) {
-    return (await import("./remote-bytes.ts")).openRemoteBytes(asset);
-  }
-  requireRemote(asset.href, asset.access);
-  const scheme = /^([a-z][a-z\d+.-]+):\/\//i.exec(asset.href)?.[1].toLowerCase();
-  if (scheme === undefined || scheme === "file") {
-    return openFileBytes(scheme ? fileURLToPath(asset.href) : asset.href, HEAD_BYTES);
-  }
-  throw new InputError(`${asset.href} cannot be read: ${scheme}:// is not supported. Download it to a folder.`);
 }
 
 /** As `source.read`, but asks only for what the head does not hold. */

@@ -1,7 +1,7 @@
 /** A TIFF, PNG or JPEG file as bands that are read by window. */
 import { InputError, messageOf } from "../core/fault.ts";
 import type { Grid, Window } from "../core/geo/grid.ts";
-import { openBytes } from "./byte-source.ts";
+import { openBytes } from "./open-bytes.ts";
 import { type Picture, pictureFormat, readPicture } from "./picture.ts";
 import { type Raster, rasterOf, type Samples } from "./raster.ts";
 

@@ -2,7 +2,8 @@ import { InputError, PassingFault } from "../core/fault.ts";
 import type { Asset } from "../core/products/granule.ts";
 import { baselineOffset, offsetOfItem } from "../core/products/offset.ts";
 import type { Product } from "../core/products/product.ts";
-import { openBytes, readRanges } from "./byte-source.ts";
+import { readRanges } from "./byte-source.ts";
+import { openBytes } from "./open-bytes.ts";
 
 /** ESA's metadata file has about 55 kB, and a STAC item less. */
 const MOST_SIDECAR_BYTES = 2 ** 20;

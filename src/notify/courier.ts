@@ -1,12 +1,12 @@
 /** Sends what is due in the outbox. It runs beside the stages and holds no lock of theirs, so it never delays them. */
 import { randomUUID } from "node:crypto";
 import { messageOf } from "../core/fault.ts";
+import { setbackOf } from "../core/notice/retry.ts";
 import { leaseDueSubscriptions, nextDelivery, recordAttempt, releaseLease, renewLeases } from "../db/deliveries.ts";
 import { pruneDeliveries } from "../db/deliveries-log.ts";
 import type { Subscription } from "../db/subscriptions.ts";
 import { repeat } from "../pipeline/repeat.ts";
 import type { Context } from "../pipeline/stage.ts";
-import { setbackOf } from "./retry.ts";
 import { type Outlets, send } from "./send.ts";
 
 const LOOK_PAUSE_MS = 500;

@@ -3,7 +3,7 @@ import type { Message } from "../bus/bus.ts";
 import type { Shape } from "../core/geo/geometry.ts";
 import { boxOfShape } from "../core/geo/shape.ts";
 import { simplifyShape } from "../core/geo/simplify.ts";
-import type { Letter, Notice, Outline } from "./content.ts";
+import type { Letter, Notice, Outline } from "../core/notice/content.ts";
 import { alertUrl } from "./page.ts";
 import { summaryOf } from "./wording.ts";
 

@@ -1,16 +1,18 @@
 /** Turns a layer's changed alerts into deliveries. */
+
+import type { AlertRecord } from "../core/change/alert-record.ts";
 import { groupBy, inBatches } from "../core/groups.ts";
+import type { Content, Notice } from "../core/notice/content.ts";
+import { newsOf } from "../core/notice/filter.ts";
 import { addDays, type Day } from "../core/week.ts";
 import { type AlertRow, queryAlerts } from "../db/alert-reads.ts";
+import { alertRecord } from "../db/alert-records.ts";
 import { insertDeliveries, type NewDelivery } from "../db/deliveries.ts";
 import { findRegion } from "../db/regions.ts";
 import type { Sql } from "../db/sql.ts";
 import { lockSubscriptionsOf, type Subscription } from "../db/subscriptions.ts";
 import { type Change, isBeingRevised, loadChanges, markWeighed, saveTold } from "../db/subscriptions-news.ts";
-import { type AlertRecord, alertRecord } from "../operations/alerts.ts";
-import type { Content, Notice } from "./content.ts";
 import { fitOutline } from "./event.ts";
-import { newsOf } from "./filter.ts";
 import { digestOf } from "./page.ts";
 import { shortened, summaryOf } from "./wording.ts";
 

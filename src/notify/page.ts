@@ -1,6 +1,6 @@
 /** A message for people, in the parts that email and Slack both lay out. */
-import type { AlertRecord } from "../operations/alerts.ts";
-import type { Content, DigestContent, Notice } from "./content.ts";
+import type { AlertRecord } from "../core/change/alert-record.ts";
+import type { Content, DigestContent, Notice } from "../core/notice/content.ts";
 import { detailOf, headlineOf, referenceOf, summaryOf, totalsOf } from "./wording.ts";
 
 export interface Entry {

@@ -1,12 +1,12 @@
 /** One try at one message, over whichever channel its subscription names. */
 import type { Bus } from "../bus/bus.ts";
 import { messageOf } from "../core/fault.ts";
+import type { Channel, Letter } from "../core/notice/content.ts";
+import type { Failure } from "../core/notice/retry.ts";
 import type { Subscription } from "../db/subscriptions.ts";
-import type { Channel, Letter } from "./content.ts";
 import { emailHtml, emailText } from "./email.ts";
 import { cloudEventOf, eventOf } from "./event.ts";
 import { pageOf } from "./page.ts";
-import type { Failure } from "./retry.ts";
 import { type DeliverySettings, NO_KAFKA, NO_SMTP } from "./settings.ts";
 import { slackBodyOf } from "./slack.ts";
 import { postJson, signedHeaders } from "./webhook.ts";

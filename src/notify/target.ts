@@ -1,6 +1,6 @@
 /** Where a subscription's messages go. No sentence here repeats a URL, which may hold a token. */
 import { z } from "zod";
-import type { Channel } from "./content.ts";
+import type { Channel } from "../core/notice/content.ts";
 
 export function isPosted(channel: Channel): boolean {
   return channel === "webhook" || channel === "slack";

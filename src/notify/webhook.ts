@@ -2,8 +2,8 @@
 import { createHmac, randomBytes } from "node:crypto";
 import { request as httpRequest, type IncomingMessage } from "node:http";
 import { request as httpsRequest } from "node:https";
+import type { Failure } from "../core/notice/retry.ts";
 import { publicOnlyLookup, requirePublicHost } from "../net/address-guard.ts";
-import type { Failure } from "./retry.ts";
 
 const SECRET_PREFIX = "whsec_";
 const GONE = 410;

@@ -1,9 +1,10 @@
 /** Alerts in a forester's words. All of it is plain text on one line, for each channel to escape. */
+
+import type { AlertRecord } from "../core/change/alert-record.ts";
 import { groupBy } from "../core/groups.ts";
+import type { Content, Notice } from "../core/notice/content.ts";
 import type { Day } from "../core/week.ts";
-import type { AlertRecord } from "../operations/alerts.ts";
 import { printable } from "../table/write.ts";
-import type { Content, Notice } from "./content.ts";
 
 /** Names come from users' files, and a subject line or a chat message has only so much room. */
 const NAME_CHARACTERS = 80;

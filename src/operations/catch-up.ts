@@ -2,7 +2,14 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { hasDueDelivery } from "../db/deliveries.ts";
 import { hastenJobs, hasWork, type StageName } from "../db/jobs.ts";
 import { listSources, queuePolls } from "../db/sources.ts";
-import type { Service } from "../service.ts";
+import type { Context } from "../pipeline/stage.ts";
+
+/** What is needed of a running service. */
+interface Service {
+  context: Context;
+  notifier: boolean;
+  nudge(): void;
+}
 
 /** The question is cheap, and its pause is added to every `run --once`. */
 const ASK_EVERY_MS = 25;

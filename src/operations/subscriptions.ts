@@ -4,6 +4,8 @@ import { z } from "zod";
 import { kafkaSettings } from "../bus/kafka-settings.ts";
 import { openBus } from "../bus/open.ts";
 import { InputError, UsageError } from "../core/fault.ts";
+import { CHANNELS, type Channel } from "../core/notice/content.ts";
+import { type Filter, filterSchema } from "../core/notice/filter.ts";
 import { insertDeliveries, recordAttempt } from "../db/deliveries.ts";
 import { type DeliveryFilter, type DeliveryState, queryDeliveries } from "../db/deliveries-log.ts";
 import { regionNamed } from "../db/regions.ts";
@@ -19,8 +21,6 @@ import {
   subscriptionNumbered,
 } from "../db/subscriptions.ts";
 import { requirePublicHost } from "../net/address-guard.ts";
-import { CHANNELS, type Channel } from "../notify/content.ts";
-import { type Filter, filterSchema } from "../notify/filter.ts";
 import { send } from "../notify/send.ts";
 import { readDeliverySettings } from "../notify/settings.ts";
 import { isPosted, shownTarget, targetFault } from "../notify/target.ts";

@@ -1,7 +1,7 @@
 /** What moto does not do: pages of a chosen size, regions, requester pays and denials. */
 import { beforeEach, expect, test, vi } from "vitest";
 import { InputError, PassingFault } from "../../src/core/fault.ts";
-import { openBytes } from "../../src/imagery/byte-source.ts";
+import { openBytes } from "../../src/imagery/open-bytes.ts";
 import { landsatName } from "../support/stac.ts";
 import { answer, etagOf, type Seen, startWeb } from "../support/web.ts";
 import { listed } from "./listing.ts";

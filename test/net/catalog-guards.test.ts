@@ -6,7 +6,7 @@ import { pathToFileURL } from "node:url";
 import { expect, test, vi } from "vitest";
 import { openCatalog } from "../../src/catalog/open.ts";
 import { PRODUCTS } from "../../src/core/products/table.ts";
-import { openBytes } from "../../src/imagery/byte-source.ts";
+import { openBytes } from "../../src/imagery/open-bytes.ts";
 import { offsetFromSidecar } from "../../src/imagery/sidecar.ts";
 import { takesEarthdataToken } from "../../src/net/earthdata.ts";
 import { tokenAddressFor } from "../../src/net/planetary-computer.ts";

@@ -8,7 +8,7 @@ import { tileAt } from "../../src/core/geo/grid.ts";
 import type { Asset } from "../../src/core/products/granule.ts";
 import { groupFiles } from "../../src/core/products/names.ts";
 import { PRODUCTS } from "../../src/core/products/table.ts";
-import { openBytes } from "../../src/imagery/byte-source.ts";
+import { openBytes } from "../../src/imagery/open-bytes.ts";
 import { writeGeoTiff } from "../../src/imagery/write/geotiff.ts";
 import { withGranule } from "../../src/pipeline/tasks/with-granule.ts";
 import { simulatedGrid } from "../../src/simulation/region.ts";

@@ -1,7 +1,13 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import {
+  FOLLOWED_STATUSES,
+  type FollowedStatus,
+  filterSchema,
+  newsOf,
+  type Traits,
+} from "../../src/core/notice/filter.ts";
 import { today } from "../../src/core/week.ts";
-import { FOLLOWED_STATUSES, type FollowedStatus, filterSchema, newsOf, type Traits } from "../../src/notify/filter.ts";
 import { readDeliverySettings } from "../../src/notify/settings.ts";
 import { subscriptionSchema } from "../../src/operations/subscriptions.ts";
 import { factsWith } from "../support/subscribers.ts";

@@ -1,8 +1,8 @@
 import type { ServerResponse } from "node:http";
 import { expect, test, vi } from "vitest";
+import { setbackOf } from "../../src/core/notice/retry.ts";
 import { subscriptionNumbered } from "../../src/db/subscriptions.ts";
 import { startCourier } from "../../src/notify/courier.ts";
-import { setbackOf } from "../../src/notify/retry.ts";
 import { send } from "../../src/notify/send.ts";
 import { enableSubscription, listDeliveries, listSubscriptions } from "../../src/operations/subscriptions.ts";
 import { shareNotifier } from "./notifier.ts";

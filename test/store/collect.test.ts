@@ -7,10 +7,10 @@ import { ensureLayer } from "../../src/db/layers.ts";
 import { listNamedPacks } from "../../src/db/tables.ts";
 import { createLog } from "../../src/log.ts";
 import { commit } from "../../src/pipeline/stage.ts";
-import { collect } from "../../src/store/collect.ts";
-import { claimStore } from "../../src/store/collect-claims.ts";
-import { startUpkeep, tidy } from "../../src/store/collect-daily.ts";
 import { openFolderStore } from "../../src/store/folder.ts";
+import { claimStore } from "../../src/upkeep/claims.ts";
+import { collect } from "../../src/upkeep/collect.ts";
+import { startUpkeep, tidy } from "../../src/upkeep/daily.ts";
 import { emptyPlace, filesIn } from "../backup/contents.ts";
 import { commandWith } from "../support/command.ts";
 

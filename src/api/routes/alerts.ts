@@ -1,8 +1,9 @@
 import type { Review } from "../../core/change/alert.ts";
+import { ALERT_COLUMNS } from "../../core/change/alert-record.ts";
 import { countAlerts, queryAlerts } from "../../db/alert-reads.ts";
+import { alertFeature, alertRecord } from "../../db/alert-records.ts";
 import { saveReview } from "../../db/alert-reviews.ts";
 import { alertNumbered } from "../../operations/alert-evidence.ts";
-import { ALERT_COLUMNS, alertFeature, alertRecord } from "../../operations/alerts.ts";
 import { filterOf } from "../alert-filter.ts";
 import { type Api, type Backend, V1 } from "../api.ts";
 import { answers, CSV, GEOJSON_TYPE, JSON_TYPE } from "../openapi.ts";

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { ALERT_KINDS, DIRECTIONS } from "../../core/change/alert.ts";
+import { CHANNELS } from "../../core/notice/content.ts";
+import { FOLLOWED_STATUSES } from "../../core/notice/filter.ts";
 import { DELIVERY_STATES } from "../../db/deliveries-log.ts";
-import { CHANNELS } from "../../notify/content.ts";
-import { FOLLOWED_STATUSES } from "../../notify/filter.ts";
 import { Id, Moment, PAGING, pageOf, someOf } from "./common.ts";
 
 export type { SubscriptionRequest as SubscriptionInput } from "../../operations/subscriptions.ts";

@@ -8,9 +8,9 @@ import { predictLogistic } from "../../core/learn/logistic.ts";
 import type { WordsModel } from "../../core/learn/model.ts";
 import type { Prediction } from "../../core/learn/predict.ts";
 import { roundTo } from "../../core/rounding.ts";
+import { rasterChip } from "../../imagery/chip-file.ts";
 import type { Raster } from "../../imagery/raster.ts";
 import { inOrder } from "../in-order.ts";
-import { rasterChip } from "./chip-file.ts";
 import { describeAll, describeValues, type ListedImage, type Workplace } from "./images.ts";
 
 /** A chip with less data than this gets no class. */

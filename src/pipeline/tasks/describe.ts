@@ -1,8 +1,8 @@
 import { InputError } from "../../core/fault.ts";
 import { type Description, shareWithData } from "../../core/learn/chip.ts";
 import type { Asset } from "../../core/products/granule.ts";
-import { readChip } from "../../learn/words/chip-file.ts";
-import { describeChip } from "../../learn/words/orb.ts";
+import { readChip } from "../../imagery/chip-file.ts";
+import { describeChip } from "../../imagery/orb.ts";
 import { attempt, type Outcome } from "../outcome.ts";
 
 export { describeChip };

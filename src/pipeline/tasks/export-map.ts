@@ -1,8 +1,8 @@
 import { type Tile, tileWindow } from "../../core/geo/grid.ts";
 import type { GriddedLayer } from "../../db/layers.ts";
 import type { TileRecipe, View } from "../../db/tile-recipes.ts";
-import { writePictureAsGeoTiff } from "../../operations/export.ts";
 import type { TileStore } from "../../store/store.ts";
+import { writePictureAsGeoTiff } from "../picture-files.ts";
 import { renderTile } from "./render.ts";
 
 /** Writes the same GeoTIFF as `leafwatch export`. */

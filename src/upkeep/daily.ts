@@ -10,9 +10,9 @@ import {
 } from "../db/upkeep.ts";
 import { repeat } from "../pipeline/repeat.ts";
 import type { Context } from "../pipeline/stage.ts";
+import type { TileStore } from "../store/store.ts";
+import { claimStore } from "./claims.ts";
 import { CONTESTED, type Collection, type CollectOptions, collect } from "./collect.ts";
-import { claimStore } from "./collect-claims.ts";
-import type { TileStore } from "./store.ts";
 
 /** Half a year, so that a link in last season's message still leads to the retraction. */
 export const RETRACTED_DAYS = 180;

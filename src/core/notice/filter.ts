@@ -1,7 +1,7 @@
 /** What a subscriber wants to hear of, and whether a change in an alert is news to them. */
 import { z } from "zod";
-import { ALERT_KINDS, type AlertFacts, type AlertStatus, DIRECTIONS } from "../core/change/alert.ts";
-import { type Day, dayNumber } from "../core/week.ts";
+import { ALERT_KINDS, type AlertFacts, type AlertStatus, DIRECTIONS } from "../change/alert.ts";
+import { type Day, dayNumber } from "../week.ts";
 
 /** A retraction is not among them: it goes to whoever was told of the alert. */
 export const FOLLOWED_STATUSES = ["provisional", "confirmed", "ended"] as const;

@@ -1,6 +1,6 @@
 /** ORB descriptors (Rublee and others, 2011), by OpenCV. Only worker threads load this. */
 import { createRequire } from "node:module";
-import { type Chip, colourFigures, DESCRIPTOR_BYTES, type Description, greyOf } from "../../core/learn/chip.ts";
+import { type Chip, colourFigures, DESCRIPTOR_BYTES, type Description, greyOf } from "../core/learn/chip.ts";
 
 /** What lives in OpenCV's own memory, and must be freed. */
 interface Held {

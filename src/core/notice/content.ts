@@ -1,7 +1,7 @@
 /** What a delivery says, fixed when it is decided. Each channel puts it in its own form when it is sent. */
-import type { AlertStatus } from "../core/change/alert.ts";
-import type { Shape } from "../core/geo/geometry.ts";
-import type { AlertRecord } from "../operations/alerts.ts";
+import type { AlertStatus } from "../change/alert.ts";
+import type { AlertRecord } from "../change/alert-record.ts";
+import type { Shape } from "../geo/geometry.ts";
 
 export const CHANNELS = ["webhook", "slack", "email", "kafka"] as const;
 export type Channel = (typeof CHANNELS)[number];

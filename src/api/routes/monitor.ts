@@ -1,9 +1,9 @@
 /** The same two routes, under the same rules for tokens, on the server's port and on a worker's. */
 import { z } from "zod";
-import type { Api } from "../api/api.ts";
-import { answers, JSON_TYPE, responseOf } from "../api/openapi.ts";
-import { Health } from "../api/schemas/server.ts";
-import type { Monitor } from "./monitor.ts";
+import type { Monitor } from "../../metrics/monitor.ts";
+import type { Api } from "../api.ts";
+import { answers, JSON_TYPE, responseOf } from "../openapi.ts";
+import { Health } from "../schemas/server.ts";
 
 const tags = ["server"];
 

@@ -1,9 +1,9 @@
 import type { Logger } from "pino";
-import { guard } from "../api/guard.ts";
-import { readPolicy } from "../api/policy.ts";
-import { createApi, listen, type Server, type ServerSettings } from "../api/server.ts";
-import type { Monitor } from "./monitor.ts";
-import { monitorRoutes } from "./routes.ts";
+import type { Monitor } from "../metrics/monitor.ts";
+import { guard } from "./guard.ts";
+import { readPolicy } from "./policy.ts";
+import { monitorRoutes } from "./routes/monitor.ts";
+import { createApi, listen, type Server, type ServerSettings } from "./server.ts";
 
 /** Serves /healthz and /metrics, and nothing else. */
 export function openMetricsPort(monitor: Monitor, log: Logger, settings: ServerSettings): Promise<Server> {

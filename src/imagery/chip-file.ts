@@ -1,13 +1,14 @@
 /** Chips from JPEG, PNG and TIFF files. */
-import { InputError } from "../../core/fault.ts";
-import type { Window } from "../../core/geo/grid.ts";
-import { CHIP_SIDES, type Chip } from "../../core/learn/chip.ts";
-import type { Asset } from "../../core/products/granule.ts";
-import { type ByteSource, openBytes, readRanges } from "../../imagery/byte-source.ts";
-import { MOST_PICTURE_BYTES, TO_GEOTIFF } from "../../imagery/picture/decoded.ts";
-import { decodePicture, pictureFormat } from "../../imagery/picture.ts";
-import { type Raster, rasterOf } from "../../imagery/raster.ts";
-import { faultOfFile } from "../../imagery/tiff/refusal.ts";
+import { InputError } from "../core/fault.ts";
+import type { Window } from "../core/geo/grid.ts";
+import { CHIP_SIDES, type Chip } from "../core/learn/chip.ts";
+import type { Asset } from "../core/products/granule.ts";
+import { type ByteSource, readRanges } from "./byte-source.ts";
+import { openBytes } from "./open-bytes.ts";
+import { MOST_PICTURE_BYTES, TO_GEOTIFF } from "./picture/decoded.ts";
+import { decodePicture, pictureFormat } from "./picture.ts";
+import { type Raster, rasterOf } from "./raster.ts";
+import { faultOfFile } from "./tiff/refusal.ts";
 
 /** A larger image is judged by its middle. Shrinking it would change its texture. */
 function middleOf(image: { width: number; height: number }): Window {

@@ -6,7 +6,7 @@
 import { z } from "zod";
 import type { Sql } from "../db/sql.ts";
 import { listClaims, listStoreFolders, newClaim } from "../db/upkeep.ts";
-import type { TileStore } from "./store.ts";
+import type { TileStore } from "../store/store.ts";
 
 export const CLAIMS = "claims/";
 

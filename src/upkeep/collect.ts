@@ -4,8 +4,8 @@ import { inBatches } from "../core/groups.ts";
 import type { Database } from "../db/sql.ts";
 import { listNamedPacks } from "../db/tables.ts";
 import { isBackupRunning, listStoreFolders, outdateWorkInHand, type StoreFolder } from "../db/upkeep.ts";
-import { claimStore, readOthersClaims } from "./collect-claims.ts";
-import type { TileStore } from "./store.ts";
+import type { TileStore } from "../store/store.ts";
+import { claimStore, readOthersClaims } from "./claims.ts";
 
 /** Longer than any read of a replaced pack, and than any batch, so that sound work is seldom done twice. */
 export const GRACE_HOURS = 24;
