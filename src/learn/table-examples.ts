@@ -20,7 +20,7 @@ const NOT_FEATURES: [RegExp, string][] = [
     "ids",
   ],
   [/^(?:lat|latitude|lon|long|lng|longitude|easting|northing)$/, "positions"],
-  [/^(?:predicted|probability|label|class|class(?:id|code|value|number))\d*$/, "classes or predictions"],
+  [/^(?:predicted|probability|cluster|label|class|class(?:id|code|value|number))\d*$/, "classes or predictions"],
 ];
 
 const ENDS_IN_ID = /[\s_.-][Ii][Dd]$|[a-z](?:Id|ID)$/;

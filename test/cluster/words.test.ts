@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { packagePath } from "../../src/package-root.ts";
 import { openS3Store } from "../../src/store/s3.ts";
 import { commandWith } from "../support/command.ts";
@@ -12,6 +12,9 @@ import { sharedPath, testOnSharedData } from "../support/shared.ts";
 import { writeTextures } from "../support/textures.ts";
 
 const PYARROW = "21.0.0";
+
+// The real chips take over a minute of CPU, and the first run installs pyarrow.
+vi.setConfig({ testTimeout: 900_000 });
 
 const SUMMARISE = `
 import json, sys, pyarrow.compute as compute, pyarrow.parquet as parquet
