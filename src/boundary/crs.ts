@@ -1,7 +1,7 @@
 import proj4 from "proj4";
 import { InputError } from "../core/fault.ts";
 import type { Position } from "../core/geo/geometry.ts";
-import { RADIANS_PER_DEGREE, type Transform } from "../core/geo/projection.ts";
+import { isOldEllipsoid, RADIANS_PER_DEGREE, type Transform } from "../core/geo/projection.ts";
 import { datumShift } from "./datum.ts";
 import { axesOf, respell, trueScaleLatitude } from "./dialects.ts";
 import table from "./epsg.json" with { type: "json" };
@@ -43,9 +43,6 @@ const EPSG_CODE = /^(?:.*EPSG(?:.*[:/#])?\s*|ESRI:+)?(\d{4,6})$/i;
 const WEB_MERCATOR_ALIASES = [900913, 102100, 102113, 3785];
 const CORRECTIONS: Record<string, string | undefined> = table.corrections;
 const LONGEST_DEFINITION = 20_000;
-
-/** Metres. Datums on the ellipsoids of GRS 80 and WGS 84 are centred on the Earth, unless the table knows better. */
-const MODERN_SEMI_MAJOR = 6378137;
 
 function unsupported(name: string): InputError {
   return new InputError(
@@ -131,7 +128,7 @@ export async function resolveCrs(name: string, sample: Position, reading: Readin
     setDatum(projection, undefined);
     const shift = datumShift(datum, toLonLat(sample));
     setDatum(projection, shift);
-    if (!shift && Math.abs(projection.a - MODERN_SEMI_MAJOR) > 1) {
+    if (!shift && isOldEllipsoid(projection.a)) {
       reading.warn(
         `no shift to WGS 84 is known for its datum (${excerpt(String(datum))}), so it may lie some hundreds of ` +
           "metres off. Check it on the map, or give --crs a PROJ string with +towgs84.",

@@ -4,6 +4,7 @@ import type { Box, Polygon, Position } from "../core/geo/geometry.ts";
 import { longitudeNear } from "../core/geo/projection.ts";
 import { boxOfRing, uniteBoxes } from "../core/geo/shape.ts";
 import { unwrapPolygon } from "../core/geo/unwrap.ts";
+import { clamp } from "../core/rounding.ts";
 import { type FileCrs, LON_LAT, resolveCrs } from "./crs.ts";
 import type { Feature, Layer, Reading } from "./reading.ts";
 import { settlePolygon, tidyPolygon } from "./rings.ts";
@@ -50,7 +51,7 @@ function locateFeature(feature: Feature, crs: FileCrs, reading: Reading): Featur
       throw new InputError(`${position.join(", ")} is not on Earth in its projection. Give the right one with --crs.`);
     }
     const onSeam = Math.abs(Math.abs(longitude) - 180) < EDGE_SLACK;
-    return [onSeam ? Math.round(longitude) : longitude, Math.max(-90, Math.min(90, latitude))];
+    return [onSeam ? Math.round(longitude) : longitude, clamp(latitude, -90, 90)];
   };
   const convertPath = (path: Position[]): Position[] => {
     const converted = crs.geographic ? path.map(convert) : convertRing(path, convert, FROM_MAP);

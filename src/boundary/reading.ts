@@ -1,5 +1,6 @@
 import { InputError } from "../core/fault.ts";
 import type { Position, Shape } from "../core/geo/geometry.ts";
+import { firstFew } from "../core/wording.ts";
 
 /** The command flags --zone-field, --layer, --crs and --encoding. */
 export interface BoundaryOptions {
@@ -89,9 +90,11 @@ export function excerpt(text: string): string {
   return `"${shown}${text.length > 60 ? "…" : ""}"`;
 }
 
+/** The user chooses a layer or a field from the list, so it holds all those of an ordinary file. */
+const NAMES_SHOWN = 30;
+
 export function listNames(names: string[]): string {
-  const shown = names.slice(0, 30).map(excerpt).join(", ");
-  return names.length > 30 ? `${shown} and ${names.length - 30} more` : shown;
+  return firstFew(names, NAMES_SHOWN, excerpt);
 }
 
 /** The name that was meant: the exact one, or else the only one that differs just in case or surrounding space. */

@@ -6,6 +6,7 @@ import type { Sensitivity } from "../core/change/pixel/detector.ts";
 import { UsageError } from "../core/fault.ts";
 import type { Boundary } from "../core/geo/geometry.ts";
 import type { Day } from "../core/week.ts";
+import { counted } from "../core/wording.ts";
 import type { SourceSettings } from "../db/sources.ts";
 import { readProductFile } from "../imagery/product-file.ts";
 import { type Added, addRegion } from "../operations/add.ts";
@@ -13,7 +14,7 @@ import type { SourceSurvey } from "../operations/check-source.ts";
 import { PRESETS, sourceSettings } from "../operations/source-settings.ts";
 import { addDateRange, examples, minAreaOption, sensitivityOption } from "./options.ts";
 import { withDatabase } from "./session.ts";
-import { counted, shellWord, showProgress, tell } from "./terminal.ts";
+import { shellWord, showProgress, tell } from "./terminal.ts";
 
 interface AddOptions extends BoundaryOptions {
   boundary?: string;

@@ -11,6 +11,7 @@ import {
 } from "../core/change/alert.ts";
 import { ALERT_COLUMNS } from "../core/change/alert-record.ts";
 import type { Day } from "../core/week.ts";
+import { counted } from "../core/wording.ts";
 import { type AlertFilter, type AlertPage, type AlertRow, countAlerts, queryAlerts } from "../db/alert-reads.ts";
 import { alertFeature, alertRecord } from "../db/alert-records.ts";
 import { regionNamed, zoneNamed } from "../db/regions.ts";
@@ -28,7 +29,7 @@ import {
   wholeNumberBetween,
 } from "./options.ts";
 import { layerToShow, withDatabase } from "./session.ts";
-import { counted, printJson, printRows, tell } from "./terminal.ts";
+import { printJson, printRows, tell } from "./terminal.ts";
 
 interface AlertsOptions {
   kind?: AlertKind[];

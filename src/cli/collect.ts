@@ -1,10 +1,11 @@
 import type { Command } from "commander";
+import { counted } from "../core/wording.ts";
 import { openStore } from "../store/open.ts";
 import { CONTESTED, GRACE_HOURS } from "../upkeep/collect.ts";
 import { RETRACTED_DAYS, tidy } from "../upkeep/daily.ts";
 import { examples, numberBetween } from "./options.ts";
 import { settingsOf, withDatabase } from "./session.ts";
-import { counted, tell } from "./terminal.ts";
+import { tell } from "./terminal.ts";
 
 export function define(command: Command): void {
   command

@@ -3,11 +3,12 @@ import type { History, Sensitivity } from "../core/change/pixel/detector.ts";
 import { detectSeries, type SeriesEvent, type SeriesResult } from "../core/change/series.ts";
 import { InputError } from "../core/fault.ts";
 import { roundTo } from "../core/rounding.ts";
+import { counted } from "../core/wording.ts";
 import { DATE_ORDERS } from "../table/dates.ts";
 import { readSeries, type Series, type SeriesOptions } from "../table/series.ts";
 import type { Row } from "../table/write.ts";
 import { examples, type Format, formatOption, numberBetween, sensitivityOption } from "./options.ts";
-import { counted, printRows, tell } from "./terminal.ts";
+import { printRows, tell } from "./terminal.ts";
 
 interface DetectOptions extends SeriesOptions {
   sensitivity: Sensitivity;

@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { UsageError } from "../core/fault.ts";
 import type { Position } from "../core/geo/geometry.ts";
 import type { Day } from "../core/week.ts";
+import { counted } from "../core/wording.ts";
 import { readBacklog } from "../db/jobs.ts";
 import type { GriddedLayer } from "../db/layers.ts";
 import { listObjectYears, type ObjectRow, type ObjectYear, queryObjects } from "../db/objects-reads.ts";
@@ -21,7 +22,7 @@ import { openStore } from "../store/open.ts";
 import { csvLine } from "../table/write.ts";
 import { addDateRange, examples, type Format, formatOption, productOption, wholeNumberBetween } from "./options.ts";
 import { layerToShow, settingsOf, withDatabase } from "./session.ts";
-import { counted, printRows, shellWord, tell } from "./terminal.ts";
+import { printRows, shellWord, tell } from "./terminal.ts";
 
 interface ObjectsOptions {
   year?: number;

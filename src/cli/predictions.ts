@@ -1,12 +1,13 @@
 /** Rows with their predicted classes, to standard output or a file, and their scores to standard error. */
 import { UNCLASSIFIED } from "../core/learn/predict.ts";
 import { roundTo } from "../core/rounding.ts";
+import { counted } from "../core/wording.ts";
 import { writeWhole } from "../learn/files.ts";
 import { headline, scoresText } from "../learn/report-text.ts";
 import type { ClassifiedTable } from "../learn/table-classes.ts";
 import { type Cell, formatCsv, type Row } from "../table/write.ts";
 import type { Format } from "./options.ts";
-import { counted, printRows, tell } from "./terminal.ts";
+import { printRows, tell } from "./terminal.ts";
 
 export interface PredictionOptions {
   out?: string;

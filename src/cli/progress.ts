@@ -1,9 +1,10 @@
 import type { Logger } from "pino";
+import { counted } from "../core/wording.ts";
 import { type Backlog, readBacklog } from "../db/jobs.ts";
 import type { Sql } from "../db/sql.ts";
 import { countGranules, type GranuleCounts, readClock } from "../db/status.ts";
 import { type Repeater, repeat } from "../pipeline/repeat.ts";
-import { counted, showProgress } from "./terminal.ts";
+import { showProgress } from "./terminal.ts";
 
 const REFRESH_MS = 500;
 const BAR_WIDTH = 20;

@@ -1,10 +1,11 @@
 import { createReadStream } from "node:fs";
 import type { Command } from "commander";
 import { restore } from "../backup/restore.ts";
+import { counted } from "../core/wording.ts";
 import { interruption } from "./interrupt.ts";
 import { examples } from "./options.ts";
 import { settingsOf } from "./session.ts";
-import { counted, tell } from "./terminal.ts";
+import { tell } from "./terminal.ts";
 
 async function* bytesOf(file: string): AsyncGenerator<Uint8Array, void> {
   yield* file === "-" ? process.stdin : createReadStream(file, { highWaterMark: 2 ** 20 });

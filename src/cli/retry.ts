@@ -1,10 +1,11 @@
 import type { Command } from "commander";
 import { InputError } from "../core/fault.ts";
+import { counted } from "../core/wording.ts";
 import { listRegions, regionNamed } from "../db/regions.ts";
 import { retryRegion } from "../operations/regions.ts";
 import { examples } from "./options.ts";
 import { withDatabase } from "./session.ts";
-import { counted, tell } from "./terminal.ts";
+import { tell } from "./terminal.ts";
 
 export function define(command: Command): void {
   command

@@ -1,8 +1,9 @@
 import type { Command } from "commander";
+import { counted } from "../core/wording.ts";
 import { SEASON_COLUMNS, seasonRecords } from "../operations/seasons.ts";
 import { reportOnClearWeeks } from "./clear-weeks.ts";
 import { examples } from "./options.ts";
-import { counted, printRows, tell } from "./terminal.ts";
+import { printRows, tell } from "./terminal.ts";
 
 export function define(command: Command): void {
   command.description("print each year's start, peak and end of season");

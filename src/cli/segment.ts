@@ -1,13 +1,14 @@
 import { parse } from "node:path";
 import { type Command, Option } from "commander";
 import { UsageError } from "../core/fault.ts";
+import { counted } from "../core/wording.ts";
 import { type BandStack, openBandStack } from "../imagery/band-stack.ts";
 import { shownWindow } from "../operations/segment/pictures.ts";
 import { type Segmented, type SegmentSettings, segmentImage } from "../operations/segment.ts";
 import { startPool } from "../pipeline/pool.ts";
 import { commaList, examples, numberBetween, wholeNumberBetween } from "./options.ts";
 import { settingsOf } from "./session.ts";
-import { counted, showProgress, tell } from "./terminal.ts";
+import { showProgress, tell } from "./terminal.ts";
 
 type SegmentOptions = SegmentSettings & { out?: string; bands?: string[]; nodata?: number };
 

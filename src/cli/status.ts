@@ -1,10 +1,11 @@
 import type { Command } from "commander";
+import { counted } from "../core/wording.ts";
 import { listRegions, regionNamed } from "../db/regions.ts";
 import { type LayerStatus, type RegionStatus, regionStatus, type SourceStatus } from "../operations/status.ts";
 import { printable } from "../table/write.ts";
 import { examples, type Format, formatOption } from "./options.ts";
 import { withDatabase } from "./session.ts";
-import { counted, printJson, printRows, shellWord, tell } from "./terminal.ts";
+import { printJson, printRows, shellWord, tell } from "./terminal.ts";
 
 /** JSON has the longer lists. */
 const NOTES_SHOWN = 10;

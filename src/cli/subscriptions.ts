@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import { PassingFault } from "../core/fault.ts";
 import { DEFAULT_MAX_AGE_DAYS, type Filter } from "../core/notice/filter.ts";
+import { counted } from "../core/wording.ts";
 import type { Database } from "../db/sql.ts";
 import { createLog } from "../log.ts";
 import {
@@ -12,7 +13,7 @@ import {
 import type { Row } from "../table/write.ts";
 import { examples, type Format, formatOption, wholeNumberBetween } from "./options.ts";
 import { withDatabase } from "./session.ts";
-import { counted, printJson, printRows, tell, writeLog } from "./terminal.ts";
+import { printJson, printRows, tell, writeLog } from "./terminal.ts";
 
 interface SubscriptionsOptions {
   test?: number;

@@ -59,11 +59,6 @@ export function printRows(format: Format, columns: string[], rows: Row[], brief 
   }
 }
 
-/** Such as `1 granule` or `1,204 granules`. */
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-}
-
 /** A word as it must be typed in a shell, for the commands that messages suggest. */
 export function shellWord(word: string): string {
   return /^[\p{L}\p{N}_./:@=+-]+$/u.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;

@@ -3,6 +3,7 @@ import { InputError } from "../core/fault.ts";
 import { shapeHectares } from "../core/geo/area.ts";
 import type { Boundary, Shape, Zone } from "../core/geo/geometry.ts";
 import { WHOLE_REGION } from "../core/raster/zone-masks.ts";
+import { firstFew } from "../core/wording.ts";
 import { insertRows, type Sql } from "./sql.ts";
 
 export interface RegionSettings {
@@ -28,10 +29,11 @@ export class NotFoundError extends InputError {
   override name = "NotFoundError";
 }
 
-/** Such as `a, b, c and 4 more`. */
+/** Enough to recognise a slip by, within a line or two. */
+const NAMES_SHOWN = 12;
+
 export function listNames(names: string[]): string {
-  const shown = 12;
-  return names.slice(0, shown).join(", ") + (names.length > shown ? ` and ${names.length - shown} more` : "");
+  return firstFew(names, NAMES_SHOWN);
 }
 
 export function listRegions(sql: Sql): Promise<Region[]> {

@@ -1,6 +1,7 @@
 /** Amazon's client builds and signs the requests. They travel as all others do, with the same limits and guards. */
 import { Readable } from "node:stream";
-import { S3Client } from "@aws-sdk/client-s3";
+import type { S3Client } from "@aws-sdk/client-s3";
+import { quietS3Client } from "./aws.ts";
 import { exchange } from "./exchange.ts";
 
 export interface ClientPlan {
@@ -40,12 +41,10 @@ async function handle(request: SdkRequest, publicOnly: boolean): Promise<{ respo
 }
 
 export function s3Client(plan: ClientPlan): S3Client {
-  // On Node 20 the library prints a notice about its own later releases, which would break a log of JSON lines.
-  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
   const key = JSON.stringify(plan);
   const client =
     clients.get(key) ??
-    new S3Client({
+    quietS3Client({
       endpoint: plan.endpoint,
       region: plan.region,
       forcePathStyle: plan.endpoint !== undefined,

@@ -1,6 +1,7 @@
 /** A message for people, in the parts that email and Slack both lay out. */
 import type { AlertRecord } from "../core/change/alert-record.ts";
 import type { Content, DigestContent, Notice } from "../core/notice/content.ts";
+import { firstFew } from "../core/wording.ts";
 import { detailOf, headlineOf, referenceOf, summaryOf, totalsOf } from "./wording.ts";
 
 export interface Entry {
@@ -67,8 +68,7 @@ function entryOf(notice: Notice, publicUrl: string | undefined): Entry {
 }
 
 function notesOf({ moreAlerts, moreRetractions }: DigestContent): string[] {
-  const unlisted = moreRetractions.length - LISTED_IDS;
-  const ids = moreRetractions.slice(0, LISTED_IDS).join(", ") + (unlisted > 0 ? ` and ${unlisted} more` : "");
+  const ids = firstFew(moreRetractions, LISTED_IDS);
   return [
     ...(moreAlerts > 0 ? [`And ${moreAlerts.toLocaleString("en")} more, of the same severity or lower.`] : []),
     ...(ids ? [`Also retracted or merged: ${moreRetractions.length === 1 ? "alert" : "alerts"} ${ids}.`] : []),

@@ -3,13 +3,11 @@
 import type { AlertRecord } from "../core/change/alert-record.ts";
 import { groupBy } from "../core/groups.ts";
 import type { Content, Notice } from "../core/notice/content.ts";
-import type { Day } from "../core/week.ts";
+import { dateOf, hectares } from "../core/wording.ts";
 import { printable } from "../table/write.ts";
 
 /** Names come from users' files, and a subject line or a chat message has only so much room. */
 const NAME_CHARACTERS = 80;
-
-const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 
 export function shortened(text: string, most: number): string {
   const characters = [...text];
@@ -18,15 +16,6 @@ export function shortened(text: string, most: number): string {
 
 function shortName(name: string): string {
   return shortened(printable(name), NAME_CHARACTERS);
-}
-
-function dateOf(day: Day): string {
-  const [year, month, date] = day.split("-").map(Number);
-  return `${date} ${MONTHS[month - 1]} ${year}`;
-}
-
-function hectares(area: number): string {
-  return `${area.toLocaleString("en", { maximumFractionDigits: area < 1 ? 2 : area < 100 ? 1 : 0 })} ha`;
 }
 
 /** Such as `4.2 ha lost in North ridge`. */

@@ -6,6 +6,7 @@ import { openBus } from "../bus/open.ts";
 import { InputError, UsageError } from "../core/fault.ts";
 import { CHANNELS, type Channel } from "../core/notice/content.ts";
 import { type Filter, filterSchema } from "../core/notice/filter.ts";
+import { counted } from "../core/wording.ts";
 import { insertDeliveries, recordAttempt } from "../db/deliveries.ts";
 import { type DeliveryFilter, type DeliveryState, queryDeliveries } from "../db/deliveries-log.ts";
 import { regionNamed } from "../db/regions.ts";
@@ -191,7 +192,7 @@ export async function sendTestMessage(
 export async function deliveryFaults(sql: Sql): Promise<string[]> {
   const waiting = (await listSubscriptions(sql)).filter((one) => one.enabled && one.pending > 0);
   return waiting.map(({ id, target, pending, last_error }) => {
-    const messages = pending === 1 ? "1 message" : `${pending} messages`;
+    const messages = counted(pending, "message");
     return `Subscription ${id} (${target}) has ${messages} left for a later run${last_error ? `: ${last_error}` : ""}.`;
   });
 }

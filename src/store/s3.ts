@@ -3,10 +3,11 @@ import {
   GetObjectCommand,
   ListObjectsV2Command,
   PutObjectCommand,
-  S3Client,
+  type S3Client,
   type S3ServiceException,
 } from "@aws-sdk/client-s3";
 import { codeOf, messageOf, PassingFault } from "../core/fault.ts";
+import { quietS3Client } from "../net/aws.ts";
 import { type S3Settings, s3Settings } from "./s3-settings.ts";
 import type { ByteRange, StoredFile, TileStore } from "./store.ts";
 
@@ -23,9 +24,7 @@ const BODY_TRIES = 3;
 /** `url` is `s3://bucket` or `s3://bucket/prefix`. Nothing is contacted until the store is used. */
 export function openS3Store(url: string, env: NodeJS.ProcessEnv): TileStore {
   const settings = s3Settings(url, env);
-  // On Node 20 the library prints a notice about its own later releases, which would break a log of JSON lines.
-  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
-  const bucket = { ...settings, client: new S3Client(settings.config) };
+  const bucket = { ...settings, client: quietS3Client(settings.config) };
   return {
     put: (key, chunks) => putObject(bucket, key, chunks),
     get: (key, range) => getObject(bucket, key, range),

@@ -1,3 +1,4 @@
+import { addCount } from "../core/groups.ts";
 import { isMissing } from "./numbers.ts";
 
 /** How far down the header is looked for, in rows that are not empty. */
@@ -18,7 +19,7 @@ function countFilled(cells: string[]): number {
 function commonest<Item>(items: Item[]): Item | undefined {
   const counts = new Map<Item, number>();
   for (const item of items) {
-    counts.set(item, (counts.get(item) ?? 0) + 1);
+    addCount(counts, item, 1);
   }
   return items.findLast((item) => counts.get(item) === Math.max(...counts.values()));
 }

@@ -1,4 +1,5 @@
 import { InputError } from "../core/fault.ts";
+import { counted } from "../core/wording.ts";
 import { readDate } from "./date-spellings.ts";
 import { holdsNumbers, isMissing } from "./numbers.ts";
 import { MOST_LINES } from "./records.ts";
@@ -11,7 +12,7 @@ import {
   withJoinedDates,
 } from "./series-columns.ts";
 import { idColumns } from "./series-ids.ts";
-import { counted, qualityColumns } from "./series-values.ts";
+import { qualityColumns } from "./series-values.ts";
 import { columnsNamed, findColumn, keepRows, quote, quoteList, requireColumn, type Table } from "./table.ts";
 import { tooLarge } from "./text.ts";
 

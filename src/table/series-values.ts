@@ -3,6 +3,7 @@ import type { QualityTest } from "../core/products/product.ts";
 import { qualityTable } from "../core/products/quality.ts";
 import { PRODUCTS } from "../core/products/table.ts";
 import { NDVI_SCALE } from "../core/raster/ndvi.ts";
+import { counted } from "../core/wording.ts";
 import { holdsNumbers, parseNumbers } from "./numbers.ts";
 import { cellError, plainName, quote, type Table } from "./table.ts";
 
@@ -32,10 +33,6 @@ const QUALITY_RULES: [RegExp, QualityTest[]][] = [
 
 function testsOf(role: string): QualityTest[] {
   return PRODUCTS.flatMap(({ quality }) => quality).find((rule) => rule.role === role)?.tests ?? [];
-}
-
-export function counted(count: number, thing: string): string {
-  return `${count.toLocaleString("en")} ${thing}${count === 1 ? "" : "s"}`;
 }
 
 export function qualityColumns({ header }: Table): number[] {

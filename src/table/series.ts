@@ -1,11 +1,12 @@
 import { InputError } from "../core/fault.ts";
 import type { Day } from "../core/week.ts";
+import { counted } from "../core/wording.ts";
 import { type DateOrder, parseDays } from "./dates.ts";
 import { readTable } from "./read.ts";
 import { type ColumnOptions, isSeriesHeader } from "./series-columns.ts";
 import { findIds } from "./series-ids.ts";
 import { toLongTable } from "./series-layout.ts";
-import { counted, readNdvi } from "./series-values.ts";
+import { readNdvi } from "./series-values.ts";
 import { cellError, type Table } from "./table.ts";
 
 /** Messages name these as the flags `--id-column`, `--date-order` and so on. */

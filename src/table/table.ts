@@ -1,4 +1,5 @@
 import { InputError } from "../core/fault.ts";
+import { firstFew } from "../core/wording.ts";
 import type { Records } from "./records.ts";
 import { printable } from "./write.ts";
 
@@ -22,8 +23,7 @@ export function quote(text: string): string {
 }
 
 export function quoteList(texts: string[]): string {
-  const rest = texts.length > LONGEST_LIST ? ` and ${texts.length - LONGEST_LIST} more` : "";
-  return texts.slice(0, LONGEST_LIST).map(quote).join(", ") + rest;
+  return firstFew(texts, LONGEST_LIST, quote);
 }
 
 /** An error that names the file, the line, the column and the cell, and goes on with `complaint`. */

@@ -1,17 +1,20 @@
 /** Numbers and dates as people read them. Days are in UTC, as the imagery's are. */
 import { type Day, dayNumber, today, type Week, weekEnd, weekStart } from "../../../src/core/week.ts";
+import {
+  dateOf as date,
+  dayAndMonth,
+  hectares,
+  MONTH_NAMES as MONTHS,
+  counted as plural,
+} from "../../../src/core/wording.ts";
 
-export const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+export { date, dayAndMonth, hectares, MONTHS, plural };
 
 /** Stands in for a figure that does not exist. */
 export const NONE = "–";
 
 export function count(value: number): string {
   return value.toLocaleString("en");
-}
-
-export function plural(value: number, noun: string, nouns = `${noun}s`): string {
-  return `${count(value)} ${value === 1 ? noun : nouns}`;
 }
 
 export function decimal(value: number | null | undefined, digits = 2): string {
@@ -35,20 +38,6 @@ export function percent(share: number): string {
     return "under 1%";
   }
   return `${share < 1 ? Math.min(99, Math.round(100 * share)) : 100}%`;
-}
-
-export function hectares(value: number): string {
-  return `${value.toLocaleString("en", { maximumFractionDigits: value < 1 ? 2 : value < 100 ? 1 : 0 })} ha`;
-}
-
-/** Such as `5 Mar`. */
-export function dayAndMonth(day: Day): string {
-  return `${Number(day.slice(8, 10))} ${MONTHS[Number(day.slice(5, 7)) - 1]}`;
-}
-
-/** Such as `5 Mar 2024`. */
-export function date(day: Day): string {
-  return `${dayAndMonth(day)} ${day.slice(0, 4)}`;
 }
 
 /** Such as `4–10 Mar 2024`. */

@@ -1,3 +1,4 @@
+import { clamp } from "../rounding.ts";
 import type { Position, Ring, Shape } from "./geometry.ts";
 import type { Grid } from "./grid.ts";
 import { mapPosition } from "./pixel-space.ts";
@@ -64,7 +65,7 @@ export function shapeHectares(shape: Shape): number {
     });
   }
   const vertices = shape.flat().reduce((sum, ring) => sum + ring.length, 0);
-  const strips = Math.min(MOST_STRIPS, Math.max(FEWEST_STRIPS, vertices));
+  const strips = clamp(vertices, FEWEST_STRIPS, MOST_STRIPS);
   return vertices === 0 ? 0 : Math.max(0, hectares - excessHectares(shape, signs, strips));
 }
 

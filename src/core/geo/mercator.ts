@@ -44,7 +44,7 @@ export function frameRound(box: Box, size: { spread: number; leastMetres: number
   const [left, bottom] = toMetres([box[0], box[1]]);
   const [right, top] = toMetres([box[2] + (box[0] > box[2] ? 360 : 0), box[3]]);
   const least = size.leastMetres / Math.cos(toDegrees([0, (top + bottom) / 2])[1] * RADIANS_PER_DEGREE);
-  const side = Math.min(WORLD_METRES, Math.max(least, size.spread * Math.max(right - left, top - bottom)));
+  const side = clamp(size.spread * Math.max(right - left, top - bottom), least, WORLD_METRES);
   return squareFrame((left + right - side) / 2, (top + bottom + side) / 2, side, size.pixels);
 }
 

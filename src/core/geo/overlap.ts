@@ -1,3 +1,4 @@
+import { clamp } from "../rounding.ts";
 import { clipShape, wrapShape } from "./clip.ts";
 import { convertRing } from "./densify.ts";
 import type { Box, Position, Shape } from "./geometry.ts";
@@ -26,7 +27,7 @@ export function footprintOf(grid: Grid): Shape {
   const toDegrees = clampingTransformer(grid.crs, WGS84);
   const locate = (pixel: Position): Position => {
     const [x, y] = mapPosition(grid, pixel);
-    const [longitude, latitude] = toDegrees([x, kind === "geographic" ? Math.max(-90, Math.min(90, y)) : y]);
+    const [longitude, latitude] = toDegrees([x, kind === "geographic" ? clamp(y, -90, 90) : y]);
     return [longitudeNear(longitude, kind === "geographic" ? x : centralMeridian), latitude];
   };
   const pixelDegrees =

@@ -1,5 +1,6 @@
 import proj4 from "proj4";
 import { InputError, messageOf } from "../fault.ts";
+import { clamp } from "../rounding.ts";
 import type { Position } from "./geometry.ts";
 import type { Crs } from "./grid.ts";
 
@@ -125,7 +126,7 @@ export function sameCrs(one: Crs, other: Crs): boolean {
 
 function agree(one: Crs, other: Crs): boolean {
   const { centralMeridian, metresPerUnit } = projectionFacts(one);
-  const latitude = Math.max(-70, Math.min(70, (parse(one).lat0 ?? 0) / RADIANS_PER_DEGREE));
+  const latitude = clamp((parse(one).lat0 ?? 0) / RADIANS_PER_DEGREE, -70, 70);
   const probes: Position[] = [
     [centralMeridian + 1, latitude + 1],
     [centralMeridian - 3, latitude + 15],
@@ -142,4 +143,12 @@ function agree(one: Crs, other: Crs): boolean {
 export function longitudeNear(longitude: number, centre: number): number {
   const away = longitude - centre;
   return Math.abs(away) <= 180 + 1e-9 ? longitude : longitude - 360 * Math.round(away / 360);
+}
+
+/** Of GRS 80 and WGS 84, in metres. */
+const MODERN_SEMI_MAJOR = 6378137;
+
+/** A datum on any other ellipsoid than those is not centred on the Earth, and needs a shift to WGS 84. */
+export function isOldEllipsoid(semiMajor: number): boolean {
+  return Math.abs(semiMajor - MODERN_SEMI_MAJOR) > 1;
 }

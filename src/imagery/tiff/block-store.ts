@@ -1,4 +1,5 @@
 import { TILE_SIZE } from "../../core/geo/grid.ts";
+import { clamp } from "../../core/rounding.ts";
 import { type ByteSource, readRanges } from "../byte-source.ts";
 import type { BlockDecoder } from "./block.ts";
 import { ARRAYS, blockBytes, type Layout, type Samples } from "./layout.ts";
@@ -120,7 +121,7 @@ export class BlockStore {
     const across = Math.min(blocksAcross, Math.ceil(SWEEP_PIXELS / blockWidth) + 1);
     const sweep = across * (Math.ceil(TILE_SIZE / blockHeight) + 1) * this.#bandsRead.size;
     const size = blockBytes(this.layout);
-    const capacity = Math.min(CACHE_BYTES.most, Math.max(CACHE_BYTES.least, sweep * size)) / size;
+    const capacity = clamp(sweep * size, CACHE_BYTES.least, CACHE_BYTES.most) / size;
     this.#dropped = [];
     for (const [oldest, planes] of this.#cache) {
       if (this.#cache.size <= capacity) {

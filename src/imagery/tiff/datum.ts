@@ -1,9 +1,6 @@
 import type { Crs, Grid } from "../../core/geo/grid.ts";
 import { mapPosition } from "../../core/geo/pixel-space.ts";
-import { transformer, WGS84 } from "../../core/geo/projection.ts";
-
-/** Metres. Datums on the ellipsoids of GRS 80 and WGS 84 are centred on the Earth, unless the table knows better. */
-const MODERN_SEMI_MAJOR = 6378137;
+import { isOldEllipsoid, transformer, WGS84 } from "../../core/geo/projection.ts";
 
 /** The GeoKey tables spell out an ellipsoid, and seldom say where it lies. */
 function ellipsoidOf({ proj }: Crs): number | undefined {
@@ -23,5 +20,6 @@ export async function withDatumShift(grid: Grid, code: number | undefined): Prom
 }
 
 export function hasUnknownDatum(crs: Crs): boolean {
-  return Math.abs((ellipsoidOf(crs) ?? MODERN_SEMI_MAJOR) - MODERN_SEMI_MAJOR) > 1 && !crs.proj.includes("+towgs84");
+  const semiMajor = ellipsoidOf(crs);
+  return semiMajor !== undefined && isOldEllipsoid(semiMajor) && !crs.proj.includes("+towgs84");
 }

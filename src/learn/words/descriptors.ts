@@ -64,12 +64,10 @@ async function* parquetChunks(
 }
 
 async function upload(url: string, chunks: AsyncIterable<Uint8Array>): Promise<void> {
-  const { S3Client } = await import("@aws-sdk/client-s3");
+  const { quietS3Client } = await import("../../net/aws.ts");
   const { Upload } = await import("@aws-sdk/lib-storage");
   const { s3Settings } = await import("../../store/s3-settings.ts");
-  // On Node 20 the library prints a notice about its own later releases.
-  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
-  const client = new S3Client(s3Settings(url, process.env).config);
+  const client = quietS3Client(s3Settings(url, process.env).config);
   const { bucket, key } = splitS3(url);
   try {
     await new Upload({

@@ -1,0 +1,30 @@
+/** Counts, lists, areas and dates, worded alike in the terminal, in messages and on the dashboard. */
+import type { Day } from "./week.ts";
+
+export const MONTH_NAMES = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+
+/** Such as `1 granule` or `1,204 granules`. */
+export function counted(count: number, noun: string, nouns: string = `${noun}s`): string {
+  return `${count.toLocaleString("en")} ${count === 1 ? noun : nouns}`;
+}
+
+/** Such as `a, b, c and 4 more`. */
+export function firstFew<Item>(items: Item[], most: number, show: (item: Item) => string = String): string {
+  const shown = items.slice(0, most).map(show).join(", ");
+  return items.length > most ? `${shown} and ${items.length - most} more` : shown;
+}
+
+/** Such as `0.45 ha`, `4.2 ha` or `1,204 ha`. */
+export function hectares(area: number): string {
+  return `${area.toLocaleString("en", { maximumFractionDigits: area < 1 ? 2 : area < 100 ? 1 : 0 })} ha`;
+}
+
+/** Such as `5 Mar`. */
+export function dayAndMonth(day: Day): string {
+  return `${Number(day.slice(8, 10))} ${MONTH_NAMES[Number(day.slice(5, 7)) - 1]}`;
+}
+
+/** Such as `5 Mar 2024`. */
+export function dateOf(day: Day): string {
+  return `${dayAndMonth(day)} ${day.slice(0, 4)}`;
+}
