@@ -16,7 +16,7 @@ export interface BoundaryFile {
 type Warn = (message: string) => void;
 
 /** Each zone has a row for every week. */
-export const MAX_ZONES = 10_000;
+const MAX_ZONES = 10_000;
 
 /** A name is a key in the database and a label on charts. */
 const LONGEST_ZONE_NAME = 200;

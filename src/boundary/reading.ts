@@ -37,7 +37,7 @@ export interface Reading {
 }
 
 /** For a file, and for each file unpacked from an archive. */
-export const MAX_BYTES = 200_000_000;
+const MAX_BYTES = 200_000_000;
 
 /** Reading this many takes nearly 2 GB of memory. */
 export const MAX_VERTICES = 5_000_000;

@@ -16,7 +16,7 @@ export interface QueryResult {
 }
 
 /** The answer is held in memory. */
-export const MOST_ROWS = 1_000_000;
+const MOST_ROWS = 1_000_000;
 
 /** It gives the columns' names, then each row. A fetch past the end leaves the record's columns, with nulls. */
 const RUNNER = `create function pg_temp.run_query(query text) returns setof text[] security definer language plpgsql as $$

@@ -41,7 +41,7 @@ const MOST_REDIRECTS = 10;
 
 export const RANGE_NOT_SATISFIABLE = 416;
 
-export function mustBePublic(access: Access): boolean {
+function mustBePublic(access: Access): boolean {
   return access.publicOnly === true || access.listedOn === "public";
 }
 

@@ -43,7 +43,7 @@ export interface WeekSpan {
 
 /** Every stored observation of each tile is decoded, so these bound a request to some seconds. */
 export const MOST_AREA_TILES = 25;
-export const MOST_AREA_PIXELS = 1_000_000;
+const MOST_AREA_PIXELS = 1_000_000;
 
 const SQUARE_METRES_PER_HECTARE = 10_000;
 const TOO_LARGE = "Give a smaller polygon, or add it as a region of its own.";

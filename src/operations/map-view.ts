@@ -17,7 +17,7 @@ export interface ViewChoice {
 }
 
 /** A calendar year can touch this many weeks. */
-export const MOST_VIEW_WEEKS = 54;
+const MOST_VIEW_WEEKS = 54;
 
 export function weekView(kind: View["kind"], week: Week): View {
   return { kind, from: weekStart(week), to: weekEnd(week) };

@@ -125,7 +125,7 @@ export async function createSubscription(
   return { ...(await getSubscription(sql, await insertSubscription(sql, subscription))), secret };
 }
 
-export async function getSubscription(sql: Sql, id: number): Promise<SubscriptionRecord> {
+async function getSubscription(sql: Sql, id: number): Promise<SubscriptionRecord> {
   return recordOf(await subscriptionNumbered(sql, id));
 }
 

@@ -31,7 +31,7 @@ export interface SeriesTable {
 }
 
 /** The id of the only series of a table that names none. */
-export const ONLY_SERIES = "1";
+const ONLY_SERIES = "1";
 
 function sortObservations({ observations }: Series): void {
   observations.sort((one, other) => (one.day === other.day ? one.ndvi - other.ndvi : one.day < other.day ? -1 : 1));

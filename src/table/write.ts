@@ -39,7 +39,7 @@ export function csvLine(cells: Cell[]): string {
 }
 
 /** The header and then each row, with line breaks, for streaming. */
-export function* csvLines(columns: string[], rows: Iterable<Row>): Generator<string> {
+function* csvLines(columns: string[], rows: Iterable<Row>): Generator<string> {
   yield csvLine(columns);
   for (const row of rows) {
     yield csvLine(columns.map((column) => cellOf(row, column)));

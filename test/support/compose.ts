@@ -16,7 +16,7 @@ import { startPostgres } from "./postgres.ts";
 import { startS3 } from "./s3.ts";
 import { scratchFolder } from "./scratch.ts";
 
-export const ROLES = ["server", "poller", "worker", "notifier"];
+const ROLES = ["server", "poller", "worker", "notifier"];
 
 const STARTS = 3;
 

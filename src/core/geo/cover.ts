@@ -21,7 +21,7 @@ export interface Cover {
 }
 
 /** Counts of pixels fit in 32 bits. That is 1.8 million km² of Landsat, and all land at MODIS's 500 m. */
-export const MAX_REGION_PIXELS = 2_000_000_000;
+const MAX_REGION_PIXELS = 2_000_000_000;
 
 /** Keeps tile numbers within 32 bits, and still spans the world's width in pixels of 5 m. */
 const MAX_GRID_SIDE = 10_000_000;

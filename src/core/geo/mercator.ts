@@ -10,7 +10,7 @@ const WORLD_METRES = 2 * Math.PI * RADIUS;
 /** Where the square map ends. */
 export const LAST_LATITUDE = 85.051_128_78;
 
-export const MAP_TILE_SIZE = 256;
+const MAP_TILE_SIZE = 256;
 
 const WEB_MERCATOR: Crs = { proj: `+proj=merc +a=${RADIUS} +b=${RADIUS} +units=m +no_defs`, epsg: 3857 };
 

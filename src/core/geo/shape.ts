@@ -61,7 +61,7 @@ export function rewind(polygon: Polygon): Polygon {
   return polygon.map((ring, index) => (signedArea(ring) > 0 === (index === 0) ? ring : ring.toReversed()));
 }
 
-export function ringContains(ring: Ring, [x, y]: Position): boolean {
+function ringContains(ring: Ring, [x, y]: Position): boolean {
   let inside = false;
   for (let at = 1; at < ring.length; at++) {
     const from = ring[at - 1];

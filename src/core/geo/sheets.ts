@@ -3,7 +3,7 @@ import { type Runs, rowsOfRuns } from "../raster/runs.ts";
 import { type Grid, intersectWindows, type Tile, tilesAcross, tileWindow, type Window } from "./grid.ts";
 
 /** A sheet is this many tiles each way: large enough that few of a file's blocks are inflated for two sheets. */
-export const SHEET_SIZE = 8;
+const SHEET_SIZE = 8;
 
 /** Groups tiles by the sheet that they lie in, keeping their order. */
 export function inSheets(grid: Grid, tiles: Tile[]): Tile[][] {

@@ -68,7 +68,7 @@ const FIELD_TYPES: Record<number, [number, ReadNumber] | undefined> = {
 };
 
 /** Four million blocks of 256 × 256 make an image half a million pixels square. */
-export const MOST_VALUES = 2 ** 22;
+const MOST_VALUES = 2 ** 22;
 
 /** Real directories have a few dozen. */
 const MOST_ENTRIES = 1000;

@@ -38,7 +38,7 @@ export function blocksOf(layout: Layout, placement: Placement, runs: Runs): Set<
 }
 
 /** Copies what a block and a window share, leaving out the padding of blocks at the image's edges. */
-export function copyBlock(layout: Layout, block: number, samples: Samples, window: Window, into: Samples): void {
+function copyBlock(layout: Layout, block: number, samples: Samples, window: Window, into: Samples): void {
   const { blockWidth, blockHeight, blocksAcross } = layout;
   const left = (block % blocksAcross) * blockWidth;
   const top = Math.floor(block / blocksAcross) * blockHeight;

@@ -22,7 +22,7 @@ export interface Workplace {
   tell(text: string): void;
 }
 
-export const IMAGE_NAME = /\.(?:jpe?g|jfif|png|tiff?)$/i;
+const IMAGE_NAME = /\.(?:jpe?g|jfif|png|tiff?)$/i;
 
 /** Enough for a task to outweigh the cost of sending it. */
 export const IMAGES_IN_TASK = 16;
