@@ -28,7 +28,7 @@ async function weigh(instance: Instance, what: string): Promise<Line[]> {
   const [ndvi, expected, checkpoints] = await Promise.all(
     ["ndvi", "expected", "checkpoints"].map((kind) => bytesUnder(instance.settings.store, kind)),
   );
-  const line = (work: string, bytes: number, count = observations, unit = "an observation"): Line => ({
+  const line = (work: string, bytes: number, count: number = observations, unit: string = "an observation"): Line => ({
     work,
     figure: `${(bytes / count).toFixed(3)} bytes ${unit}`,
     peer: `${(bytes / 1e6).toFixed(1)} MB in all`,

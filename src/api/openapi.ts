@@ -24,7 +24,7 @@ export function responseOf(description: string, content: Content): object {
 const PROBLEMS = { default: responseOf("What went wrong.", { [PROBLEM_TYPE]: Problem }) };
 
 /** A route's responses, from a JSON schema or from schemas by media type. */
-export function answers(content: z.ZodType | Content, status = 200): Record<string, object> {
+export function answers(content: z.ZodType | Content, status: number = 200): Record<string, object> {
   const byType = content instanceof z.ZodType ? { [JSON_TYPE]: content } : content;
   return { [status]: responseOf("Success.", byType), ...PROBLEMS };
 }

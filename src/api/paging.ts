@@ -26,7 +26,7 @@ export function linkAgain(request: FastifyRequest, changes: Parameters = {}): st
 }
 
 /** The items to give, out of `total`. A file is whole unless a limit is asked for. */
-export function rangeOf(paging: Paging, total: number, usual = USUAL_ITEMS): { limit: number; offset: number } {
+export function rangeOf(paging: Paging, total: number, usual: number = USUAL_ITEMS): { limit: number; offset: number } {
   const { limit, offset = 0, format = "json" } = paging;
   if (limit !== undefined || format === "json") {
     return { limit: limit ?? usual, offset };

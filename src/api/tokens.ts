@@ -31,13 +31,13 @@ export function sessionCookie(token: Token | undefined, secure: boolean): string
   return `${COOKIE}=${value}; Max-Age=${age}; Path=/; HttpOnly; SameSite=Strict${secure ? "; Secure" : ""}`;
 }
 
-function findSession({ tokens }: Policy, cookies = ""): Token | undefined {
+function findSession({ tokens }: Policy, cookies: string = ""): Token | undefined {
   const [, session = "", expires = "0"] = new RegExp(`(?:^|;\\s*)${COOKIE}=((\\d+)\\.[\\w-]+)`).exec(cookies) ?? [];
   const live = Number(expires) * 1000 > Date.now();
   return tokens.filter((token) => isSame(sessionOf(token, Number(expires)), session) && live)[0];
 }
 
-function tokenInHeader(authorization = ""): string | undefined {
+function tokenInHeader(authorization: string = ""): string | undefined {
   const [, scheme = "", value] = /^(bearer|basic) +(\S+)$/i.exec(authorization) ?? [];
   return scheme.toLowerCase() === "basic"
     ? Buffer.from(value, "base64")

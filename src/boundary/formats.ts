@@ -56,7 +56,7 @@ async function readText(bytes: Buffer, sidecars: Sidecars, reading: Reading): Pr
 }
 
 /** Reads one file of a bundle, knowing its format by its content. */
-export async function readFile(bundle: Bundle, name: string, reading: Reading, archives = 0): Promise<Layer> {
+export async function readFile(bundle: Bundle, name: string, reading: Reading, archives: number = 0): Promise<Layer> {
   if (SHAPEFILE_PART.test(name)) {
     const shp = findBeside(bundle, name, "shp");
     if (!shp) {
@@ -92,7 +92,7 @@ export async function readFile(bundle: Bundle, name: string, reading: Reading, a
 }
 
 /** Reads the boundary file in a folder or an archive. Where there are several, each counts as a layer. */
-export async function readBundle(bundle: Bundle, reading: Reading, archives = 0): Promise<Layer> {
+export async function readBundle(bundle: Bundle, reading: Reading, archives: number = 0): Promise<Layer> {
   const names = bundle.names.filter((name) => !CLUTTER.test(name) && !name.endsWith("/"));
   const main = names.filter((name) => MAIN_FILE.test(name));
   const files = main.length > 0 ? main : names.filter((name) => /\.(json|zip)$/i.test(name));

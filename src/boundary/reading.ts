@@ -76,7 +76,7 @@ export function startReading(options: BoundaryOptions, warn: (message: string) =
 }
 
 /** Starts a feature with no geometry at the end of a list. */
-export function addFeature(features: Feature[], properties = new Map<string, string>()): Feature {
+export function addFeature(features: Feature[], properties: Map<string, string> = new Map()): Feature {
   const feature: Feature = { properties, shape: [], lines: [], points: [] };
   if (features.push(feature) > MAX_FEATURES) {
     throw tooMany("features");

@@ -21,7 +21,7 @@ async function isListFile(location: string): Promise<boolean> {
 export async function openCatalog(
   source: SourceSettings,
   shape: () => Promise<Shape>,
-  glance = false,
+  glance: boolean = false,
 ): Promise<Catalog> {
   const { location } = source;
   const inquiry = async (): Promise<Inquiry> => ({ source, shape: await shape(), glance });

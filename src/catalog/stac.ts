@@ -29,7 +29,7 @@ function stacCatalog({ source, shape }: Inquiry, documents: Documents): Catalog 
   const products = productsOf(source);
   const meets = boxTest(shape);
   // A box of six numbers has heights.
-  const isNear: BoxTest = (bbox = []) =>
+  const isNear: BoxTest = (bbox: number[] = []) =>
     ![4, 6].includes(bbox.length) || meets([bbox[0], bbox[1], bbox[bbox.length / 2], bbox[bbox.length / 2 + 1]]);
   const seen: Asset[] = [];
 

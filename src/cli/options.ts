@@ -65,7 +65,7 @@ export function commaList(text: string, earlier: string[] = []): string[] {
 
 /** As `commaList`, of known words or `all`. */
 export function someOf<Word extends string>(words: readonly Word[]): (text: string, earlier?: Word[]) => Word[] {
-  return (text, earlier = []) => {
+  return (text, earlier: Word[] = []) => {
     const chosen = text === "all" ? words : commaList(text);
     if (!chosen.every((word): word is Word => words.includes(word as Word))) {
       throw new InvalidArgumentError(`Give one or more of ${words.join(", ")}, or all.`);

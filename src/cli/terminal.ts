@@ -49,7 +49,7 @@ export function printJson(value: unknown): void {
 }
 
 /** `brief` names the columns that fit a terminal. CSV and JSON always have them all. */
-export function printRows(format: Format, columns: string[], rows: Row[], brief = columns): void {
+export function printRows(format: Format, columns: string[], rows: Row[], brief: string[] = columns): void {
   if (format === "json") {
     printJson(rows);
   } else if (format === "csv") {

@@ -32,7 +32,12 @@ function asJsonValue(value: unknown): unknown {
  * Inserts many rows in one statement. Their camelCase fields name the columns, and every row has the same fields.
  * `table` and `clauses` (such as `on conflict` or `returning`) are SQL, never users' text.
  */
-export async function insertRows<Row = never>(sql: Sql, table: string, rows: object[], clauses = ""): Promise<Row[]> {
+export async function insertRows<Row = never>(
+  sql: Sql,
+  table: string,
+  rows: object[],
+  clauses: string = "",
+): Promise<Row[]> {
   if (rows.length === 0) {
     return [];
   }

@@ -7,7 +7,7 @@ import { PassingFault } from "../core/fault.ts";
 export class Hiccup extends Error {
   readonly strained: boolean;
 
-  constructor(message: string, strained = false) {
+  constructor(message: string, strained: boolean = false) {
     super(message);
     this.strained = strained;
   }

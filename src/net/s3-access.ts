@@ -11,7 +11,7 @@ export function s3Endpoint(access: Access): string | undefined {
 }
 
 /** Refuses a bucket that is known, or declared by its catalog, to charge, unless the user agreed to pay. */
-export function requireConsentToPay(href: string, access: Access, declared = false): void {
+export function requireConsentToPay(href: string, access: Access, declared: boolean = false): void {
   const { bucket } = splitS3(href);
   if (isS3(href) && (declared || PAID_BUCKETS.includes(bucket)) && !access.requesterPays && !access.endpoint) {
     throw new InputError(

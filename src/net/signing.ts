@@ -46,7 +46,12 @@ async function listingGrant(href: string, access: Access): Promise<Grant> {
 }
 
 /** Reads that start together share one request for a grant, and those that are refused together one renewal. */
-async function signWith(key: string, obtain: () => Promise<Grant>, href: string, renewed = false): Promise<Signed> {
+async function signWith(
+  key: string,
+  obtain: () => Promise<Grant>,
+  href: string,
+  renewed: boolean = false,
+): Promise<Signed> {
   const known = grants.get(key);
   const pending = known ?? obtain();
   grants.set(key, pending);

@@ -51,7 +51,7 @@ export async function alertHistory(
   bench: Workbench,
   { kind, layer, zone, shape }: LocatedAlert,
   span: WeekSpan,
-  mostTiles = MOST_AREA_TILES,
+  mostTiles: number = MOST_AREA_TILES,
 ): Promise<AreaHistory & { sampled: boolean }> {
   if (kind !== "patch") {
     const rows = await queryWeeks(bench.sql, layer.id, { zone, ...span });

@@ -104,7 +104,7 @@ function recordOf(subscription: SubscriptionState): SubscriptionRecord {
 export async function createSubscription(
   sql: Sql,
   request: SubscriptionRequest,
-  { allowPrivate = false } = {},
+  { allowPrivate = false }: { allowPrivate?: boolean } = {},
 ): Promise<SubscriptionRecord & { secret: string | null }> {
   const parsed = subscriptionSchema.safeParse(request);
   if (!parsed.success) {
@@ -140,7 +140,7 @@ export async function removeSubscription(sql: Sql, id: number): Promise<void> {
 }
 
 /** Enabling one, even if it is enabled already, makes its waiting messages due now. */
-export async function enableSubscription(sql: Sql, id: number, enabled = true): Promise<SubscriptionRecord> {
+export async function enableSubscription(sql: Sql, id: number, enabled: boolean = true): Promise<SubscriptionRecord> {
   await subscriptionNumbered(sql, id);
   await (enabled ? resumeSubscription(sql, id) : pauseSubscription(sql, id, "Disabled on request"));
   return getSubscription(sql, id);

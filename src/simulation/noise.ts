@@ -1,5 +1,5 @@
 /** A number in [0, 1) that depends only on its arguments, so that any place or day can be made without the others. */
-export function chance(seed: number, first: number, second = 0): number {
+export function chance(seed: number, first: number, second: number = 0): number {
   let bits = Math.imul(seed, 0x9e3779b1) ^ Math.imul(first, 0x85ebca6b);
   bits = Math.imul(bits ^ (bits >>> 15), 0x2c1b3c6d) + Math.imul(second, 0xc2b2ae35);
   bits = Math.imul(bits ^ (bits >>> 13), 0x297a2d39);
@@ -29,7 +29,7 @@ export function ease(low: number, high: number, value: number): number {
 }
 
 /** Smooth noise in (-1, 1) with features one unit apart. `wrap` is one less than the period, a power of two. */
-export function smoothNoise(seed: number, x: number, y: number, wrap = -1): number {
+export function smoothNoise(seed: number, x: number, y: number, wrap: number = -1): number {
   const column = Math.floor(x);
   const row = Math.floor(y);
   const across = ease(0, 1, x - column);

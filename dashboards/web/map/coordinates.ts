@@ -6,7 +6,7 @@ import { place } from "../words/format.ts";
 /** Shows where the pointer is, or with no pointer on the map, where the middle is. */
 export function addCoordinates(map: OpenMap): void {
   const element = Object.assign(document.createElement("div"), { className: "coordinates" });
-  const show = (coordinate = map.getView().getCenter()): void => {
+  const show = (coordinate: number[] | undefined = map.getView().getCenter()): void => {
     element.textContent = coordinate ? place(toLonLat(coordinate)) : "";
   };
   map.addControl(new Control({ element }));

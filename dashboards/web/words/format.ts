@@ -17,7 +17,7 @@ export function count(value: number): string {
   return value.toLocaleString("en");
 }
 
-export function decimal(value: number | null | undefined, digits = 2): string {
+export function decimal(value: number | null | undefined, digits: number = 2): string {
   if (value === null || value === undefined) {
     return NONE;
   }
@@ -27,7 +27,7 @@ export function decimal(value: number | null | undefined, digits = 2): string {
     .replace("-", "−");
 }
 
-export function signed(value: number | null | undefined, digits = 2): string {
+export function signed(value: number | null | undefined, digits: number = 2): string {
   const text = decimal(value, digits);
   return /^[\d.]*[1-9]/.test(text) ? `+${text}` : text;
 }

@@ -29,7 +29,7 @@ const COLLECTIONS = {
   regions: { title: "Regions", description: "The boundaries that are watched.", readExtent: readRegionExtent },
 };
 
-export function link(request: FastifyRequest, rel: string, path: string, type = JSON_TYPE): Link {
+export function link(request: FastifyRequest, rel: string, path: string, type: string = JSON_TYPE): Link {
   return { rel, type, href: linkTo(request, path) };
 }
 

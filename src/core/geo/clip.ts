@@ -116,7 +116,7 @@ export function clipShape(shape: Shape, box: Box): Shape {
 }
 
 /** Cuts a shape at the meridian opposite `centre`, and moves what lay beyond by whole turns to within half a turn of it. */
-export function wrapShape(shape: Shape, centre = 0): Shape {
+export function wrapShape(shape: Shape, centre: number = 0): Shape {
   return shape.flatMap((polygon) => {
     const [west, , east] = boxOfRing(polygon[0]);
     const parts: Shape[] = [];

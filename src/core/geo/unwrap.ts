@@ -40,7 +40,7 @@ function unwrapRing(ring: Ring, maySpanMap: boolean): Ring {
 }
 
 /** Lets longitudes run on past ±180 where an edge jumps across the antimeridian. A ring that never jumps is not copied. */
-export function unwrapPolygon(polygon: Polygon, { maySpanMap = false } = {}): Polygon {
+export function unwrapPolygon(polygon: Polygon, { maySpanMap = false }: { maySpanMap?: boolean } = {}): Polygon {
   const [outer, ...holes] = polygon.map((ring) => unwrapRing(ring, maySpanMap));
   const [west, , east] = boxOfRing(outer);
   const beside = (hole: Ring): Ring => {

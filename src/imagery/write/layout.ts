@@ -69,7 +69,7 @@ function escapeXml(text: string): string {
 
 function metadataFields({ metadata = {}, descriptions = [], scale, bands = 1 }: GeoTiffLayout): Field[] {
   // GDAL escapes a value twice, and so unescapes it twice.
-  const item = (name: string, value: string, attributes = ""): string =>
+  const item = (name: string, value: string, attributes: string = ""): string =>
     `<Item name="${escapeXml(name)}"${attributes}>${escapeXml(escapeXml(value))}</Item>`;
   const bandItems = (role: string, values: string[]): string[] =>
     values.map((value, band) => item(role.toUpperCase(), value, ` sample="${band}" role="${role}"`));

@@ -21,14 +21,14 @@ export function allocatePlanes<Planes>(pixels: number, layOut: (take: TakePlane)
     return offset;
   };
   const nothing = new ArrayBuffer(0);
-  layOut((type, length = pixels) => {
+  layOut((type, length: number = pixels) => {
     reserve(length * type.BYTES_PER_ELEMENT);
     return new type(nothing, 0, 0);
   });
   const buffer = new ArrayBuffer(used);
   used = 0;
   return [
-    layOut((type, length = pixels) => new type(buffer, reserve(length * type.BYTES_PER_ELEMENT), length)),
+    layOut((type, length: number = pixels) => new type(buffer, reserve(length * type.BYTES_PER_ELEMENT), length)),
     buffer,
   ];
 }
