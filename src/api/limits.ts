@@ -9,6 +9,7 @@ export const UPLOAD_BYTES = 20_000_000;
 /** Base64 takes four bytes for three. */
 export const UPLOAD_BODY_BYTES = Math.ceil((UPLOAD_BYTES * 4) / 3) + BODY_BYTES;
 
+/** Half of the 8 kB that common proxies allow a request's first line. */
 export const LONGEST_URL = 4096;
 
 /** For a name, a note or a location. */

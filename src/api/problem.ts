@@ -34,6 +34,7 @@ const FIELD_OF_FLAG = new Map([
   ["--no-check", '"check": false'],
 ]);
 
+/** A wrong polygon can have a fault at every vertex, and the first few show what is amiss. */
 const MOST_FIELDS_NAMED = 20;
 
 /** Too large a number for its column: no row has it. */

@@ -42,6 +42,8 @@ const WGS84_NAMES = /^((.*[:/])?CRS:?84h?|WGS[ _]?(19)?84)$/i;
 const EPSG_CODE = /^(?:.*EPSG(?:.*[:/#])?\s*|ESRI:+)?(\d{4,6})$/i;
 const WEB_MERCATOR_ALIASES = [900913, 102100, 102113, 3785];
 const CORRECTIONS: Record<string, string | undefined> = table.corrections;
+
+/** Characters. Real WKT has a few thousand at most, and patterns are run over all of it. */
 const LONGEST_DEFINITION = 20_000;
 
 function unsupported(name: string): InputError {

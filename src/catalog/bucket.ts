@@ -17,6 +17,7 @@ const PROVIDER_BUCKETS = ["usgs-landsat", "modis-pds", "astraea-opendata"];
 /** A thousand requests, and some hundred megabytes of memory. */
 const MOST_KEYS = 1_000_000;
 
+/** A listing is mostly waiting, so several overlap. A batch is held in memory whole. */
 const SHELVES_AT_ONCE = 8;
 
 /** As in a folder: drafts, resource forks and wastebaskets. */

@@ -6,6 +6,7 @@ import { shownUrl } from "../net/url.ts";
 import { readListing, resolveHref } from "./links.ts";
 import { linksOf, parseStac, type StacDocument } from "./stac-document.ts";
 
+/** The documents are small, so the time goes in round trips, which overlap. */
 const DOCUMENTS_AT_ONCE = 16;
 
 /** Each costs a request at every sweep, so a larger catalog needs an API. */

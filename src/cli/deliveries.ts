@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { DELIVERY_STATES, type DeliveryState } from "../db/deliveries-log.ts";
-import { listDeliveries } from "../operations/subscriptions.ts";
+import { listDeliveries } from "../operations/deliveries.ts";
 import { examples, type Format, formatOption, someOf, wholeNumberBetween } from "./options.ts";
 import { withDatabase } from "./session.ts";
 import { printJson, printRows, tell } from "./terminal.ts";

@@ -25,6 +25,7 @@ interface RunOptions {
 
 const NO_REGIONS = "There is no region yet: add one with `leafwatch add`.";
 
+/** Time for the last lines to reach a pipe before the process is ended. */
 const LAST_WRITES_MS = 500;
 
 /** True if all went well. */

@@ -5,6 +5,8 @@ import { migrate, SCHEMA } from "./migrate.ts";
 import { camelCase, type Database, type Sql } from "./sql.ts";
 
 const DEADLOCK = "40P01";
+
+/** Postgres undoes one side of a deadlock and lets the other through, so a further try seldom meets it again. */
 const DEADLOCK_TRIES = 4;
 
 const SESSION_SETTINGS = [

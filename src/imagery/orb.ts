@@ -24,6 +24,7 @@ interface OpenCv {
   onRuntimeInitialized(): void;
 }
 
+/** OpenCV's default. */
 const MOST_KEYPOINTS = 500;
 
 /** Overhead imagery has one scale, so OpenCV's eight levels would mostly cost time. */

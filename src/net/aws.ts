@@ -1,3 +1,7 @@
+/**
+ * The SDK's releases from January 2027 on need Node 22, so package.json pins its two packages. For those that they
+ * depend on, npm prefers a release whose `engines` admits the Node that is running.
+ */
 import { S3Client, type S3ClientConfig } from "@aws-sdk/client-s3";
 
 export function quietS3Client(config: S3ClientConfig): S3Client {

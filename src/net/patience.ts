@@ -22,6 +22,7 @@ export interface Patience {
   timeoutMs: number;
 }
 
+/** Three pauses, of some seconds in all, ride out a hiccup. After that the job is put off, which holds no worker. */
 const TRIES = 4;
 const DEFAULT_TIMEOUT_MS = 60_000;
 const DEFAULT_FIRST_PAUSE_MS = 500;

@@ -9,6 +9,7 @@ import { repeat } from "../pipeline/repeat.ts";
 import type { Context } from "../pipeline/stage.ts";
 import { type Outlets, send } from "./send.ts";
 
+/** Another process may fill the outbox, so it is polled, and a message waits up to this long. */
 const LOOK_PAUSE_MS = 500;
 
 /** The subscribers of a process that was killed wait this long for another. A live one renews with every look. */

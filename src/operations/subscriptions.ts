@@ -1,4 +1,4 @@
-/** Subscriptions and their delivery log, for the command and the API. Only `createSubscription` gives out a secret. */
+/** Subscriptions, for the command and the API. Only `createSubscription` gives out a secret. */
 import type { Logger } from "pino";
 import { z } from "zod";
 import { kafkaSettings } from "../bus/kafka-settings.ts";
@@ -8,7 +8,6 @@ import { CHANNELS, type Channel } from "../core/notice/content.ts";
 import { type Filter, filterSchema } from "../core/notice/filter.ts";
 import { counted } from "../core/wording.ts";
 import { insertDeliveries, recordAttempt } from "../db/deliveries.ts";
-import { type DeliveryFilter, type DeliveryState, queryDeliveries } from "../db/deliveries-log.ts";
 import { regionNamed } from "../db/regions.ts";
 import type { Database, Sql } from "../db/sql.ts";
 import {
@@ -27,6 +26,7 @@ import { readDeliverySettings } from "../notify/settings.ts";
 import { isPosted, shownTarget, targetFault } from "../notify/target.ts";
 import { isSecret, newSecret } from "../notify/webhook.ts";
 import { summaryOf } from "../notify/wording.ts";
+import { type DeliveryRecord, listDeliveries } from "./deliveries.ts";
 
 export const subscriptionSchema = filterSchema
   .extend({
@@ -66,22 +66,6 @@ export type SubscriptionRecord = Filter & {
   pending: number;
   last_error: string | null;
   created_at: string;
-};
-
-export type DeliveryRecord = {
-  id: string;
-  subscription: number;
-  channel: Channel;
-  summary: string;
-  alerts: number[];
-  state: DeliveryState;
-  attempts: number;
-  /** The cause of the latest try, if that failed. */
-  error: string | null;
-  created_at: string;
-  finished_at: string | null;
-  next_try_at: string | null;
-  tries: { at: string; error: string | null }[];
 };
 
 function recordOf(subscription: SubscriptionState): SubscriptionRecord {
@@ -144,26 +128,6 @@ export async function enableSubscription(sql: Sql, id: number, enabled: boolean 
   await subscriptionNumbered(sql, id);
   await (enabled ? resumeSubscription(sql, id) : pauseSubscription(sql, id, "Disabled on request"));
   return getSubscription(sql, id);
-}
-
-export async function listDeliveries(sql: Sql, filter: DeliveryFilter = {}): Promise<DeliveryRecord[]> {
-  if (filter.subscriptionId !== undefined) {
-    await subscriptionNumbered(sql, filter.subscriptionId);
-  }
-  return (await queryDeliveries(sql, filter)).map((delivery) => ({
-    id: delivery.messageId,
-    subscription: delivery.subscriptionId,
-    channel: delivery.channel,
-    summary: delivery.summary,
-    alerts: delivery.alertIds,
-    state: delivery.state,
-    attempts: delivery.tries.length,
-    error: delivery.tries.at(-1)?.error ?? null,
-    created_at: delivery.createdAt.toISOString(),
-    finished_at: delivery.finishedAt?.toISOString() ?? null,
-    next_try_at: delivery.nextTryAt?.toISOString() ?? null,
-    tries: delivery.tries.map(({ at, error }) => ({ at: new Date(at).toISOString(), error })),
-  }));
 }
 
 /** Tries once, now, from this process, and logs it. The record's `state` and `error` say how it went. */

@@ -14,6 +14,7 @@ export interface Table extends Records {
   notes: string[];
 }
 
+/** With these, a message stays a few lines long whatever the file holds. */
 const LONGEST_QUOTE = 60;
 const LONGEST_LIST = 12;
 

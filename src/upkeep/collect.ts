@@ -11,6 +11,8 @@ import { claimStore, readOthersClaims } from "./claims.ts";
 export const GRACE_HOURS = 24;
 
 const HOUR_MS = 3_600_000;
+
+/** An interruption is noticed between batches. */
 const REMOVALS_AT_ONCE = 256;
 
 /** `.part` is the draft of a writer that was killed. Any other file is not ours to judge. */

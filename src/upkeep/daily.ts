@@ -20,6 +20,7 @@ export const RETRACTED_DAYS = 180;
 /** A claim or a removed layer's folder is remembered this long, for a frozen process that writes to it late. */
 const BOOKKEEPING_DAYS = 30;
 
+/** The daily turn is kept in the database, so it is taken within an hour of falling due, by whichever process looks. */
 const LOOK_PAUSE_MS = 3_600_000;
 const CHORE = "collect";
 

@@ -4,7 +4,8 @@ import { setbackOf } from "../../src/core/notice/retry.ts";
 import { subscriptionNumbered } from "../../src/db/subscriptions.ts";
 import { startCourier } from "../../src/notify/courier.ts";
 import { send } from "../../src/notify/send.ts";
-import { enableSubscription, listDeliveries, listSubscriptions } from "../../src/operations/subscriptions.ts";
+import { listDeliveries } from "../../src/operations/deliveries.ts";
+import { enableSubscription, listSubscriptions } from "../../src/operations/subscriptions.ts";
 import { shareNotifier } from "./notifier.ts";
 
 const setUp = shareNotifier();

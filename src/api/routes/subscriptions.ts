@@ -1,8 +1,8 @@
 import { countDeliveries } from "../../db/deliveries-log.ts";
+import { listDeliveries } from "../../operations/deliveries.ts";
 import {
   createSubscription,
   enableSubscription,
-  listDeliveries,
   listSubscriptions,
   removeSubscription,
   sendTestMessage,

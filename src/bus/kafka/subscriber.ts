@@ -20,6 +20,7 @@ const MOST_WAITING = 4000;
 /** A crash repeats at most this much finished work, and a busy topic does not commit for every message. */
 const COMMIT_MS = 100;
 
+/** The pause doubles with each crash, so that a blip costs little and a broker that is down is not hammered. */
 const FIRST_RESTART_MS = 100;
 const LONGEST_RESTART_MS = 5000;
 

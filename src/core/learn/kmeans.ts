@@ -22,6 +22,7 @@ export interface Clustering {
   cost: number;
 }
 
+/** A bound on the time, for points on which the cost keeps creeping down. */
 const MOST_ITERATIONS = 100;
 
 /** Iteration ends once it lowers the cost by less than this share. */
