@@ -21,6 +21,9 @@ const FRESH_SHARE = 0.6;
 /** People watch for losses. Regrowth is news, but seldom calls for action. */
 const GAIN_SHARE = 0.4;
 
+/** Even restless cover counts for something, so that size and depth still put its changes in order. */
+const RESTLESS_SHARE = 0.05;
+
 /** Cover that came back within the year was not lost: it was a dry summer, or a fallow. */
 const RECOVERED_SHARE = 0.4;
 
@@ -38,7 +41,7 @@ function severity(harm: Harm, weight: number): number {
 
 /** Steadiness counts twice over, which is what puts a clearing far above a field that changed its crop. */
 export function patchSeverity(harm: Harm, steadiness: number, recovered: boolean): number {
-  return severity(harm, steadiness ** 2 * (recovered ? RECOVERED_SHARE : 1));
+  return severity(harm, Math.max(RESTLESS_SHARE, steadiness ** 2) * (recovered ? RECOVERED_SHARE : 1));
 }
 
 /** A mean over mixed cover moves less than a pixel does: a whole region 0.25 under normal is as bad as it gets. */

@@ -13,7 +13,6 @@ const LEAST_VARIATION = 0.03;
 
 /** One year cannot show how years differ. A month seen once gets a middling noise, and pulls the result towards 0.5. */
 const UNKNOWN_NOISE = 0.06;
-const UNTRIED_PULL = 0.5;
 
 /**
  * How dependable a pixel's cover is, from 0 to 1, by how much its months differ from year to year and how often they
@@ -39,5 +38,5 @@ export function steadinessOf({ level, weight, noise, cloud }: Seasons, pixel: nu
   }
   const variation = total / constancy / (greenness / total);
   const measured = clamp((FIELD_VARIATION - variation) / (FIELD_VARIATION - FOREST_VARIATION), 0, 1);
-  return measured + UNTRIED_PULL * (untried / total) * (0.5 - measured);
+  return measured + (untried / total) * (0.5 - measured);
 }
