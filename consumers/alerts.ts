@@ -4,6 +4,7 @@ import { loadGriddedLayer } from "../src/db/layers.ts";
 import { layerJob } from "../src/db/observations.ts";
 import { loadChangedPieces, savePatches } from "../src/db/patches.ts";
 import { reviseSpells } from "../src/db/spells.ts";
+import { reviseLandCover } from "../src/operations/land-cover.ts";
 import { commit, type Stage } from "../src/pipeline/stage.ts";
 
 export const alerts: Stage = {
@@ -22,7 +23,8 @@ export const alerts: Stage = {
 
     const revision = await context.pool.run("joinPatches", { pieces, grid: layer.grid, minAreaHa: layer.minAreaHa });
     await commit(context, [job], async (sql) => {
-      await savePatches(sql, layer.id, pieces, revision);
+      const alertIds = await savePatches(sql, layer.id, pieces, revision);
+      await reviseLandCover(sql, layer, [...new Set(pieces.map((piece) => piece.tile))], alertIds);
       // Round again, for the pieces of other tiles and at last for the spells.
       await queueJobs(sql, [layerJob("alerts", layer, job.fromWeek, job.foundAt)]);
     });

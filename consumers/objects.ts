@@ -1,4 +1,5 @@
-/** Cuts a tile's best view of a year into objects, and stores their outlines and features. */
+/** Cuts a tile's best view of a year into objects, and stores their outlines, features and classes. */
+import { queueJobs } from "../src/db/jobs.ts";
 import { loadGriddedLayer, loadMasks, productOf } from "../src/db/layers.ts";
 import type { TileYear } from "../src/db/objects-jobs.ts";
 import {
@@ -9,6 +10,9 @@ import {
   markConsidered,
   replaceObjects,
 } from "../src/db/objects-writes.ts";
+import { layerJob } from "../src/db/observations.ts";
+import type { Sql } from "../src/db/sql.ts";
+import { reviseLandCover } from "../src/operations/land-cover.ts";
 import { commit, postpone, type Stage } from "../src/pipeline/stage.ts";
 
 /** After this many tries again at a source that is away, objects are made from what there is. */
@@ -21,14 +25,25 @@ export const objects: Stage<TileYear> = {
   async handle(context, [job]): Promise<void> {
     const { database, pool, log } = context;
     const place = { layerId: job.layerId, ...job.payload };
+    const layer = await loadGriddedLayer(database, job.layerId);
+    const finish = (save?: (sql: Sql) => Promise<void>): Promise<void> =>
+      commit(context, [job], async (sql) => {
+        await save?.(sql);
+        if ((await reviseLandCover(sql, layer, [place.tile])) > 0) {
+          await queueJobs(sql, [layerJob("notify", layer, job.fromWeek)]);
+        }
+      });
+    if (!layer.objects) {
+      return finish();
+    }
+
     const views = await loadBestViews(database, place);
     const considered = digestOf(views);
     const before = await loadDigests(database, place);
     if (views.length === 0 || considered === before.considered) {
-      return commit(context, [job], async (sql) => (views.length === 0 ? deleteObjects(sql, place) : undefined));
+      return finish(views.length === 0 ? (sql) => deleteObjects(sql, place) : undefined);
     }
 
-    const layer = await loadGriddedLayer(database, job.layerId);
     const masks = await loadMasks(database, layer.id, "watched", [place.tile]);
     const made = await pool.run("segmentTile", {
       product: productOf(layer),
@@ -40,14 +55,14 @@ export const objects: Stage<TileYear> = {
     });
 
     if (!made) {
-      return commit(context, [job], (sql) => markConsidered(sql, place, considered));
+      return finish((sql) => markConsidered(sql, place, considered));
     }
     if (made.passing && job.attempts < RETRIES) {
       return postpone(context, [job], made.passing);
     }
     // With no digests, the next granule of this tile and year has the source tried again.
     const digests = made.passing ? { considered: null, chosen: null } : { considered };
-    await commit(context, [job], (sql) => replaceObjects(sql, place, { ...made, ...digests }));
+    await finish((sql) => replaceObjects(sql, place, { ...made, ...digests }));
     log.debug({ ...place, objects: made.objects.length, note: made.note }, "A tile was segmented.");
   },
 };

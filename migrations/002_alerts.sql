@@ -18,6 +18,8 @@ create table alerts (
   magnitude double precision not null,
   steadiness double precision,
   severity integer not null,
+  -- The class that most of a patch had before, by the region's model.
+  land_cover text,
   -- A patch's outline as MultiPolygon coordinates, and its bounds. West exceeds east across the antimeridian.
   shape json,
   west double precision,
@@ -64,7 +66,9 @@ create table pieces (
   fresh boolean not null default true,
   -- Replaced, and kept until the alerts stage has passed its alert on.
   gone boolean not null default false,
-  alert_id bigint
+  alert_id bigint,
+  -- Its pixels by the class that they had before. Null while that is still to be worked out.
+  cover jsonb
 );
 create index on pieces (layer_id, tile, last_onset);
 create index on pieces (layer_id, tile) where fresh or gone;

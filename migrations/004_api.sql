@@ -39,7 +39,8 @@ select a.id, r.name as region, l.product, z.name as zone, a.kind, a.direction, a
   round((middle.longitude - case when middle.longitude > 180 then 360 else 0 end)::numeric, 5)::float8 as longitude,
   round(((a.south + a.north) / 2)::numeric, 5)::float8 as latitude, a.merged_into,
   coalesce(v.review, 'unreviewed') as review, v.review_note, v.reviewed_at, a.created_at, a.updated_at,
-  json_build_object('type', 'MultiPolygon', 'coordinates', coalesce(a.shape, z.shape, r.shape))::text as geojson
+  json_build_object('type', 'MultiPolygon', 'coordinates', coalesce(a.shape, z.shape, r.shape))::text as geojson,
+  a.land_cover
 from alerts a
 cross join lateral (select (a.west + a.east) / 2 + case when a.west > a.east then 180 else 0 end as longitude) middle
 join layers l on l.id = a.layer_id

@@ -12,6 +12,8 @@ create table segmentations (
   bands text[] not null,
   -- Why a band could not be read.
   note text,
+  -- The digest of the model that gave its objects their classes.
+  model text,
   primary key (layer_id, year, tile)
 );
 
@@ -23,6 +25,8 @@ create table objects (
   number integer not null,
   -- The date of the view that gave most of its pixels.
   day date not null,
+  -- The date of the latest view that gave any.
+  last_day date not null,
   area_ha double precision not null,
   -- A point inside it, and its bounds.
   lon double precision not null,
@@ -44,3 +48,38 @@ create table objects (
   primary key (layer_id, year, tile, number),
   foreign key (layer_id, year, tile) references segmentations on delete cascade
 );
+
+-- The tree or forest that classifies a region's objects.
+create table models (
+  region_id integer primary key references regions on delete cascade,
+  digest text not null,
+  method text not null,
+  classes text[] not null,
+  -- What it was learned from, or the name of its file.
+  origin text not null,
+  -- As `leafwatch train` writes it.
+  model text not null,
+  -- Null for a model that was trained elsewhere.
+  report json,
+  given_at timestamptz not null default now()
+);
+
+-- What the land at a point was in a year.
+create table labels (
+  id integer generated always as identity primary key,
+  region_id integer not null references regions on delete cascade,
+  year integer not null,
+  lon double precision not null,
+  lat double precision not null,
+  class text not null,
+  unique (region_id, year, lon, lat)
+);
+
+create view leafwatch.objects as
+select r.name as region, l.product, concat_ws('-', o.year, o.tile, o.number) as id, o.year, o.day as date, o.area_ha,
+  o.lon as longitude, o.lat as latitude, o.cut, o.class, o.probability::numeric::float8 as probability,
+  (o.features ->> 'ndvi')::float8 as ndvi, o.features,
+  json_build_object('type', 'MultiPolygon', 'coordinates', o.outline)::text as geojson
+from objects o
+join layers l on l.id = o.layer_id
+join regions r on r.id = l.region_id;

@@ -4,6 +4,7 @@ import type { AlertFilter } from "../db/alert-reads.ts";
 import { chooseLayer } from "../db/layers.ts";
 import { regionNamed, zoneNamed } from "../db/regions.ts";
 import type { Sql } from "../db/sql.ts";
+import { coversNamed } from "../operations/land-cover-names.ts";
 import type { ALERT_FILTERS } from "./schemas/alerts.ts";
 
 /** A name that does not exist is refused, since an empty list would read as "no change". */
@@ -23,6 +24,8 @@ export async function filterOf(sql: Sql, query: z.output<z.ZodObject<typeof ALER
     statuses: query.status ?? ["provisional", "confirmed", "ended"],
     reviews: query.review,
     direction: query.direction,
+    landCovers:
+      query.land_cover === undefined ? undefined : await coversNamed(sql, region, query.land_cover.split(",")),
     minSeverity: query.min_severity,
     minAreaHa: query.min_area_ha,
     box: query.bbox,

@@ -9,7 +9,7 @@ import type { RegionEvent } from "./schemas/server.ts";
 /** Soon enough to feel live, and seldom enough that a backfill does not keep a page reloading. */
 const ASK_EVERY_MS = 1000;
 
-const SIDES = ["settings", "data", "alerts", "progress"] as const;
+const SIDES = ["settings", "data", "alerts", "objects", "progress"] as const;
 
 type Listener = (event: RegionEvent) => void;
 

@@ -18,8 +18,11 @@ import { alertRoutes } from "./routes/alerts.ts";
 import { areaRoutes } from "./routes/areas.ts";
 import { eventRoutes } from "./routes/events.ts";
 import { evidenceRoutes } from "./routes/evidence.ts";
+import { landCoverRoutes } from "./routes/land-cover.ts";
 import { mapRoutes } from "./routes/maps.ts";
+import { modelRoutes } from "./routes/models.ts";
 import { monitorRoutes } from "./routes/monitor.ts";
+import { objectRoutes } from "./routes/objects.ts";
 import { ogcRoutes } from "./routes/ogc.ts";
 import { ogcItemRoutes } from "./routes/ogc-items.ts";
 import { pipelineRoutes } from "./routes/pipeline.ts";
@@ -53,6 +56,9 @@ const ROUTES = [
   alertRoutes,
   evidenceRoutes,
   mapRoutes,
+  objectRoutes,
+  landCoverRoutes,
+  modelRoutes,
   subscriptionRoutes,
   pipelineRoutes,
   eventRoutes,

@@ -16,9 +16,11 @@ import { type AlertFilter, type AlertPage, type AlertRow, countAlerts, queryAler
 import { alertFeature, alertRecord } from "../db/alert-records.ts";
 import { regionNamed, zoneNamed } from "../db/regions.ts";
 import type { Sql } from "../db/sql.ts";
+import { coversNamed } from "../operations/land-cover-names.ts";
 import { layerStatus } from "../operations/status.ts";
 import {
   addDateRange,
+  commaList,
   examples,
   type Format,
   formatOption,
@@ -37,6 +39,7 @@ interface AlertsOptions {
   review?: Review[];
   direction?: Direction;
   zone?: string;
+  landCover?: string[];
   from?: Day;
   to?: Day;
   minSeverity?: number;
@@ -75,6 +78,7 @@ async function findAlerts(sql: Sql, name: string, options: AlertsOptions): Promi
     reviews: options.review,
     direction: options.direction,
     zone,
+    landCovers: options.landCover && (await coversNamed(sql, region, options.landCover)),
     from: options.from,
     to: options.to,
     minSeverity: options.minSeverity,
@@ -110,7 +114,8 @@ export function define(command: Command): void {
     )
     .option("--review <reviews>", `${REVIEWS.join(", ")} or all (default: all)`, someOf(REVIEWS))
     .addOption(new Option("--direction <direction>", "only losses, or only gains").choices(DIRECTIONS))
-    .option("--zone <name>", "only those that lie mostly in this zone");
+    .option("--zone <name>", "only those that lie mostly in this zone")
+    .option("--land-cover <classes>", "only where the land was of these classes before, or unknown", commaList);
   addDateRange(command, "start date")
     .option("--min-severity <score>", "from 0 to 100", numberBetween(0, 100))
     .addOption(minAreaOption("only those at least this large"))
@@ -128,9 +133,11 @@ export function define(command: Command): void {
       }
       const kind = options.kind ? ["kind"] : [];
       const zone = rows.some((row) => row.zoneName !== null) ? ["zone"] : [];
+      const cover = rows.some((row) => row.landCover !== null) ? ["land_cover"] : [];
       const review = rows.some((row) => row.review !== "unreviewed") ? ["review", "review_note"] : [];
       printRows(options.format, ALERT_COLUMNS, rows.map(alertRecord), [
         ...BRIEF,
+        ...cover,
         "longitude",
         "latitude",
         ...kind,

@@ -8,12 +8,20 @@ import { checkOutputs, isFolder, readModel } from "../learn/files.ts";
 import { classifyTable, strayWarning } from "../learn/table-classes.ts";
 import { readTable } from "../table/read.ts";
 import { columnsNamed } from "../table/table.ts";
-import { commaList, examples, formatOption, wholeNumberBetween } from "./options.ts";
+import {
+  addRegionChoice,
+  checkRegionChoice,
+  commaList,
+  examples,
+  formatOption,
+  type RegionChoice,
+  wholeNumberBetween,
+} from "./options.ts";
 import { givePredictions, type PredictionOptions } from "./predictions.ts";
 import { printRows, showProgress, tell, withNotes } from "./terminal.ts";
 import { withPool } from "./workers.ts";
 
-interface ClassifyOptions extends PredictionOptions {
+interface ClassifyOptions extends PredictionOptions, RegionChoice {
   model: string;
   label?: string;
   bands?: string[];
@@ -65,9 +73,12 @@ async function classifyPixels(
 }
 
 async function classify(inputs: string[], options: ClassifyOptions, command: Command): Promise<void> {
+  checkRegionChoice(inputs, options);
   await checkOutputs([options.out], [...inputs, options.model]);
   const model = await readModel(options.model);
-  if (model.method === "words") {
+  if (options.region !== undefined) {
+    await (await import("./land-cover.ts")).classifyRegion(options.region, model, options, command);
+  } else if (model.method === "words") {
     await (await import("./words.ts")).classifyWithWords(inputs, model, options, command);
   } else if (options.format === "geojson" || options.chipSize) {
     throw new UsageError("--format geojson and --chip-size need a model that was trained with --method words.");
@@ -81,12 +92,12 @@ async function classify(inputs: string[], options: ClassifyOptions, command: Com
 }
 
 export function define(command: Command): void {
-  command
-    .summary("apply a model to a table, to band files or to images")
+  addRegionChoice(command, "classify this region's objects, and store nothing")
+    .summary("apply a model to a table, band files, a region's objects or images")
     .description(
       "Gives a table's rows with their predicted class, a class map of GeoTIFF bands, or the classes of images or chips.",
     )
-    .argument("<input...>", "a table, or - for standard input; GeoTIFF bands or their folder; or a folder of images")
+    .argument("[input...]", "a table, or - for standard input; GeoTIFF bands or their folder; or a folder of images")
     .requiredOption("--model <file>", "what train saved")
     .option("--out <file>", "where to write the class map, or the rows in place of standard output")
     .option("--label <name>", "the table's column of known classes, to score against (default: the model's own)")
@@ -103,6 +114,7 @@ export function define(command: Command): void {
   examples(command, [
     "classify objects.csv --model model.json --format csv > classes.csv",
     "classify scene/*_B[2-7].TIF --model model.json --out classes.tif",
+    "classify --region farm --model model.json --format geojson > classes.geojson",
     "classify mosaic.tif --model words.json --out chips.geojson",
   ]);
 }

@@ -3,10 +3,12 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Command } from "commander";
+import { regionNamed } from "../db/regions.ts";
 import { readClock } from "../db/status.ts";
 import { createLog } from "../log.ts";
 import { catchUp } from "../operations/catch-up.ts";
 import { DEMO_REGION, type Demo, feedDemo, planDemo, setUpDemo } from "../operations/demo.ts";
+import { learnSimulatedCover } from "../operations/land-cover-demo.ts";
 import { rolesNamed, type Service, startService } from "../service.ts";
 import { readSettings, type Settings } from "../settings.ts";
 import { openInBrowser } from "./browser.ts";
@@ -35,9 +37,24 @@ async function processArchive(service: Service, demo: Demo, signal: AbortSignal)
   await catchUp(service, awaited, signal).finally(progress.stop);
 }
 
+async function learnLandCover(service: Service, demo: Demo, signal: AbortSignal): Promise<void> {
+  await catchUp(service, ["objects"], signal);
+  if (!signal.aborted) {
+    await learnSimulatedCover(
+      service.context,
+      await regionNamed(service.context.database, DEMO_REGION),
+      demo.simulation,
+    );
+    await catchUp(service, ["objects"], signal);
+    tell("A decision tree has learned the land cover from simulated labels, and classified the objects.");
+  }
+}
+
 async function keepFeeding(service: Service, demo: Demo, seconds: number, signal: AbortSignal): Promise<void> {
+  const pause = (): Promise<void> => sleep(seconds * 1000, undefined, { signal }).catch(() => {});
   for (const day of demo.laterDays) {
-    await sleep(seconds * 1000, undefined, { signal }).catch(() => {});
+    // The model comes before the first scene, so that the fresh clearing's alert has its class from the start.
+    await Promise.all([pause(), day === demo.laterDays[0] && learnLandCover(service, demo, signal)]);
     if (signal.aborted) {
       return;
     }

@@ -60,7 +60,7 @@ function checkOptions({ weekly, id, at, from, to, format }: ObjectsOptions): voi
 }
 
 /** It tells the user whatever would make the objects mislead. */
-async function yearsToShow(sql: Sql, layer: GriddedLayer, year: number | undefined): Promise<ObjectYear[]> {
+export async function yearsToShow(sql: Sql, layer: GriddedLayer, year: number | undefined): Promise<ObjectYear[]> {
   const name = shellWord(layer.regionName);
   const all = await listObjectYears(sql, layer.id);
   const years = all.filter((one) => year === undefined || one.year === year);
@@ -109,7 +109,7 @@ function write(text: string): Promise<unknown> {
   return new Promise((resolve) => process.stdout.write(text, resolve));
 }
 
-async function printObjects(format: Format, columns: string[], pages: Pages): Promise<void> {
+export async function printObjects(format: Format, columns: string[], pages: Pages): Promise<void> {
   const opening = { table: "", csv: csvLine(columns), json: "[", geojson: '{"type":"FeatureCollection","features":[' };
   const closing = { table: "", csv: "", json: "\n]\n", geojson: "\n]}\n" };
   let count = 0;
@@ -137,7 +137,7 @@ async function listYear(sql: Sql, layer: GriddedLayer, year: number, format: For
     tell(`These are the objects of ${year}.`);
     return objectPages(sql, layer, { year }, format === "geojson");
   }
-  const rows = await queryObjects(sql, layer.id, { year }, { largestFirst: true, limit: TABLE_ROWS + 1 });
+  const rows = await queryObjects(sql, layer.id, { year }, { order: "area", limit: TABLE_ROWS + 1 });
   if (rows.length > TABLE_ROWS) {
     tell(`The ${TABLE_ROWS} largest objects of ${year}. CSV, JSON and GeoJSON have them all, with their features.`);
   }

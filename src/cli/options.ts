@@ -92,3 +92,30 @@ export function addServerOptions(command: Command): Command {
     .option("--host <address>", "the address to serve on", "127.0.0.1")
     .option("--port <number>", "the port to serve on; 0 takes any free one", wholeNumberBetween(0, 65_535), 8080);
 }
+
+export interface RegionChoice {
+  region?: string;
+  year?: number;
+  product?: string;
+}
+
+/** For a command that takes either files or a region's objects. */
+export function addRegionChoice(command: Command, meaning: string): Command {
+  return command
+    .option("--region <name>", meaning)
+    .option(
+      "--year <year>",
+      "with --region, which year's objects (default: the latest)",
+      wholeNumberBetween(1000, 9999),
+    )
+    .addOption(productOption());
+}
+
+export function checkRegionChoice(inputs: string[], { region, year, product }: RegionChoice): void {
+  if ((region === undefined) === (inputs.length === 0)) {
+    throw new UsageError("Give either input files, or --region and the name of a region.");
+  }
+  if (region === undefined && (year ?? product) !== undefined) {
+    throw new UsageError("--year and --product work only with --region.");
+  }
+}

@@ -1,39 +1,75 @@
+import { basename } from "node:path";
 import type { Command } from "commander";
 import type { Sensitivity } from "../core/change/pixel/detector.ts";
 import { UsageError } from "../core/fault.ts";
 import { regionNamed } from "../db/regions.ts";
+import type { Database } from "../db/sql.ts";
 import { applySettings } from "../operations/regions.ts";
+import { printable } from "../table/write.ts";
 import { examples, minAreaOption, sensitivityOption } from "./options.ts";
 import { withDatabase } from "./session.ts";
-import { tell } from "./terminal.ts";
+import { tell, withNotes } from "./terminal.ts";
 
 interface SetOptions {
   sensitivity?: Sensitivity;
   minArea?: number;
   objects?: boolean;
+  model?: string | false;
+}
+
+async function setModel(database: Database, name: string, file: string | false): Promise<void> {
+  const { giveModel, takeModelAway } = await import("../operations/land-cover-model.ts");
+  const region = await regionNamed(database, name);
+  if (file === false) {
+    await takeModelAway(database, region);
+    tell(`"${name}" has no model, and its objects and alerts have no classes. Its labels stay.`);
+    return;
+  }
+  const { readModel } = await import("../learn/files.ts");
+  const model = await readModel(file);
+  await withNotes((notes) => giveModel(database, region, { model, origin: basename(file) }, notes));
+  tell(
+    `"${name}" has a model of ${printable(model.classes.join(", "))}. \`leafwatch run\` classifies its objects and alerts.`,
+  );
+}
+
+async function setSettings(database: Database, name: string, options: SetOptions): Promise<void> {
+  const { sensitivity, minArea, objects } = options;
+  const region = await database.transaction(async (sql) =>
+    applySettings(sql, await regionNamed(sql, name), { sensitivity, minAreaHa: minArea, objects }),
+  );
+  tell(
+    `"${name}" has ${region.sensitivity} sensitivity, a minimum area of ${region.minAreaHa} ha and objects ${region.objects ? "on" : "off"}. \`leafwatch run\` applies them.`,
+  );
 }
 
 export function define(command: Command): void {
   command
-    .summary("change a region's sensitivity, minimum area or objects")
+    .summary("change a region's sensitivity, minimum area, objects or model")
     .description("Changes a region's settings. The next run computes its alerts again from the stored tiles.")
     .argument("<name>", "the region")
     .addOption(sensitivityOption())
     .addOption(minAreaOption("the smallest patch that makes an alert"))
     .option("--objects", "segment the imagery into objects")
     .option("--no-objects", "stop segmenting; the objects that there are stay")
-    .action(async (name: string, { sensitivity, minArea, objects }: SetOptions) => {
-      if (sensitivity === undefined && minArea === undefined && objects === undefined) {
-        throw new UsageError("Nothing to set: give --sensitivity, --min-area, --objects or --no-objects.");
+    .option("--model <file>", "classify its objects with what train saved, so that alerts say what the land was")
+    .option("--no-model", "take the model away, and the classes with it")
+    .action(async (name: string, options: SetOptions) => {
+      const { sensitivity, minArea, objects, model } = options;
+      const hasSettings = [sensitivity, minArea, objects].some((value) => value !== undefined);
+      if (!hasSettings && model === undefined) {
+        throw new UsageError(
+          "Nothing to set: give --sensitivity, --min-area, --objects, --no-objects, --model or --no-model.",
+        );
       }
-      const region = await withDatabase(command, (database) =>
-        database.transaction(async (sql) =>
-          applySettings(sql, await regionNamed(sql, name), { sensitivity, minAreaHa: minArea, objects }),
-        ),
-      );
-      tell(
-        `"${name}" has ${region.sensitivity} sensitivity, a minimum area of ${region.minAreaHa} ha and objects ${region.objects ? "on" : "off"}. \`leafwatch run\` applies them.`,
-      );
+      await withDatabase(command, async (database) => {
+        if (model !== undefined) {
+          await setModel(database, name, model);
+        }
+        if (hasSettings) {
+          await setSettings(database, name, options);
+        }
+      });
     });
-  examples(command, ["set forest --sensitivity high", "set farm --min-area 0.2", "set farm --no-objects"]);
+  examples(command, ["set forest --sensitivity high", "set farm --min-area 0.2", "set farm --model model.json"]);
 }

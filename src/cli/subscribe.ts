@@ -12,6 +12,7 @@ import { topicOf } from "../notify/send.ts";
 import { NO_KAFKA, NO_SMTP } from "../notify/settings.ts";
 import { createSubscription, type SubscriptionRecord, type SubscriptionRequest } from "../operations/subscriptions.ts";
 import {
+  commaList,
   examples,
   type Format,
   formatOption,
@@ -32,6 +33,7 @@ interface SubscribeOptions extends Partial<Record<Channel, string[]>> {
   status?: FollowedStatus[];
   minSeverity?: number;
   minArea?: number;
+  landCover?: string[];
   maxAge?: number;
   format: Format;
 }
@@ -60,6 +62,7 @@ function requestOf(region: string | undefined, options: SubscribeOptions): Subsc
     statuses: options.status,
     min_severity: options.minSeverity,
     min_area_ha: options.minArea,
+    land_covers: options.landCover,
     max_age_days: options.maxAge,
   };
 }
@@ -102,6 +105,7 @@ export function define(command: Command): void {
     )
     .option("--min-severity <score>", "from 0 to 100", numberBetween(0, 100))
     .addOption(minAreaOption("only alerts at least this large"))
+    .option("--land-cover <classes>", "only where the land was of these classes before, or unknown", commaList)
     .option(
       "--max-age <days>",
       `say nothing of imagery older than this; raise it to replay an archive (default: ${DEFAULT_MAX_AGE_DAYS})`,

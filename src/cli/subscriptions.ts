@@ -35,6 +35,7 @@ export function describeFilter(filter: Filter): string {
   const changes = filter.directions.map((direction) => (direction === "loss" ? "losses" : "gains")).join(" and ");
   return [
     `${filter.statuses.join(" or ")} ${changes} (${filter.kinds.join(", ")})`,
+    filter.land_covers.length > 0 && `on ${filter.land_covers.join(" or ")} land`,
     filter.min_area_ha > 0 && `of at least ${filter.min_area_ha} ha`,
     filter.min_severity > 0 && `from severity ${filter.min_severity}`,
     filter.max_age_days !== DEFAULT_MAX_AGE_DAYS && `up to ${counted(filter.max_age_days, "day")} old`,

@@ -14,10 +14,19 @@ import { type ColumnChoice, tableExamples } from "../learn/table-examples.ts";
 import { readTable } from "../table/read.ts";
 import { columnsNamed } from "../table/table.ts";
 import { printable } from "../table/write.ts";
-import { commaList, examples, type Format, formatOption, wholeNumberBetween } from "./options.ts";
+import {
+  addRegionChoice,
+  checkRegionChoice,
+  commaList,
+  examples,
+  type Format,
+  formatOption,
+  type RegionChoice,
+  wholeNumberBetween,
+} from "./options.ts";
 import { printJson, tell, withNotes } from "./terminal.ts";
 
-interface TrainOptions extends ColumnChoice, BoundaryOptions {
+interface TrainOptions extends ColumnChoice, BoundaryOptions, RegionChoice {
   out: string;
   method: "tree" | "forest" | "words";
   words: number;
@@ -42,9 +51,14 @@ const NEEDS: [(keyof TrainOptions)[], string, (options: TrainOptions) => boolean
   [["rules", "picture"], "--method tree", ({ method }) => method === "tree"],
   [["trees"], "--method forest", ({ method }) => method === "forest"],
   [["words", "colour", "descriptors"], "--method words", ({ method }) => method === "words"],
-  [["depths", "label", "polygons", "features", "ignore"], "a tree or a forest", ({ method }) => method !== "words"],
+  [
+    ["depths", "label", "polygons", "features", "ignore", "region"],
+    "a tree or a forest",
+    ({ method }) => method !== "words",
+  ],
   [["bands", "layer", "crs"], "--polygons", ({ polygons }) => polygons !== undefined],
-  [["features", "ignore"], "a table", ({ polygons }) => polygons === undefined],
+  [["features", "ignore"], "a table or --region", ({ polygons, region }) => !polygons || region !== undefined],
+  [["bands"], "band files", ({ region }) => region === undefined],
 ];
 
 async function fromTable(inputs: string[], options: TrainOptions, notes: string[]): Promise<Examples> {
@@ -81,8 +95,16 @@ async function trainTrees(
   inputs: string[],
   method: TreeModel["method"],
   options: TrainOptions,
+  command: Command,
 ): Promise<{ model: Model; report: Report }> {
-  const { polygons } = options;
+  const { polygons, region } = options;
+  if (region !== undefined) {
+    const { regionExamples } = await import("./land-cover.ts");
+    const { withNeighboursWarning } = await import("../operations/land-cover-examples.ts");
+    const labelled = await withNotes((notes) => regionExamples(region, options, command, notes));
+    const { model, report } = trainModel(labelled, { ...options, method });
+    return { model, report: withNeighboursWarning(report) };
+  }
   const found = await withNotes((notes) =>
     polygons ? fromPixels(inputs, polygons, options, notes) : fromTable(inputs, options, notes),
   );
@@ -112,6 +134,7 @@ async function save(model: Model, report: Report, options: TrainOptions): Promis
 }
 
 async function train(inputs: string[], options: TrainOptions, command: Command): Promise<void> {
+  checkRegionChoice(inputs, options);
   for (const [names, needed, holds] of NEEDS) {
     const given = names.find((name) => command.getOptionValueSource(name) === "cli");
     if (given && !holds(options)) {
@@ -127,7 +150,7 @@ async function train(inputs: string[], options: TrainOptions, command: Command):
     const { trainOnImages } = await import("./words.ts");
     await trainOnImages(inputs, options, command, (model, report) => save(model, report, options));
   } else {
-    const { model, report } = await trainTrees(inputs, method, options);
+    const { model, report } = await trainTrees(inputs, method, options, command);
     await save(model, report, options);
   }
 }
@@ -135,16 +158,16 @@ async function train(inputs: string[], options: TrainOptions, command: Command):
 export function define(command: Command): void {
   const depths = (text: string): number[] => commaList(text).map(wholeNumberBetween(1, MOST_DEPTH));
   const grids = `${DEFAULT_DEPTHS.tree} for a tree, ${DEFAULT_DEPTHS.forest} for a forest`;
-  command
-    .summary("learn classes from a table, from labelled pixels or from folders of images")
-    .description("Learns a model, scores it by cross-validation and saves it for classify. It needs no database.")
-    .argument("<input...>", "a table, or - for standard input; GeoTIFF bands or their folder; or a folder of images")
+  addRegionChoice(command, "learn from this region's objects, under --polygons or else the dashboard's labels")
+    .summary("learn classes from a table, labelled pixels or objects, or folders of images")
+    .description("Learns a model, scores it by cross-validation and saves it for classify.")
+    .argument("[input...]", "a table, or - for standard input; GeoTIFF bands or their folder; or a folder of images")
     .requiredOption("--out <file>", "where to save the model, as JSON")
     .addOption(new Option("--method <method>", "what to learn").choices(["tree", "forest", "words"]).default("tree"))
     .option("--label <name>", "the column or property that holds the classes (default: found by its name)")
     .option("--features <names>", "the table's columns to learn from (default: those of numbers, but ids)", commaList)
     .option("--ignore <names>", "columns of the table to leave out", commaList)
-    .option("--polygons <file>", "labelled polygons or points on the bands, in any format that a boundary may have")
+    .option("--polygons <file>", "labelled polygons or points, in any format that a boundary may have")
     .option("--bands <names>", "names for the bands, in order (default: from the files' names)", commaList)
     .option("--layer <name>", "the layer to take from a file of polygons that has several")
     .option("--crs <code>", "the polygons' projection, such as EPSG:32648, if their file names none")
@@ -163,6 +186,7 @@ export function define(command: Command): void {
   examples(command, [
     "train objects.csv --label class --out model.json --picture tree.svg",
     "train scene/*_B[2-7].TIF --polygons sites.geojson --label cover --method forest --out model.json",
+    "train --region farm --polygons sites.geojson --year 2024 --out model.json",
     "train chips/ --method words --out words.json",
   ]);
 }

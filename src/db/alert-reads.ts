@@ -1,5 +1,6 @@
 import type { AlertFacts, AlertKind, AlertStatus, Direction, Review } from "../core/change/alert.ts";
 import type { Box, Shape } from "../core/geo/geometry.ts";
+import { UNKNOWN_COVER } from "../core/objects/earlier-cover.ts";
 import type { Day } from "../core/week.ts";
 import type { Sql } from "./sql.ts";
 
@@ -10,6 +11,7 @@ export interface AlertRow extends Omit<AlertFacts, "status" | "shape"> {
   region: string;
   product: string;
   zoneName: string | null;
+  landCover: string | null;
   west: number | null;
   south: number | null;
   east: number | null;
@@ -33,6 +35,8 @@ export interface AlertFilter {
   reviews?: Review[];
   direction?: Direction;
   zone?: number;
+  /** Classes, and perhaps `UNKNOWN_COVER`. */
+  landCovers?: string[];
   /** On the date that it started. */
   from?: Day;
   to?: Day;
@@ -72,6 +76,7 @@ function whereOf(filter: AlertFilter): { where: string; values: unknown[] } {
     [`${REVIEW} = any(?)`, filter.reviews],
     ["a.direction = ?", filter.direction],
     ["a.zone = ?", filter.zone],
+    [`coalesce(a.land_cover, '${UNKNOWN_COVER}') = any(?)`, filter.landCovers],
     ["a.started_on >= ?", filter.from],
     ["a.started_on <= ?", filter.to],
     ["a.severity >= ?::float8", filter.minSeverity],
@@ -91,7 +96,7 @@ export function queryAlerts(sql: Sql, filter: AlertFilter, page: AlertPage = {})
   const { where, values } = whereOf(filter);
   return sql.rows<AlertRow>(
     `select a.id, layer_id, kind, direction, status, a.zone, started_on, confirmed_on, ended_on, last_seen_on, outcome, area_ha,
-       ndvi_before, ndvi_after, magnitude, steadiness, severity, west, south, east, north, merged_into, updated_at,
+       ndvi_before, ndvi_after, magnitude, steadiness, severity, land_cover, west, south, east, north, merged_into, updated_at,
        ${REVIEW} as review, review_note, reviewed_at,
        r.name as region, l.product, z.name as zone_name, ${page.withShapes ? "coalesce(a.shape, z.shape, r.shape)" : "null"} as shape
      from ${JOINED} where ${where} order by ${ORDERS[page.order ?? "severity"]}, started_on, west, south, a.id

@@ -39,6 +39,7 @@ export function alertRecord(row: AlertRow): AlertRecord {
     review: row.review,
     review_note: row.reviewNote,
     reviewed_at: row.reviewedAt?.toISOString() ?? null,
+    land_cover: row.landCover,
   };
 }
 

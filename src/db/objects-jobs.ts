@@ -8,11 +8,11 @@ export interface TileYear {
 }
 
 /** `found` is SQL for rows of `layer_id`, `tile` and `year`. The region's setting is read under the layer's lock. */
-async function queueTileYears(sql: Sql, found: string, values: unknown[]): Promise<number> {
+async function queueTileYears(sql: Sql, found: string, values: unknown[], evenIfOff = false): Promise<number> {
   const rows = await sql.rows<TileYear & { layerId: number; regionId: number }>(
     `select distinct layer_id, region_id, tile, year
      from (${found}) found join layers on layers.id = layer_id join regions on regions.id = region_id
-     where regions.objects order by year desc, tile`,
+     where regions.objects or ${evenIfOff} order by year desc, tile`,
     values,
   );
   await queueJobs(
@@ -36,12 +36,21 @@ export function queueObjectsOfGranules(sql: Sql, granuleIds: number[]): Promise<
   return queueTileYears(sql, `${OBSERVED} where g.id = any($1)`, [granuleIds]);
 }
 
+/** One job classifies all the years of a tile, and does so even while the stage is switched off. */
+export async function queueClassifying(sql: Sql, layerId: number): Promise<void> {
+  const outdated = `select s.layer_id, tile, max(year) as year
+    from segmentations s join layers l on l.id = s.layer_id join models m using (region_id)
+    where s.layer_id = $1 and s.model is distinct from m.digest group by 1, 2`;
+  await queueTileYears(sql, outdated, [layerId], true);
+}
+
 /** Objects that are stored stay when the stage is switched off, and are brought up to date when it is on again. */
 export async function switchObjects(sql: Sql, layerId: number, on: boolean): Promise<void> {
   const stored = "select layer_id, tile, year from segmentations where layer_id = $1";
   await (on
     ? queueTileYears(sql, `${OBSERVED} where g.layer_id = $1 union ${stored}`, [layerId])
     : sql.rows("delete from jobs where stage = 'objects' and layer_id = $1", [layerId]));
+  await queueClassifying(sql, layerId);
 }
 
 /** Queues the tiles and years for which a band could not be read. Gives their number. */

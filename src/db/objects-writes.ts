@@ -4,6 +4,7 @@ import type { Granule } from "../core/products/granule.ts";
 import { NDVI_SCALE } from "../core/raster/ndvi.ts";
 import { type Day, weekOf } from "../core/week.ts";
 import type { Slice } from "../store/pack.ts";
+import { forgetCovers } from "./objects-classes.ts";
 import type { TileYear } from "./objects-jobs.ts";
 import { insertRows, type Sql } from "./sql.ts";
 
@@ -16,6 +17,7 @@ export interface View {
 export interface NewObject {
   number: number;
   day: Day;
+  lastDay: Day;
   areaHa: number;
   lon: number;
   lat: number;
@@ -89,6 +91,7 @@ export async function markConsidered(sql: Sql, { layerId, year, tile }: LayerTil
 
 export async function deleteObjects(sql: Sql, { layerId, year, tile }: LayerTileYear): Promise<void> {
   await sql.rows(`delete from segmentations where ${ONE}`, [layerId, year, tile]);
+  await forgetCovers(sql, layerId, tile, year);
 }
 
 export async function replaceObjects(sql: Sql, place: LayerTileYear, made: Segmentation & Digests): Promise<void> {
@@ -97,10 +100,10 @@ export async function replaceObjects(sql: Sql, place: LayerTileYear, made: Segme
   await insertRows(sql, "segmentations", [{ ...place, considered, chosen, granules, bands, note }]);
   const rows = objects.map((object) => ({ ...object, pixels: Buffer.from(object.pixels).toString("hex") }));
   await sql.rows(
-    `insert into objects (layer_id, year, tile, number, day, area_ha, lon, lat, west, south, east, north, cut, features, pixels, outline)
-     select $1, $2, $3, number, day, "areaHa", lon, lat, west, south, east, north, cut, features, decode(pixels, 'hex'), outline::json
+    `insert into objects (layer_id, year, tile, number, day, last_day, area_ha, lon, lat, west, south, east, north, cut, features, pixels, outline)
+     select $1, $2, $3, number, day, "lastDay", "areaHa", lon, lat, west, south, east, north, cut, features, decode(pixels, 'hex'), outline::json
      from json_to_recordset($4) as made (
-       number integer, day date, "areaHa" float8, lon float8, lat float8, west float8, south float8, east float8, north float8,
+       number integer, day date, "lastDay" date, "areaHa" float8, lon float8, lat float8, west float8, south float8, east float8, north float8,
        cut boolean, features jsonb, pixels text, outline text
      )`,
     [place.layerId, place.year, place.tile, JSON.stringify(rows)],

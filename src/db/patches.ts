@@ -36,12 +36,13 @@ export async function loadChangedPieces(sql: Sql, layerId: number): Promise<Stor
   return pieces.map((piece) => ({ ...piece, cells: new Uint8Array(piece.cells) }));
 }
 
+/** Gives the ids of the alerts that stand. */
 export async function savePatches(
   sql: Sql,
   layerId: number,
   pieces: StoredPiece[],
   revision: PatchRevision,
-): Promise<void> {
+): Promise<number[]> {
   const ids = await saveAlerts(sql, layerId, revision.patches);
   const retractions = revision.retracted.map(({ alertId, mergedInto }) => ({
     alertId,
@@ -62,4 +63,5 @@ export async function savePatches(
   await sql.rows("delete from pieces where id = any($1)", [
     pieces.filter((piece) => piece.gone).map((piece) => piece.id),
   ]);
+  return ids;
 }

@@ -7,6 +7,7 @@ export interface Revisions {
   settings: string;
   data: string;
   alerts: string;
+  objects: string;
   progress: string;
 }
 
@@ -23,6 +24,13 @@ const ALERTS = `(
   select string_agg((select max(updated_at) from alerts where layer_id = l.id)::text, ',' order by l.id)
   from layers l where l.region_id = r.id)`;
 
+/** Segmenting and classifying both write a tile-year's own row. */
+const OBJECTS = `concat_ws('/',
+  (select concat(count(*), ':', sum(s.xmin::text::bigint))
+   from segmentations s join layers l on l.id = s.layer_id where l.region_id = r.id),
+  (select xmin from models where region_id = r.id),
+  (select concat(count(*), ':', sum(xmin::text::bigint)) from labels where region_id = r.id))`;
+
 export function readRevisions(sql: Sql, regionId?: number): Promise<Revisions[]> {
   return sql.rows<Revisions>(
     `with work as (
@@ -34,7 +42,8 @@ export function readRevisions(sql: Sql, regionId?: number): Promise<Revisions[]>
        select region_id, string_agg(xmin::text, ',' order by id) as mark from sources group by region_id
      )
      select r.id, r.name, concat_ws(':', sensitivity, min_area_ha, objects) as settings, concat(${DATA}) as data,
-       concat(${ALERTS}, '/', reviews.mark) as alerts, concat(work.mark, '/', polls.mark) as progress
+       concat(${ALERTS}, '/', reviews.mark) as alerts, ${OBJECTS} as objects,
+       concat(work.mark, '/', polls.mark) as progress
      from regions r left join work on work.region_id = r.id left join reviews on reviews.region_id = r.id
        left join polls on polls.region_id = r.id
      where $1::integer is null or r.id = $1`,

@@ -45,7 +45,7 @@ export async function loadChanges(sql: Sql, layerId: number, oldest: Day): Promi
 export async function markWeighed(sql: Sql, layerId: number): Promise<void> {
   await sql.rows(
     `update alerts set weighed_at = updated_at,
-       weighed_as = jsonb_build_object('status', status, 'severity', severity, 'areaHa', area_ha)
+       weighed_as = jsonb_build_object('status', status, 'severity', severity, 'areaHa', area_ha, 'landCover', land_cover)
      where ${UNWEIGHED}`,
     [layerId],
   );

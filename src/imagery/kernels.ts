@@ -36,11 +36,20 @@ const NO_SAMPLE = 2 ** 20;
 
 let loaded: Kernels | null | undefined;
 
-/** Null on a processor with no SIMD. */
+/** A build that lacks the file is slower, but must not be taken for a damaged image. */
+function readKernels(): Uint8Array | undefined {
+  try {
+    return readFileSync(packagePath("dist", "kernels.wasm"));
+  } catch {
+    return undefined;
+  }
+}
+
+/** Null on a processor with no SIMD, or if the file is missing or damaged. */
 function loadKernels(): Kernels | null {
   if (loaded === undefined) {
-    const bytes = readFileSync(packagePath("dist", "kernels.wasm"));
-    const usable = typeof WebAssembly === "object" && WebAssembly.validate(bytes);
+    const bytes = readKernels();
+    const usable = bytes && typeof WebAssembly === "object" && WebAssembly.validate(bytes);
     loaded = usable ? new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports : null;
   }
   return loaded;

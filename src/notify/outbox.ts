@@ -24,7 +24,12 @@ const TEXT_CHARACTERS = 500;
 
 function recordOf(row: AlertRow): AlertRecord {
   const cut = (text: string | null): string | null => text && shortened(text, TEXT_CHARACTERS);
-  return alertRecord({ ...row, zoneName: cut(row.zoneName), reviewNote: cut(row.reviewNote) });
+  return alertRecord({
+    ...row,
+    zoneName: cut(row.zoneName),
+    reviewNote: cut(row.reviewNote),
+    landCover: cut(row.landCover),
+  });
 }
 
 /** The standing alert that this one is now part of, through any number of merges. */

@@ -18,14 +18,18 @@ function shortName(name: string): string {
   return shortened(printable(name), NAME_CHARACTERS);
 }
 
-/** Such as `4.2 ha lost in North ridge`. */
-function changeOf({ kind, direction, area_ha, zone, region }: AlertRecord): string {
+/** Such as `4.2 ha of forest lost in North ridge`. */
+function changeOf({ kind, direction, area_ha, zone, region, land_cover }: AlertRecord): string {
   // A bare number, such as a field's, says nothing without the word before it.
   const place = zone === null ? shortName(region) : `${/^\d+$/.test(zone) ? "zone " : ""}${shortName(zone)}`;
   const verbs =
     kind === "patch"
       ? { loss: "lost", gain: "gained" }
       : { loss: "less green than normal", gain: "greener than normal" };
+  if (land_cover) {
+    // The class is what the land was before, so "of cropland gained" would say the wrong thing.
+    return `${hectares(area_ha)} of ${shortName(land_cover)} ${direction === "loss" ? "lost" : "turned greener"} in ${place}`;
+  }
   return `${hectares(area_ha)} ${verbs[direction]} in ${place}`;
 }
 

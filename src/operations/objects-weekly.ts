@@ -22,7 +22,7 @@ export const OBJECT_WEEK_COLUMNS: (keyof ObjectWeek)[] = ["week", "start", "ndvi
  * from `objectWithId` or `objectsAt`. Given a pool, the pixel work is done there.
  */
 export async function objectWeekly(
-  { database, store, pool }: { database: Sql; store: TileStore; pool?: WorkerPool },
+  { database, store, pool }: { database: Sql; store: TileStore; pool?: Pick<WorkerPool, "run"> },
   layer: GriddedLayer,
   object: ObjectRow,
   { from, to }: { from?: Day; to?: Day } = {},

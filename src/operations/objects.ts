@@ -5,6 +5,7 @@ import { type Grid, type Tile, tileAt, tileWindow } from "../core/geo/grid.ts";
 import { middleMeridian, pixelLocator } from "../core/geo/pixel-space.ts";
 import { longitudeNear } from "../core/geo/projection.ts";
 import { groupBy } from "../core/groups.ts";
+import { ownersOf } from "../core/objects/earlier-cover.ts";
 import { featureColumns, METHOD_BANDS } from "../core/objects/features.ts";
 import { decodeRuns } from "../core/raster/zone-masks.ts";
 import type { GriddedLayer } from "../db/layers.ts";
@@ -19,7 +20,7 @@ import { NotFoundError } from "../db/regions.ts";
 import type { Sql } from "../db/sql.ts";
 import type { Row } from "../table/write.ts";
 
-const OWN_COLUMNS = ["id", "year", "date", "area_ha", "lon", "lat", "cut", "class", "probability"];
+export const OWN_COLUMNS = ["id", "year", "date", "area_ha", "lon", "lat", "cut", "class", "probability"];
 
 /** Enough to make few queries, and few enough to keep memory flat. */
 const PAGE_ROWS = 2000;
@@ -91,7 +92,7 @@ export async function* objectPages(
   } while (page.length === PAGE_ROWS);
 }
 
-function pixelAt(grid: Grid, [lon, lat]: Position): { tile: Tile; pixel: number } | undefined {
+export function pixelAt(grid: Grid, [lon, lat]: Position): { tile: Tile; pixel: number } | undefined {
   const [column, row] = pixelLocator(grid)([longitudeNear(lon, middleMeridian(grid)), lat]).map(Math.floor);
   if (!(column >= 0 && column < grid.width && row >= 0 && row < grid.height)) {
     return undefined;
@@ -99,6 +100,18 @@ function pixelAt(grid: Grid, [lon, lat]: Position): { tile: Tile; pixel: number 
   const tile = tileAt(grid, column, row);
   const window = tileWindow(grid, tile);
   return { tile, pixel: (row - window.row) * window.width + column - window.column };
+}
+
+/** A tile's objects of one year, and for each pixel the place of its object among them, or -1. */
+export async function objectsOfTile(
+  sql: Sql,
+  layer: GriddedLayer,
+  year: number,
+  tile: Tile,
+): Promise<{ rows: ObjectRow[]; owners: Int32Array }> {
+  const rows = await queryObjects(sql, layer.id, { year, tile }, { withPixels: true });
+  const sets = rows.map((row) => decodeRuns(row.pixels as Uint8Array));
+  return { rows, owners: ownersOf(sets) };
 }
 
 /**
@@ -117,15 +130,7 @@ export async function objectsAt(
     return place ? [{ ...place, index }] : [];
   });
   for (const [tile, inTile] of groupBy(located, (place) => place.tile)) {
-    const rows = await queryObjects(sql, layer.id, { year, tile }, { withPixels: true });
-    const { width, height } = tileWindow(layer.grid, tile);
-    const owners = new Int32Array(width * height).fill(-1);
-    rows.forEach((row, owner) => {
-      const runs = decodeRuns(row.pixels as Uint8Array);
-      for (let at = 0; at < runs.length; at += 2) {
-        owners.fill(owner, runs[at], runs[at] + runs[at + 1]);
-      }
-    });
+    const { rows, owners } = await objectsOfTile(sql, layer, year, tile);
     for (const { index, pixel } of inTile) {
       found[index] = rows[owners[pixel]];
     }

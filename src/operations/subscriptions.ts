@@ -27,6 +27,7 @@ import { isPosted, shownTarget, targetFault } from "../notify/target.ts";
 import { isSecret, newSecret } from "../notify/webhook.ts";
 import { summaryOf } from "../notify/wording.ts";
 import { type DeliveryRecord, listDeliveries } from "./deliveries.ts";
+import { coversNamed } from "./land-cover-names.ts";
 
 export const subscriptionSchema = filterSchema
   .extend({
@@ -99,7 +100,9 @@ export async function createSubscription(
   if (!allowPrivate && isPosted(channel)) {
     requirePublicHost(new URL(target));
   }
-  const regionId = region === null ? null : (await regionNamed(sql, region)).id;
+  const followed = region === null ? undefined : await regionNamed(sql, region);
+  const regionId = followed?.id ?? null;
+  filter.land_covers = await coversNamed(sql, followed, filter.land_covers);
   const secret = channel === "webhook" ? (given ?? newSecret()) : null;
   const subscription = { regionId, channel, target, secret, publicOnly: !allowPrivate, filter };
   const twin = await findTwin(sql, subscription);

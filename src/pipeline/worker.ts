@@ -25,6 +25,7 @@ const TASKS = {
   countWords: async () => (await import("./tasks/words.ts")).countWords,
   weighWords: async () => (await import("./tasks/words.ts")).weighWords,
   simulate: async () => (await import("./tasks/simulate.ts")).simulate,
+  sampleCover: async () => (await import("./tasks/simulate.ts")).sampleCover,
   segmentTile: async () => (await import("./tasks/segment-tile.ts")).segmentTile,
   objectWeeks: async () => (await import("./tasks/object-weeks.ts")).objectWeeks,
   segmentBlock: async () => (await import("./tasks/segment-block.ts")).segmentBlock,

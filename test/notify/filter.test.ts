@@ -13,7 +13,12 @@ import { subscriptionSchema } from "../../src/operations/subscriptions.ts";
 import { factsWith } from "../support/subscribers.ts";
 
 test("through any history, a recent alert is announced as confirmed once if it ever qualifies, and else never", () => {
-  const states = fc.record({ status: fc.constantFrom(...FOLLOWED_STATUSES), severity: fc.nat(9), areaHa: fc.nat(9) });
+  const states = fc.record({
+    status: fc.constantFrom(...FOLLOWED_STATUSES),
+    severity: fc.nat(9),
+    areaHa: fc.nat(9),
+    landCover: fc.constant(null),
+  });
   const toldOnce = fc.property(fc.array(states, { maxLength: 8 }), fc.nat(9), fc.nat(9), (history, severity, area) => {
     const filter = filterSchema.parse({ min_severity: severity, min_area_ha: area });
     const told: FollowedStatus[] = [];

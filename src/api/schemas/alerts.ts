@@ -28,6 +28,7 @@ export const Alert = z
     review: z.enum(REVIEWS),
     review_note: z.string().nullable(),
     reviewed_at: Moment.nullable(),
+    land_cover: z.string().nullable().describe("The class that most of a patch had before. Null if unknown."),
   })
   .meta({ id: "Alert" });
 export type Alert = z.infer<typeof Alert>;
@@ -68,6 +69,7 @@ export const ALERT_FILTERS = {
     .describe("Any of provisional, confirmed, ended and retracted, with commas, or all. Default: all but retracted."),
   review: someOf(REVIEWS).optional().describe("Any of unreviewed, acknowledged and dismissed. Default: all."),
   direction: z.enum(DIRECTIONS).optional(),
+  land_cover: Text.optional().describe("Classes that the land had before, with commas; or unknown."),
   min_severity: inUrl(z.number().min(0).max(100)).optional(),
   min_area_ha: inUrl(z.number().min(0)).optional(),
   bbox: BoxInUrl.optional().describe("West,south,east,north. Only patches whose bounds meet this box."),

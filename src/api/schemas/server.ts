@@ -27,7 +27,7 @@ export type Session = z.infer<typeof Session>;
 export const RegionEvent = z
   .object({
     region: z.string(),
-    changes: z.array(z.enum(["added", "removed", "settings", "data", "alerts", "progress"])),
+    changes: z.array(z.enum(["added", "removed", "settings", "data", "alerts", "objects", "progress"])),
   })
   .meta({ id: "RegionEvent" });
 export type RegionEvent = z.infer<typeof RegionEvent>;

@@ -18,6 +18,7 @@ export const Subscription = z
     statuses: z.array(z.enum(FOLLOWED_STATUSES)),
     min_severity: z.number(),
     min_area_ha: z.number(),
+    land_covers: z.array(z.string()).describe("Classes that the land had before, or unknown. Empty for any."),
     max_age_days: z.int(),
     public_only: z.boolean(),
     enabled: z.boolean(),

@@ -28,6 +28,7 @@ export type AlertRecord = {
   review: Review;
   review_note: string | null;
   reviewed_at: string | null;
+  land_cover: string | null;
 };
 
 export interface AlertFeature {
@@ -62,4 +63,5 @@ export const ALERT_COLUMNS: (keyof AlertRecord)[] = [
   "review",
   "review_note",
   "reviewed_at",
+  "land_cover",
 ];

@@ -1,6 +1,7 @@
 /** What a subscriber wants to hear of, and whether a change in an alert is news to them. */
 import { z } from "zod";
 import { ALERT_KINDS, type AlertFacts, type AlertStatus, DIRECTIONS } from "../change/alert.ts";
+import { UNKNOWN_COVER } from "../objects/earlier-cover.ts";
 import { type Day, dayNumber } from "../week.ts";
 
 /** A retraction is not among them: it goes to whoever was told of the alert. */
@@ -28,6 +29,8 @@ export const filterSchema = z.strictObject({
   statuses: setOf(FOLLOWED_STATUSES).default(["confirmed"]),
   min_severity: z.number().min(0).max(100).default(0),
   min_area_ha: z.number().min(0).default(0),
+  // Empty for any.
+  land_covers: z.array(z.string()).default([]),
   max_age_days: z.int().min(1).max(LONGEST_MAX_AGE_DAYS).default(DEFAULT_MAX_AGE_DAYS),
 });
 
@@ -38,6 +41,7 @@ export interface Traits {
   status: AlertStatus;
   severity: number;
   areaHa: number;
+  landCover: string | null;
 }
 
 export type WeighedAlert = Traits & Pick<AlertFacts, "kind" | "direction" | "confirmedOn" | "endedOn" | "lastSeenOn">;
@@ -46,6 +50,7 @@ function matches(filter: Filter, alert: WeighedAlert): boolean {
   return (
     filter.kinds.includes(alert.kind) &&
     filter.directions.includes(alert.direction) &&
+    (filter.land_covers.length === 0 || filter.land_covers.includes(alert.landCover ?? UNKNOWN_COVER)) &&
     alert.severity >= filter.min_severity &&
     alert.areaHa >= filter.min_area_ha
   );

@@ -75,6 +75,17 @@ export function mainView({ sources, views }: Mosaic, runs: number[]): number {
   return counts.indexOf(Math.max(...counts));
 }
 
+/** The views that gave any of the runs' pixels, counted from 0. */
+export function viewsIn({ sources }: Mosaic, runs: number[]): number[] {
+  const seen = new Set<number>();
+  for (let at = 0; at < runs.length; at += 2) {
+    for (let pixel = runs[at]; pixel < runs[at] + runs[at + 1]; pixel++) {
+      seen.add(sources[pixel] - 1);
+    }
+  }
+  return [...seen];
+}
+
 export function segmentMosaic({ ndvi }: Mosaic, width: number, names: string[], values: Float32Array[]): Segments {
   // A clear pixel may still lack blue or green, which NDVI does not need.
   const filled = values.map((band) => band.map((value) => (Number.isFinite(value) ? value : 0)));

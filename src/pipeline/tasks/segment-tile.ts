@@ -14,6 +14,7 @@ import {
   mainView,
   mosaicBand,
   segmentMosaic,
+  viewsIn,
 } from "../../core/objects/mosaic.ts";
 import type { Product } from "../../core/products/product.ts";
 import type { NdviPixels } from "../../core/raster/ndvi.ts";
@@ -105,9 +106,11 @@ function objectsOf(
   const setting = { window, grid, spectra: spectraOf(names, values, mosaic.ndvi) };
   return runsOfSegments(segmentMosaic(mosaic, window.width, names, values), window.width).map((runs, at) => {
     const { features, outline, inside, areaHa } = describeObject(setting, runs);
+    const days = viewsIn(mosaic, runs).map((view) => views[view].granule.day);
     return {
       number: at + 1,
       day: views[mainView(mosaic, runs)].granule.day,
+      lastDay: days.sort()[days.length - 1],
       areaHa: areaHa as number,
       ...placeOf(grid, inside, outline),
       cut: meetsAnotherTile(grid, window, runs),

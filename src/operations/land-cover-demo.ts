@@ -1,0 +1,40 @@
+import { groupBy } from "../core/groups.ts";
+import { listLayers, loadGriddedLayer } from "../db/layers.ts";
+import { insertLabels } from "../db/objects-models.ts";
+import { listObjectYears } from "../db/objects-reads.ts";
+import type { Region } from "../db/regions.ts";
+import type { Context } from "../pipeline/stage.ts";
+import type { Simulation } from "../simulation/plan.ts";
+import { trainOnLabels } from "./land-cover-labels.ts";
+
+/** Some sixty for each year: as many as a person might click, and enough for a small tree. */
+const LABELS = 360;
+
+/** The simulator's two kinds of wood are one class, so that alerts speak of forest. */
+const CLASSES: Record<string, string> = { conifer: "forest", broadleaf: "forest" };
+
+/** Stores simulated labels, spread over the years, and trains the region's tree on them. Its objects must be there. */
+export async function learnSimulatedCover(
+  { database, pool }: Context,
+  region: Region,
+  simulation: Simulation,
+): Promise<void> {
+  const [{ id }] = await listLayers(database, region.id);
+  const years = await listObjectYears(database, id);
+  const samples = await pool.run("sampleCover", { simulation, count: LABELS });
+  // Water has no objects.
+  const onLand = samples.filter(({ label }) => label !== "water");
+  const labels = [...groupBy(onLand, ({ label }) => label).values()].flat().map(({ point: [lon, lat], label }, at) => ({
+    year: years[at % years.length].year,
+    lon,
+    lat,
+    class: CLASSES[label] ?? label,
+  }));
+  await insertLabels(database, region.id, labels);
+  await trainOnLabels(
+    { database, run: pool.run },
+    await loadGriddedLayer(database, id),
+    { method: "tree" },
+    "simulated labels",
+  );
+}
