@@ -4,7 +4,7 @@ import { loadGriddedLayer } from "../src/db/layers.ts";
 import { layerJob } from "../src/db/observations.ts";
 import { loadChangedPieces, savePatches } from "../src/db/patches.ts";
 import { reviseSpells } from "../src/db/spells.ts";
-import { reviseLandCover } from "../src/operations/land-cover.ts";
+import { reviseLandCover } from "../src/pipeline/land-cover.ts";
 import { commit, type Stage } from "../src/pipeline/stage.ts";
 
 export const alerts: Stage = {

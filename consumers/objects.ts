@@ -12,7 +12,7 @@ import {
 } from "../src/db/objects-writes.ts";
 import { layerJob } from "../src/db/observations.ts";
 import type { Sql } from "../src/db/sql.ts";
-import { reviseLandCover } from "../src/operations/land-cover.ts";
+import { reviseLandCover } from "../src/pipeline/land-cover.ts";
 import { commit, postpone, type Stage } from "../src/pipeline/stage.ts";
 
 /** After this many tries again at a source that is away, objects are made from what there is. */

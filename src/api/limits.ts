@@ -15,6 +15,9 @@ export const LONGEST_URL = 4096;
 /** For a name, a note or a location. */
 export const LONGEST_TEXT = 2000;
 
+/** A label's class fits a legend and a subject line. */
+export const LONGEST_CLASS = 60;
+
 export const USUAL_ITEMS = 100;
 
 /** Holds every week since Landsat 4, and every zone that a region may have. */

@@ -12,7 +12,6 @@ import type { ObjectRow, ObjectYear } from "../db/objects-reads.ts";
 import { regionNamed } from "../db/regions.ts";
 import type { Sql } from "../db/sql.ts";
 import type { ColumnChoice } from "../learn/table-examples.ts";
-import { classifyObjects } from "../operations/land-cover.ts";
 import {
   type Labelled,
   objectExamples,
@@ -21,6 +20,7 @@ import {
 } from "../operations/land-cover-examples.ts";
 import { fitToObjects } from "../operations/land-cover-model.ts";
 import { objectColumns, objectPages } from "../operations/objects.ts";
+import { classifyObjects } from "../pipeline/land-cover.ts";
 import { printObjects, yearsToShow } from "./objects.ts";
 import type { Format, RegionChoice } from "./options.ts";
 import { layerToShow, withDatabase } from "./session.ts";

@@ -5,7 +5,7 @@ import { MOST_CLASSES } from "../core/learn/examples.ts";
 import type { TreeModel } from "../core/learn/model.ts";
 import { flattenTrees, type Prediction, predictionOf, UNCLASSIFIED } from "../core/learn/predict.ts";
 import { countStrays, type Strays, strayColumns } from "../core/learn/ranges.ts";
-import { categoryColour, cssColour } from "../core/raster/palette.ts";
+import { classColours, cssColour } from "../core/raster/palette.ts";
 import { openRaster, type Raster } from "../imagery/raster.ts";
 import { writeGeoTiff } from "../imagery/write/geotiff.ts";
 import { encodePng } from "../imagery/write/png.ts";
@@ -113,13 +113,13 @@ function addAreas(areas: ClassArea[], grid: Grid, window: Window, predicted: Int
 
 function startPicture(
   grid: Grid,
-  classCount: number,
+  classes: string[],
 ): { paint(window: Window, predicted: Int16Array): void; png(): Uint8Array } {
   const step = Math.ceil(Math.max(grid.width, grid.height) / LONGEST_PICTURE_SIDE);
   const width = Math.ceil(grid.width / step);
   const height = Math.ceil(grid.height / step);
   const rgba = new Uint8Array(4 * width * height);
-  const colours = Array.from({ length: classCount }, (_, place) => Uint8Array.of(...categoryColour(place), 255));
+  const colours = classColours(classes).map((colour) => Uint8Array.of(...colour, 255));
   return {
     paint(window, predicted): void {
       for (let y = Math.ceil(window.row / step); y * step < window.row + window.height; y++) {
@@ -138,14 +138,15 @@ function startPicture(
 /** The classes are read off the file of probabilities, so nothing is predicted twice or kept in memory. */
 async function writeClasses({ model: { classes }, bands: [{ grid }], paths }: MapJob): Promise<ClassArea[]> {
   const values = valuesOf(classes);
+  const colours = classColours(classes);
   const areas = classes.map((name, place) => {
-    return { class: name, value: values[place], colour: cssColour(categoryColour(place)), pixels: 0, hectares: 0 };
+    return { class: name, value: values[place], colour: cssColour(colours[place]), pixels: 0, hectares: 0 };
   });
   const palette = Array.from({ length: Math.max(...values) + 1 }, (_, value) =>
-    values.includes(value) ? categoryColour(values.indexOf(value)) : ([0, 0, 0] as const),
+    values.includes(value) ? colours[values.indexOf(value)] : ([0, 0, 0] as const),
   );
   const metadata = Object.fromEntries(areas.map((area) => [`CLASS_${area.value}`, area.class]));
-  const picture = startPicture(grid, classes.length);
+  const picture = startPicture(grid, classes);
   const probabilities = await openRaster({ href: paths.probabilities });
   await writeGeoTiff(paths.classes, { grid, type: "uint8", noData: NO_DATA, palette, metadata }, async (window) => {
     const { predicted } = await readPrediction(probabilities, window);

@@ -14,8 +14,8 @@ import { listObjectYears, type ObjectRow } from "../db/objects-reads.ts";
 import type { Sql } from "../db/sql.ts";
 import type { Site } from "../learn/pixel-examples.ts";
 import type { ColumnChoice } from "../learn/table-examples.ts";
+import { featureValues } from "../pipeline/land-cover.ts";
 import { quoteList } from "../table/table.ts";
-import { featureValues } from "./land-cover.ts";
 import { objectFeatureColumns, objectId, objectsAt, objectsOfTile } from "./objects.ts";
 
 export interface Labelled {

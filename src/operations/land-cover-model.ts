@@ -12,8 +12,8 @@ import { listObjectYears, queryObjects } from "../db/objects-reads.ts";
 import type { Region } from "../db/regions.ts";
 import { type Database, type Sql, storable } from "../db/sql.ts";
 import { strayWarning } from "../learn/table-classes.ts";
+import { featureValues } from "../pipeline/land-cover.ts";
 import { quoteList } from "../table/table.ts";
-import { featureValues } from "./land-cover.ts";
 import { objectFeatureColumns } from "./objects.ts";
 
 /** Each process that classifies holds it in memory. A forest on some thousands of labels takes a few megabytes. */

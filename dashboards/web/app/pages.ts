@@ -4,6 +4,7 @@ import type { Region } from "../../../src/api/schemas/regions.ts";
 import { AddRegionPage } from "../pages/add/page.tsx";
 import { AlertPage } from "../pages/alert/page.tsx";
 import { AllAlertsPage, RegionAlertsPage } from "../pages/alerts/page.tsx";
+import { LandCoverPage } from "../pages/land-cover/page.tsx";
 import { OverviewPage } from "../pages/overview/page.tsx";
 import { PipelinePage } from "../pages/pipeline/page.tsx";
 import { RegionMapPage } from "../pages/region/page.tsx";
@@ -37,6 +38,7 @@ export const REGION_PAGES: Page<RegionPageProps>[] = [
   { path: "", title: "Map", tab: true, View: RegionMapPage },
   { path: "/alerts", title: "Alerts", tab: true, View: RegionAlertsPage },
   { path: "/alerts/:id", title: "Alert", View: AlertPage },
+  { path: "/land-cover", title: "Land cover", tab: true, View: LandCoverPage },
   { path: "/seasons", title: "Seasons", tab: true, View: SeasonsPage },
   { path: "/settings", title: "Settings", tab: true, View: SettingsPage },
 ];

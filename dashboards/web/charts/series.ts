@@ -15,7 +15,9 @@ export interface WeekPoint {
   condition: Condition;
 }
 
-export function seriesOf(weeks: (AreaWeek | WeekRecord)[]): WeekPoint[] {
+export function seriesOf(
+  weeks: (Pick<AreaWeek, "start" | "ndvi_mean" | "coverage" | "expected"> | WeekRecord)[],
+): WeekPoint[] {
   return weeks.map((record) => {
     const condition = conditionOf(record);
     const spread = "usual_spread" in record ? record.usual_spread : null;

@@ -31,9 +31,11 @@ export function statusMeaning(alert: Alert): string {
   return STATUS_WORDS[alert.status].meaning;
 }
 
-export function alertTitle({ kind, direction, area_ha, zone }: Alert): string {
+export function alertTitle({ kind, direction, area_ha, zone, land_cover }: Alert): string {
   if (kind === "patch") {
-    return `${hectares(area_ha)} of vegetation ${direction}${zone === null ? "" : ` in ${zone}`}`;
+    const verb = direction === "loss" ? "lost" : "turned greener";
+    const change = land_cover ? `${land_cover} ${verb}` : `vegetation ${direction}`;
+    return `${hectares(area_ha)} of ${change}${zone === null ? "" : ` in ${zone}`}`;
   }
   const subject = kind === "zone" ? (zone ?? "A zone") : "Whole region";
   return `${subject}: ${direction === "loss" ? "less green" : "greener"} than usual`;

@@ -62,7 +62,7 @@ export function modelRoutes(api: Api, { database, clerk }: Backend): void {
     },
     async (request): Promise<{ warnings: string[] }> => {
       const warnings: string[] = [];
-      const given = { model: parseModel(request.body, "The upload"), origin: "An uploaded file" };
+      const given = { model: parseModel(request.body, "The upload"), origin: "the uploaded file" };
       await giveModel(database, await regionNamed(database, request.params.region), given, warnings);
       return { warnings };
     },

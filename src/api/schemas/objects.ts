@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { LONGEST_CLASS } from "../limits.ts";
 import { BoxInUrl } from "./alerts.ts";
 import {
   Day,
@@ -18,9 +19,6 @@ import {
 const Year = z.int().min(1000).max(9999);
 const Longitude = z.number().min(-180).max(180);
 const Latitude = z.number().min(-90).max(90);
-
-/** Fits a legend and a subject line. */
-export const LONGEST_CLASS = 60;
 
 const IN_YEAR = { product: ProductChoice, year: inUrl(Year).optional().describe("Default: the latest.") };
 

@@ -1,5 +1,5 @@
 /** A tree as SVG. It grows to the right with one line to a leaf, so a large tree makes a long page, not a wide one. */
-import { categoryColour, cssColour } from "../raster/palette.ts";
+import { classColours, cssColour } from "../raster/palette.ts";
 import type { TreeModel } from "./model.ts";
 import { type Branch, branchesOf, examplesIn } from "./rules.ts";
 
@@ -78,15 +78,15 @@ function layOut(root: Branch, classes: string[], depth: number): Box[] {
   return boxes;
 }
 
-function drawBox({ branch, top, title, detail }: Box, left: number, width: number): string {
-  const colour = cssColour(categoryColour(branch.winner));
+function drawBox({ branch, top, title, detail }: Box, left: number, width: number, colours: string[]): string {
+  const colour = colours[branch.winner];
   const look = branch.question ? 'fill="#fff"' : `fill="${colour}" fill-opacity="0.22"`;
   let start = 0;
   const bar = branch.counts.map((count, place) => {
     const length = (width * count) / examplesIn(branch);
     const size = `x="${start.toFixed(1)}" y="${BOX_HEIGHT - BAR_HEIGHT}" width="${length.toFixed(1)}" height="${BAR_HEIGHT}"`;
     start += length;
-    return count > 0 ? `<rect ${size} fill="${cssColour(categoryColour(place))}"/>` : "";
+    return count > 0 ? `<rect ${size} fill="${colours[place]}"/>` : "";
   });
   return [
     `<g transform="translate(${left} ${top})">`,
@@ -111,6 +111,7 @@ export function treePicture(model: TreeModel): string {
   while (countLeaves(root, depth + 1) <= MOST_LEAVES && countLeaves(root, depth + 1) > countLeaves(root, depth)) {
     depth++;
   }
+  const colours = classColours(model.classes).map(cssColour);
   const boxes = layOut(root, model.classes, depth);
   const widths = new Array<number>(depth + 1).fill(LEAST_BOX_WIDTH);
   for (const { level, title, detail } of boxes) {
@@ -124,7 +125,7 @@ export function treePicture(model: TreeModel): string {
     '<title>Decision tree</title><rect width="100%" height="100%" fill="#fff"/>',
     `<text x="${MARGIN}" y="${MARGIN + 10}" fill="#444">${CAPTION}</text>`,
     ...boxes.flatMap((box) => drawAnswers(box, leftOf(box.level) + widths[box.level])),
-    ...boxes.map((box) => drawBox(box, leftOf(box.level), widths[box.level])),
+    ...boxes.map((box) => drawBox(box, leftOf(box.level), widths[box.level], colours)),
     "</svg>\n",
   ].join("\n");
 }

@@ -39,6 +39,31 @@ export function categoryColour(index: number): Colour {
   return [Math.round(red * shade), Math.round(green * shade), Math.round(blue * shade)];
 }
 
+/** Names that readers of maps expect in a certain colour, each with its place in `CATEGORY_COLOURS`. */
+const USUAL_PLACES: [RegExp, number][] = [
+  [/forest|wood|\btrees?\b/i, 0],
+  [/crop|arable/i, 1],
+  [/water|lake|river/i, 2],
+  [/grass|pasture|meadow/i, 3],
+  [/urban|built|building|village|town/i, 6],
+];
+
+/** A colour for each class: its usual one if that is free. Those after the first `fixed` change none of theirs. */
+export function classColours(names: string[], fixed = names.length): Colour[] {
+  const places: number[] = [];
+  for (const end of [fixed, names.length]) {
+    const batch = [...names.keys()].slice(places.length, end);
+    for (const at of batch) {
+      const usual = USUAL_PLACES.find(([pattern, place]) => pattern.test(names[at]) && !places.includes(place));
+      places[at] = usual?.[1] ?? -1;
+    }
+    for (const at of batch.filter((one) => places[one] < 0)) {
+      places[at] = [...names.keys()].find((place) => !places.includes(place)) as number;
+    }
+  }
+  return places.map(categoryColour);
+}
+
 /** Such as `#009e73`. */
 export function cssColour(colour: Colour): string {
   return `#${colour.map((channel) => channel.toString(16).padStart(2, "0")).join("")}`;

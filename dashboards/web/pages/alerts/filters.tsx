@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { type Query, setQuery } from "../../app/location.ts";
+import { useLandCovers } from "../../data/classes.ts";
 import { type Choices, chosen, Field, Select } from "../../parts/form.tsx";
 import { NOT_DISMISSED, OPEN_STATUSES } from "../../words/alert.ts";
 
@@ -78,13 +79,23 @@ export function apiFilters(query: URLSearchParams): Query {
   return {
     ...Object.fromEntries(TYPED.map(({ name }) => [name, query.get(name)])),
     ...picked,
+    land_cover: query.get("land_cover"),
     status: picked.status === "open" ? OPEN_STATUSES : picked.status,
     review: picked.review || NOT_DISMISSED,
   };
 }
 
 /** `place` chooses among regions, or among a region's zones. */
-export function Filters({ query, place }: { query: URLSearchParams; place?: Filter }): VNode {
+export function Filters({
+  query,
+  place,
+  region,
+}: {
+  query: URLSearchParams;
+  place?: Filter;
+  region?: string | null;
+}): VNode {
+  const covers = useLandCovers(region).map((name) => [name, name] as const);
   const select = ({ name, label, choices }: Filter): VNode => (
     <Select
       key={name}
@@ -97,6 +108,8 @@ export function Filters({ query, place }: { query: URLSearchParams; place?: Filt
   return (
     <div class="fields">
       {place && select(place)}
+      {covers.length > 0 &&
+        select({ name: "land_cover", label: "Land cover before", choices: [["", "Any"], ...covers] })}
       {FILTERS.map(select)}
       {TYPED.map(({ name, label, ...limits }) => (
         <Field key={name} label={label}>

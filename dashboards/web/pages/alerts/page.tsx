@@ -54,7 +54,12 @@ function AlertList({ region }: { region?: Region }): VNode {
     <div class="columns with-filters">
       <details class="card" open={matchMedia(ROOMY).matches || undefined}>
         <summary>Filters</summary>
-        <Filters key={resets} query={query} place={place.choices.length > 1 ? place : undefined} />
+        <Filters
+          key={resets}
+          query={query}
+          region={filters.region}
+          place={place.choices.length > 1 ? place : undefined}
+        />
         <p class="note">
           Severity runs from 0 to 100. It is highest for a deep, large and lasting loss of cover that had been steady.
         </p>

@@ -3,6 +3,7 @@ import { useState } from "preact/hooks";
 import type { NewSubscription, Subscription } from "../../../../src/api/schemas/subscriptions.ts";
 import { useSite } from "../../app/site.ts";
 import { useAction } from "../../data/action.ts";
+import { useLandCovers } from "../../data/classes.ts";
 import { api, send } from "../../data/request.ts";
 import { Field, Form, Submit, Switch, textOf } from "../../parts/form.tsx";
 import { CHANNEL_WORDS } from "./words.ts";
@@ -28,7 +29,7 @@ const GROUPS = [
   },
 ];
 
-function Boxes({ name, legend, boxes, ticked }: (typeof GROUPS)[number]): VNode {
+function Boxes({ name, legend, boxes, ticked }: Omit<(typeof GROUPS)[number], "boxes"> & { boxes: object }): VNode {
   return (
     <fieldset>
       <legend>{legend}</legend>
@@ -54,6 +55,7 @@ async function subscribe(channel: Channel, fields: FormData): Promise<string> {
     channel,
     target: textOf(fields, "target"),
     region: textOf(fields, "region") ?? null,
+    land_covers: fields.getAll("land_covers"),
     min_severity: Number(fields.get("min_severity")),
     min_area_ha: Number(fields.get("min_area_ha")),
   });
@@ -65,6 +67,8 @@ async function subscribe(channel: Channel, fields: FormData): Promise<string> {
 export function Subscribe(): VNode {
   const regions = useSite().regions.data?.items ?? [];
   const [channel, setChannel] = useState<Channel>("email");
+  const [region, setRegion] = useState("");
+  const covers = useLandCovers(region);
   const action = useAction();
   return (
     <Form class="card stack" action={action} onSubmit={(fields) => subscribe(channel, fields)}>
@@ -74,7 +78,7 @@ export function Subscribe(): VNode {
         <input {...{ type: CHANNEL_WORDS[channel].type as "text" }} name="target" required spellcheck={false} />
       </Field>
       <Field label="Region">
-        <select name="region">
+        <select name="region" onChange={(event) => setRegion(event.currentTarget.value)}>
           <option value="">All regions</option>
           {regions.map(({ name, simulated }) => (
             <option key={name} value={name}>
@@ -86,6 +90,14 @@ export function Subscribe(): VNode {
       {GROUPS.map((group) => (
         <Boxes key={group.name} {...group} />
       ))}
+      {covers.length > 0 && (
+        <Boxes
+          name="land_covers"
+          legend="Only on this land cover (none ticked: any)"
+          boxes={Object.fromEntries(covers.map((name) => [name, name]))}
+          ticked={[]}
+        />
+      )}
       <div class="fields">
         <Field label="Least severity">
           <input name="min_severity" type="number" min={0} max={100} placeholder="0 to 100" />

@@ -14,10 +14,18 @@ const either = new Intl.ListFormat("en", { type: "disjunction" });
 const both = new Intl.ListFormat("en");
 
 /** Such as "loss in a patch, when confirmed, from severity 40". */
-export function describeFilter({ directions, kinds, statuses, min_severity, min_area_ha }: Subscription): string {
+export function describeFilter({
+  directions,
+  kinds,
+  statuses,
+  min_severity,
+  min_area_ha,
+  land_covers,
+}: Subscription): string {
   return [
     `${either.format(directions)} in ${either.format(kinds.map((kind) => KIND_WORDS[kind]))}`,
     `when ${both.format(statuses)}`,
+    land_covers.length > 0 && `on ${either.format(land_covers)} land`,
     min_severity > 0 && `from severity ${min_severity}`,
     min_area_ha > 0 && `from ${hectares(min_area_ha)}`,
   ]
