@@ -26,11 +26,14 @@ const WARM_UPS = 10;
 const ZONE_STRIDE = 37;
 const WEEK_STRIDE = 29;
 
+/** With more of a week under cloud, a whole map tile might be. */
+const NEARLY_ALL = 0.99;
+
 function queriesOf(archive: Archive): Query[] {
   const { known, plan } = archive;
   const mostPixels = Math.max(...known.map(({ pixels }) => pixels));
   // The first two years have no anomaly yet.
-  const clear = known.slice((2 * known.length) / plan.years).filter(({ pixels }) => pixels > 0.9 * mostPixels);
+  const clear = known.slice((2 * known.length) / plan.years).filter(({ pixels }) => pixels > NEARLY_ALL * mostPixels);
   const weekly: Query = {
     name: "A zone's whole weekly history",
     mostMilliseconds: 50,
