@@ -3,11 +3,12 @@ import { weeksConsulted } from "../src/core/weekly/condition.ts";
 import { queueJobs } from "../src/db/jobs.ts";
 import { listTiles, loadGriddedLayer, loadZonePixels } from "../src/db/layers.ts";
 import { layerJob } from "../src/db/observations.ts";
-import { loadLayerWeeks, loadPastWeeks, loadSummaries, replaceWeeks } from "../src/db/weeks.ts";
+import { loadPastWeeks, replaceWeeks } from "../src/db/week-writes.ts";
+import { loadLayerWeeks, loadSummaries } from "../src/db/weeks.ts";
 import { commit, type Stage } from "../src/pipeline/stage.ts";
 
 /** One job takes as many weeks as make this many summaries, and queues the rest, so that memory stays flat. */
-const SUMMARIES_AT_ONCE = 40_000;
+const SUMMARIES_AT_ONCE = 16_000;
 
 export const weekly: Stage = {
   name: "weekly",

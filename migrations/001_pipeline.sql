@@ -176,6 +176,15 @@ create table weeks (
 );
 create index on weeks (layer_id, week);
 
+-- What judging later weeks needs of each week's rows, packed for all zones.
+create table past_weeks (
+  layer_id integer not null references layers on delete cascade,
+  week integer not null,
+  zones bytea not null,
+  primary key (layer_id, week)
+);
+alter table past_weeks alter zones set storage external;
+
 -- All unfinished work. A row is deleted by the transaction that stores its result.
 create table jobs (
   id bigint generated always as identity primary key,

@@ -1,7 +1,7 @@
 import type { Day, Week } from "../core/week.ts";
 import type { Condition } from "../core/weekly/condition.ts";
 import type { WeekFigures } from "../core/weekly/figures.ts";
-import { insertRows, type Sql } from "./sql.ts";
+import type { Sql } from "./sql.ts";
 
 /** A week in which a layer has granules, with the dates of its first and last. */
 export interface LayerWeek {
@@ -13,12 +13,6 @@ export interface LayerWeek {
 
 export interface WeekRow extends LayerWeek, WeekFigures, Condition {
   zone: number;
-}
-
-/** The earlier weeks of all zones. `zones` is JSON, one `PastWeek` a zone, left for a worker thread to parse. */
-export interface PastWeeks {
-  week: Week;
-  zones: string;
 }
 
 export function loadLayerWeeks(sql: Sql, layerId: number, fromWeek: Week, limit: number): Promise<LayerWeek[]> {
@@ -42,34 +36,6 @@ export async function loadSummaries(
     [layerId, first, last],
   );
   return new Map(rows.map((row) => [row.week, new Uint8Array(row.summary)]));
-}
-
-export function loadPastWeeks(sql: Sql, layerId: number, weeks: Week[]): Promise<PastWeeks[]> {
-  return sql.rows<PastWeeks>(
-    `select week, json_agg(json_build_array(ndvi_mean, coverage, compared, anomaly, flag, spell) order by zone)::text as zones
-     from weeks where layer_id = $1 and week = any($2) group by week`,
-    [layerId, weeks],
-  );
-}
-
-/** Replaces the rows from `fromWeek` up to, but not including, `endWeek`, or to the end. */
-export async function replaceWeeks(
-  sql: Sql,
-  layerId: number,
-  fromWeek: Week,
-  endWeek: Week | undefined,
-  rows: WeekRow[],
-): Promise<void> {
-  await sql.rows("delete from weeks where layer_id = $1 and week >= $2 and week < coalesce($3, 2147483647)", [
-    layerId,
-    fromWeek,
-    endWeek,
-  ]);
-  await insertRows(
-    sql,
-    "weeks",
-    rows.map((row) => ({ layerId, ...row })),
-  );
 }
 
 export interface WeekQuery {

@@ -59,9 +59,8 @@ const VCI_LEAST_YEARS = 2;
 export const SPELL_NORMAL_WEEKS = 2;
 export const SPELL_GAP_WEEKS = 12;
 
-function sameTimeOfYear(week: Week, yearsAgo: number): Week[] {
-  const centre = week - Math.round(yearsAgo * WEEKS_PER_YEAR);
-  return Array.from({ length: 2 * VCI_WEEKS + 1 }, (_, step) => centre - VCI_WEEKS + step);
+function sameTimeOfYear(week: Week, yearsAgo: number): Week {
+  return week - Math.round(yearsAgo * WEEKS_PER_YEAR);
 }
 
 /** The weeks before `first` that the judging of `first` to `last` may ask for. */
@@ -69,17 +68,20 @@ export function weeksConsulted(first: Week, last: Week): Week[] {
   const weeks = new Set(Array.from({ length: SPREAD_WEEKS }, (_, step) => first - 1 - step));
   for (let week = first; week <= last; week++) {
     for (let yearsAgo = 1; yearsAgo <= VCI_YEARS; yearsAgo++) {
-      for (const earlier of sameTimeOfYear(week, yearsAgo)) {
-        weeks.add(earlier);
+      for (let step = -VCI_WEEKS; step <= VCI_WEEKS; step++) {
+        weeks.add(sameTimeOfYear(week, yearsAgo) + step);
       }
     }
   }
   return [...weeks].filter((week) => week < first);
 }
 
+/** Shared, since making a typed array costs more than sorting one so short. */
+const sizesToSort = new Float64Array(SPREAD_WEEKS + PRIOR_WEEKS);
+
 /** By the median, so that neither a drought nor a week of missed cloud makes the next one look usual. */
 function spreadOf(sizes: number[], prior: number): number {
-  const sorted = new Float64Array(sizes.length + PRIOR_WEEKS).fill(prior * MEDIAN_TO_SIGMA, sizes.length);
+  const sorted = sizesToSort.subarray(0, sizes.length + PRIOR_WEEKS).fill(prior * MEDIAN_TO_SIGMA, sizes.length);
   sorted.set(sizes);
   sorted.sort();
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2 / MEDIAN_TO_SIGMA;
@@ -108,7 +110,8 @@ function conditionIndex(week: Week, ndviMean: number, past: Past): number | null
   for (let yearsAgo = 1; yearsAgo <= VCI_YEARS; yearsAgo++) {
     let sum = 0;
     let count = 0;
-    for (const earlier of sameTimeOfYear(week, yearsAgo).map(past)) {
+    for (let step = -VCI_WEEKS; step <= VCI_WEEKS; step++) {
+      const earlier = past(sameTimeOfYear(week, yearsAgo) + step);
       if (earlier && earlier.ndviMean !== null && earlier.coverage >= LEAST_SHARE_SEEN) {
         sum += earlier.ndviMean;
         count++;
