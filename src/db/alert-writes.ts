@@ -47,7 +47,9 @@ export async function saveAlerts(sql: Sql, layerId: number, updates: AlertUpdate
   }
   const known = await sql.rows<{ id: number; status: AlertStatus | null }>(
     `select coalesce(alerts.id, nextval('alerts_id_seq')) as id, status
-     from unnest($1::bigint[]) with ordinality as given (id, place) left join alerts using (id) order by place`,
+     from unnest($1::bigint[]) with ordinality as given (id, place)
+       left join alerts on alerts.id = given.id and alerts.id = any($1)
+     order by place`,
     [updates.map((update) => update.alertId ?? null)],
   );
   const rows = updates.map((update, index) => rowOf(known[index].id, layerId, update.facts));

@@ -45,16 +45,22 @@ function findOpenZones(sql: Sql, layer: Layer, fromWeek: Week): Promise<OpenZone
 async function reviseZones(sql: Sql, layerId: number, zones: OpenZone[]): Promise<void> {
   const values = [layerId, zones.map((open) => open.zone), zones.map((open) => open.since)];
   const open = "unnest($2::integer[], $3::integer[]) as open (zone, since)";
+  // Only the flagged weeks, and those after each that may end its spell: up to the first that is past the gap.
   const weeks = await sql.rows<JudgedWeek & { zone: number }>(
     `select w.* from ${open}, lateral (
        select zone, week, first_day, last_day, flag, spell, ndvi_mean, anomaly, below_normal, above_normal
-       from weeks where layer_id = $1 and zone = open.zone and week >= since offset 0
+       from (
+         select *, lag(week) over earlier - max(week) filter (where spell is not null) over earlier as unflagged
+         from weeks where layer_id = $1 and zone = open.zone and week >= since window earlier as (order by week)
+       ) since_flagged where spell is not null or unflagged <= $4
      ) w order by w.zone, week`,
-    values,
+    [...values, SPELL_GAP_WEEKS],
   );
   const stored = await sql.rows<StoredSpell>(
-    `select id, zone, spell, direction from alerts join ${open} using (zone)
-     where layer_id = $1 and spell >= since and status <> 'retracted' order by spell`,
+    `select a.* from ${open}, lateral (
+       select id, zone, spell, direction from alerts
+       where layer_id = $1 and zone = open.zone and spell >= since and status <> 'retracted' offset 0
+     ) a order by spell`,
     values,
   );
   const weeksByZone = groupBy(weeks, (week) => week.zone);

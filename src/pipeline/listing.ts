@@ -24,6 +24,10 @@ function stepFor(listing: Granule, product: Product, known: GranuleRow | undefin
   if (!known) {
     return "queue";
   }
+  // Nearly every granule of nearly every poll, which would otherwise cost several times as much.
+  if (isDeepStrictEqual(listing, known.listing)) {
+    return "keep";
+  }
   const roles = ndviRoles(listing, product);
   // History outlives its files: a stored granule is not done again just because some of them are gone.
   if (known.storedRevision !== null && missingRoles(listing, product).length > 0) {
