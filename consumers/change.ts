@@ -1,18 +1,55 @@
 /** Replays a tile's weekly composites through the detector, and stores its weekly summaries and changed pieces. */
+import pLimit from "p-limit";
 import { messageOf } from "../src/core/fault.ts";
 import type { Tile } from "../src/core/geo/grid.ts";
-import { groupBy } from "../src/core/groups.ts";
-import { queueJobs } from "../src/db/jobs.ts";
-import { loadGriddedLayer, loadMasks } from "../src/db/layers.ts";
-import { layerJob, loadObservations } from "../src/db/observations.ts";
+import { groupBy, inWeighedBatches } from "../src/core/groups.ts";
+import { type Job, queueJobs } from "../src/db/jobs.ts";
+import { type GriddedLayer, loadGriddedLayer, loadMasks } from "../src/db/layers.ts";
+import { changeJob, layerJob, loadObservations } from "../src/db/observations.ts";
 import { loadCheckpoints, saveTileHistories } from "../src/db/tile-history.ts";
-import { commit, earliestFound, type Stage } from "../src/pipeline/stage.ts";
+import { type Context, commit, earliestFound, type Stage } from "../src/pipeline/stage.ts";
+import type { TileReplay } from "../src/pipeline/tasks/replay.ts";
+
+type ReplayJob = Job & { replay: TileReplay };
+
+/** Tiles share a task up to about this many observations, so that long histories spread over the threads. */
+const OBSERVATIONS_AT_ONCE = 128;
+
+/** A tile with many zones and years is replayed in rounds of this many bytes of summaries, so that memory stays flat. */
+const SUMMARY_BYTES = 8 * 2 ** 20;
+
+async function replayAndStore(context: Context, layer: GriddedLayer, jobs: ReplayJob[]): Promise<void> {
+  const histories = await context.pool.run("replay", {
+    grid: layer.grid,
+    storePrefix: layer.storePrefix,
+    sensitivity: layer.sensitivity,
+    minAreaHa: layer.minAreaHa,
+    summaryBytes: SUMMARY_BYTES,
+    tiles: jobs.map((job) => job.replay),
+  });
+  const replayed = jobs.map((job, index) => ({ ...job, history: histories[index] }));
+  const unused = await commit(context, replayed, async (sql, current) => {
+    const fromWeek = Math.min(...current.map((job) => job.fromWeek));
+    const rest = current.flatMap(({ history: { tile, rest }, foundAt }) =>
+      rest ? changeJob(layer, tile, rest.fromWeek, foundAt) : [],
+    );
+    await queueJobs(sql, [...rest, layerJob("weekly", layer, fromWeek, earliestFound(current))]);
+    return saveTileHistories(
+      sql,
+      layer.id,
+      current.map((job) => job.history),
+    );
+  });
+  await context.store
+    .remove(unused ?? [])
+    .catch((error) => context.log.warn(`Old checkpoints were not removed: ${messageOf(error)}`));
+}
 
 export const change: Stage<{ tile: Tile }> = {
   name: "change",
   topic: "observations",
   async handle(context, jobs): Promise<void> {
-    const { database, pool, store, log } = context;
+    const { database, pool } = context;
     const layer = await loadGriddedLayer(database, jobs[0].layerId);
     const spans = jobs.map(({ payload, fromWeek }) => ({ tile: payload.tile, fromWeek }));
     const tiles = spans.map(({ tile }) => tile);
@@ -21,31 +58,17 @@ export const change: Stage<{ tile: Tile }> = {
     const sinceCheckpoints = tiles.map((tile) => ({ tile, fromWeek: checkpoints.get(tile)?.week ?? 0 }));
     const observations = groupBy(await loadObservations(database, layer.id, sinceCheckpoints), ({ tile }) => tile);
 
-    const histories = await pool.run("replay", {
-      grid: layer.grid,
-      storePrefix: layer.storePrefix,
-      sensitivity: layer.sensitivity,
-      minAreaHa: layer.minAreaHa,
-      tiles: spans.map((span) => ({
-        ...span,
-        zoneMasks: masks.get(span.tile) as Uint8Array,
-        checkpoint: checkpoints.get(span.tile),
-        observations: observations.get(span.tile) ?? [],
-      })),
-    });
-
-    const replayed = jobs.map((job, index) => ({ ...job, history: histories[index] }));
-    const unused = await commit(context, replayed, async (sql, current) => {
-      const fromWeek = Math.min(...current.map((job) => job.fromWeek));
-      await queueJobs(sql, [layerJob("weekly", layer, fromWeek, earliestFound(current))]);
-      return saveTileHistories(
-        sql,
-        layer.id,
-        current.map((job) => job.history),
-      );
-    });
-    await store
-      .remove(unused ?? [])
-      .catch((error) => log.warn(`Old checkpoints were not removed: ${messageOf(error)}`));
+    const replays = spans.map(({ tile, fromWeek }, index) => ({
+      ...jobs[index],
+      replay: {
+        tile,
+        fromWeek,
+        zoneMasks: masks.get(tile) as Uint8Array,
+        checkpoint: checkpoints.get(tile),
+        observations: observations.get(tile) ?? [],
+      },
+    }));
+    const tasks = inWeighedBatches(replays, ({ replay }) => replay.observations.length / OBSERVATIONS_AT_ONCE);
+    await pLimit(Math.ceil(pool.capacity / 2)).map(tasks, (some) => replayAndStore(context, layer, some));
   },
 };

@@ -49,6 +49,21 @@ export function inBatches<Item>(items: Item[], size: number): Item[][] {
   return [...groupBy(items, (_, index) => Math.floor(index / size)).values()];
 }
 
+/** Neighbours share a batch up to a weight of 1. A heavier item has one to itself. */
+export function inWeighedBatches<Item>(items: Item[], weightOf: (item: Item) => number): Item[][] {
+  const batches: Item[][] = [];
+  let weight = Infinity;
+  for (const item of items) {
+    if (weight + weightOf(item) > 1) {
+      batches.push([]);
+      weight = 0;
+    }
+    batches[batches.length - 1].push(item);
+    weight += weightOf(item);
+  }
+  return batches;
+}
+
 export function addCount<Key>(counts: Map<Key, number>, key: Key, count: number): void {
   counts.set(key, (counts.get(key) ?? 0) + count);
 }

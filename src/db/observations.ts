@@ -21,7 +21,7 @@ export function layerJob(stage: "weekly" | "alerts" | "notify", layer: Layer, fr
   return { stage, key: String(layer.id), regionId: layer.regionId, layerId: layer.id, fromWeek, foundAt };
 }
 
-function changeJob(layer: Layer, tile: Tile, fromWeek: Week, foundAt?: Date): NewJob {
+export function changeJob(layer: Layer, tile: Tile, fromWeek: Week, foundAt?: Date): NewJob {
   return {
     stage: "change",
     key: `${layer.id}.${tile}`,

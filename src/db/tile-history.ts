@@ -20,6 +20,8 @@ export interface TileHistory {
   settledBefore: Week;
   pieces: (Piece & { digest: string })[];
   checkpoint?: Checkpoint;
+  /** Set if the replay stopped at its checkpoint. Weeks and pieces from these on are then left to the next one. */
+  rest?: { fromWeek: Week; settledBefore: Week };
 }
 
 /** The newest serves new granules, and the one before it serves those that come a few months late. */
@@ -40,14 +42,32 @@ export async function loadCheckpoints(
   return new Map(rows.map(({ tile, ...checkpoint }) => [tile, checkpoint]));
 }
 
+const NEVER = 2 ** 31 - 1;
+
 async function replaceWeeks(sql: Sql, layerId: number, histories: TileHistory[]): Promise<void> {
   await sql.rows(
-    `delete from tile_weeks using unnest($2::integer[], $3::integer[]) as span (tile, from_week)
-     where layer_id = $1 and tile_weeks.tile = any($2) and week >= $4 and tile_weeks.tile = span.tile and week >= from_week`,
-    [...spansOf(layerId, histories, "fromWeek"), Math.min(...histories.map((history) => history.fromWeek))],
+    `delete from tile_weeks using unnest($2::integer[], $3::integer[], $4::integer[]) as span (tile, from_week, end_week)
+     where layer_id = $1 and tile_weeks.tile = any($2) and week >= $5
+       and tile_weeks.tile = span.tile and week >= from_week and week < end_week`,
+    [
+      ...spansOf(layerId, histories, "fromWeek"),
+      histories.map(({ rest }) => rest?.fromWeek ?? NEVER),
+      Math.min(...histories.map((history) => history.fromWeek)),
+    ],
   );
-  const rows = histories.flatMap(({ tile, weeks }) => weeks.map((week) => ({ layerId, tile, ...week })));
-  await insertRows(sql, "tile_weeks", rows);
+  const weeks = histories.flatMap(({ tile, weeks }) => weeks.map((week) => ({ tile, ...week })));
+  let end = 0;
+  const records = weeks.map(({ summary, ...week }) => {
+    end += summary.length;
+    return { ...week, start: end - summary.length + 1, length: summary.length };
+  });
+  // The summaries go as one binary value. As text they would be twice the size, and hold up this thread.
+  await sql.rows(
+    `insert into tile_weeks (layer_id, tile, week, expected, summary)
+     select $1, tile, week, expected, substring($3::bytea from start for length)
+     from json_to_recordset($2) as given (tile integer, week integer, expected jsonb, start integer, length integer)`,
+    [layerId, JSON.stringify(records), Buffer.concat(weeks.map(({ summary }) => summary))],
+  );
 }
 
 function spansOf(layerId: number, histories: TileHistory[], field: "fromWeek" | "settledBefore"): unknown[] {
@@ -57,11 +77,13 @@ function spansOf(layerId: number, histories: TileHistory[], field: "fromWeek" | 
 /** A piece that came out the same is left alone, so that the alerts stage has only real changes to look at. */
 async function replacePieces(sql: Sql, layerId: number, histories: TileHistory[]): Promise<void> {
   const stored = await sql.rows<{ id: number; digest: string }>(
-    `select p.id, p.digest from unnest($2::integer[], $3::integer[]) as span (tile, settled_before), lateral (
+    `select p.id, p.digest
+     from unnest($2::integer[], $3::integer[], $4::integer[]) as span (tile, first_week, end_week), lateral (
        select id, digest from pieces
-       where layer_id = $1 and tile = span.tile and last_onset >= settled_before and not gone offset 0
+       where layer_id = $1 and tile = span.tile and last_onset >= first_week and last_onset < end_week and not gone
+       offset 0
      ) p`,
-    spansOf(layerId, histories, "settledBefore"),
+    [...spansOf(layerId, histories, "settledBefore"), histories.map(({ rest }) => rest?.settledBefore ?? NEVER)],
   );
   const pieces = histories.flatMap((history) => history.pieces);
   const wanted = new Set(pieces.map((piece) => piece.digest));

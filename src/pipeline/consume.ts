@@ -1,7 +1,7 @@
 import pLimit from "p-limit";
 import type { Subscription } from "../bus/bus.ts";
 import { messageOf } from "../core/fault.ts";
-import { groupBy } from "../core/groups.ts";
+import { groupBy, inWeighedBatches } from "../core/groups.ts";
 import { unpublishJobs } from "../db/dispatch.ts";
 import { type Job, loadPublishedJobs } from "../db/jobs.ts";
 import { jobIdOf } from "./message.ts";
@@ -20,19 +20,8 @@ const MESSAGES_AT_ONCE = 64;
 
 /** Jobs of one layer share a batch up to a weight of 1. One that has failed runs alone, so that it fails alone. */
 function intoBatches(jobs: Job[]): Job[][] {
-  const batches: Job[][] = [];
-  for (const ofLayer of groupBy(jobs, (job) => (job.attempts > 0 ? `job ${job.id}` : job.layerId)).values()) {
-    let weight = Infinity;
-    for (const job of ofLayer) {
-      if (weight + job.weight > 1) {
-        batches.push([]);
-        weight = 0;
-      }
-      batches[batches.length - 1].push(job);
-      weight += job.weight;
-    }
-  }
-  return batches;
+  const byLayer = groupBy(jobs, (job) => (job.attempts > 0 ? `job ${job.id}` : job.layerId));
+  return [...byLayer.values()].flatMap((ofLayer) => inWeighedBatches(ofLayer, (job) => job.weight));
 }
 
 function untilDoneOrAborted(work: Promise<void>, signal: AbortSignal): Promise<void> {

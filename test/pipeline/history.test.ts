@@ -1,10 +1,11 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { beforeAll, expect, test } from "vitest";
+import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { transformer, WGS84 } from "../../src/core/geo/projection.ts";
 import { containsPoint } from "../../src/core/geo/shape.ts";
 import { dayNumber, formatWeek, weekOf } from "../../src/core/week.ts";
+import { replayLayer } from "../../src/db/observations.ts";
 import { applySettings } from "../../src/operations/regions.ts";
 import { sceneName, truthAt } from "../../src/simulation/scene.ts";
 import { standingFacts, writeArchive } from "../support/archive.ts";
@@ -163,6 +164,28 @@ test("a new sensitivity is applied from the stored tiles, with the source gone",
   const region = await leafwatch.region("tuned");
   await leafwatch.database.transaction((sql) => applySettings(sql, region, { sensitivity: "normal" }));
   expect(await resultsOf("tuned")).toEqual(calm);
+});
+
+test("a history replayed in many rounds gives the same results, and a second replay keeps every alert", async () => {
+  const { pool } = leafwatch.context;
+  const { run } = pool;
+  let rounds = 0;
+  pool.run = (name, input) => {
+    rounds += name === "replay" ? 1 : 0;
+    return run(name, name === "replay" ? { ...input, summaryBytes: 20_000 } : input);
+  };
+  onTestFinished(() => {
+    pool.run = run;
+  });
+  archive.deliver(everyDay, await addRegion("rounds"));
+  expect(await resultsOf("rounds")).toEqual(calm);
+  expect(rounds).toBeGreaterThan(10);
+
+  const before = await leafwatch.alerts("rounds");
+  const layer = await leafwatch.layer("rounds");
+  await leafwatch.database.transaction((sql) => replayLayer(sql, layer));
+  expect(await resultsOf("rounds")).toEqual(calm);
+  expect(await leafwatch.alerts("rounds")).toEqual(before);
 });
 
 test("a new minimum area is applied to patches that cross a tile border too", async () => {

@@ -41,6 +41,8 @@ export interface ReplayInput {
   storePrefix: string;
   sensitivity: Sensitivity;
   minAreaHa: number;
+  /** A tile that has made more bytes of summaries than this stops at a checkpoint, and leaves the rest. */
+  summaryBytes: number;
   tiles: TileReplay[];
 }
 
@@ -77,12 +79,15 @@ async function resume(
     : undefined;
 }
 
-async function writeCheckpoint(pack: PackWriter, watch: Watch, week: Week, width: number): Promise<Checkpoint> {
-  const settled = settleLedger(watch.ledger, earliestOnset(watch.state, week), width);
-  const ledger = await pack.add(encodeLedger(settled));
-  const state = await pack.add(stateBytes(watch.state));
+async function writeCheckpoint(
+  pack: PackWriter,
+  state: DetectorState,
+  settled: Ledger,
+  week: Week,
+): Promise<Checkpoint> {
+  const checkpoint = { week, ledger: await pack.add(encodeLedger(settled)), state: await pack.add(stateBytes(state)) };
   await pack.flush();
-  return { week, state, ledger };
+  return checkpoint;
 }
 
 function withDigest(piece: Piece): Piece & { digest: string } {
@@ -115,12 +120,20 @@ async function replayTile(
   const saveAt = checkpointWeek(tile, needed.at(-1)?.week ?? 0);
   const slices = weeks.map((observations) => observations.map(({ slice }) => slice));
   let index = 0;
+  let summaryBytes = 0;
   for await (const { composite, stack } of readComposites(store, slices, window.width * window.height)) {
     const observations = weeks[index++];
     const { week, day } = observations[0];
-    if (watch && !history.checkpoint && week >= saveAt && saveAt > (job.checkpoint?.week ?? 0)) {
+    const stopping = summaryBytes > input.summaryBytes && week < saveAt;
+    if (watch && !history.checkpoint && (stopping || (week >= saveAt && saveAt > (job.checkpoint?.week ?? 0)))) {
+      const before = Math.min(week, saveAt);
+      const settled = settleLedger(watch.ledger, earliestOnset(watch.state, before), window.width);
       const ownPack = new PackWriter(store, `${input.storePrefix}checkpoints/`);
-      history.checkpoint = await writeCheckpoint(ownPack, watch, saveAt, window.width);
+      history.checkpoint = await writeCheckpoint(ownPack, watch.state, settled, before);
+      if (stopping) {
+        history.rest = { fromWeek: week, settledBefore: settled.settledBefore };
+        break;
+      }
     }
     const baseline = watch && advance(watch.state, week, composite, input.sensitivity);
     if (watch && baseline) {
@@ -135,13 +148,14 @@ async function replayTile(
         ? await pack.add(encodeTile(baseline.expected))
         : null;
       history.weeks.push({ week, summary, expected });
+      summaryBytes += summary.length;
     }
   }
   if (watch) {
     const open = openEvents(watch.state).map((event) => dateEvent(event, watch.ledger.calendar));
-    history.pieces = findPieces(watch.ledger.events.concat(open), input.grid, tile, masks, input.minAreaHa).map(
-      withDigest,
-    );
+    history.pieces = findPieces(watch.ledger.events.concat(open), input.grid, tile, masks, input.minAreaHa)
+      .filter(({ lastOnset }) => lastOnset < (history.rest?.settledBefore ?? Infinity))
+      .map(withDigest);
   }
   return history;
 }
