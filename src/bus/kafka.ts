@@ -10,6 +10,7 @@ export async function connectKafka(settings: KafkaSettings, log: Logger): Promis
   const cluster = await openCluster(settings, log);
   const publishers = new Map<string, Publisher>();
   const subscribers: Subscriber[] = [];
+  let leaving = false;
   let closed = false;
   const nameOf = (topic: string): string => {
     if (closed) {
@@ -26,11 +27,15 @@ export async function connectKafka(settings: KafkaSettings, log: Logger): Promis
     // The group is joined in the background, as that can mean waiting for a dead member's session to run out.
     async subscribe(topic, subscription): Promise<void> {
       await cluster.ensureTopic(nameOf(topic));
-      subscribers.push(new Subscriber(cluster, nameOf(topic), subscription));
+      // A start that failed meanwhile has closed the bus. A consumer made now would swallow its share of the messages.
+      if (!leaving) {
+        subscribers.push(new Subscriber(cluster, nameOf(topic), subscription));
+      }
     },
     faults: () => [...subscribers, ...publishers.values()].flatMap((client) => client.fault() ?? []),
     // Subscribers go first, because the work in their hands still publishes.
     async close(): Promise<void> {
+      leaving = true;
       await Promise.all(subscribers.map((subscriber) => subscriber.close()));
       closed = true;
       const open = [...publishers.values()];

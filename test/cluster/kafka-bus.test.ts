@@ -183,3 +183,14 @@ test("more replicas than brokers is refused, naming the topic", async () => {
   const { connect, topic } = testBuses({ KAFKA_REPLICATION: "99" });
   await expect(collect(await connect())).rejects.toThrow(new RegExp(`${topic} .*replication`, "i"));
 });
+
+test("a bus that is closed while it subscribes leaves no consumer behind", async () => {
+  const { connect } = testBuses();
+  const abandoned = await connect();
+  const [swallowed] = await Promise.all([collect(abandoned), abandoned.close()]);
+  const bus = await connect();
+  const seen = await collect(bus);
+  await bus.publish("work", messagesOf(numbers(60)));
+  await eventually(() => expect(seen.length + swallowed.length).toBeGreaterThanOrEqual(60));
+  expect(swallowed).toEqual([]);
+});
