@@ -16,14 +16,14 @@ export default defineConfig({
           ...shared,
           name: "unit",
           include: ["test/**/*.test.ts"],
-          exclude: ["test/cluster/**", "test/browser/**", "test/package/**"],
+          exclude: ["test/cluster/**", "test/chaos/**", "test/browser/**", "test/package/**"],
         },
       },
       {
         test: {
           ...shared,
           name: "cluster",
-          include: ["test/cluster/**/*.test.ts"],
+          include: ["test/cluster/**/*.test.ts", "test/chaos/*.test.ts"],
           fileParallelism: false,
           globalSetup: "test/support/kafka-setup.ts",
         },
@@ -35,6 +35,15 @@ export default defineConfig({
           include: ["test/browser/**/*.test.ts"],
           fileParallelism: false,
           expect: { poll: { timeout: 60_000 } },
+        },
+      },
+      {
+        test: {
+          ...shared,
+          name: "chaos",
+          include: ["test/chaos/*.test.ts"],
+          fileParallelism: false,
+          env: { ...shared.env, CHAOS_KILLS: process.env.CHAOS_KILLS ?? "100" },
         },
       },
       { test: { ...shared, name: "package", include: ["test/package/*.test.ts"], testTimeout: 400_000 } },

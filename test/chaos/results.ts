@@ -1,0 +1,50 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Boundary } from "../../src/core/geo/geometry.ts";
+import { openDatabase } from "../../src/db/database.ts";
+import { readSettings } from "../../src/settings.ts";
+import { commandWith } from "../support/command.ts";
+import { scratchFolder } from "../support/scratch.ts";
+
+/** Every column that the imagery decides. Ids and times depend on the order of arrival. */
+const TABLES = {
+  weeks: "select to_jsonb(weeks) - 'layer_id' as row from weeks order by zone, week",
+  alerts: `select to_jsonb(alerts) - '{id, layer_id, created_at, updated_at, weighed_at, weighed_as}'::text[] as row
+    from alerts where status <> 'retracted' order by 1`,
+  objects: "select to_jsonb(objects) - 'layer_id' as row from objects order by year, tile, number",
+  granules: "select jsonb_build_array(name, state, counted) as row from granules order by name",
+};
+
+/** Adds the region, with its zones and a poll every second, through the command. */
+export async function addRegion(env: Record<string, string>, boundary: Boundary, source: string) {
+  const file = join(scratchFolder(), "region.geojson");
+  const features = boundary.zones.map(({ name, shape }) => ({
+    type: "Feature",
+    properties: { name },
+    geometry: { type: "MultiPolygon", coordinates: shape },
+  }));
+  writeFileSync(file, JSON.stringify({ type: "FeatureCollection", features }));
+  const options = ["--boundary", file, "--zone-field", "name", "--source", source, "--schedule", "* * * * * *"];
+  await commandWith(env).run("add", "forest", ...options);
+}
+
+export async function readResults(env: Record<string, string>) {
+  const database = await openDatabase(readSettings(env));
+  try {
+    const results: Record<string, unknown[]> = {};
+    for (const [name, query] of Object.entries(TABLES)) {
+      results[name] = (await database.rows<{ row: unknown }>(query)).map(({ row }) => row);
+    }
+    return results;
+  } finally {
+    await database.close();
+  }
+}
+
+/** What one undisturbed `run --once` makes of the folder, with the embedded Postgres, bus and store. */
+export async function calmResults(boundary: Boundary, source: string) {
+  const env = { LEAFWATCH_DATA: scratchFolder() };
+  await addRegion(env, boundary, source);
+  await commandWith(env).run("run", "--once");
+  return readResults(env);
+}
