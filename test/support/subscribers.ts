@@ -97,11 +97,15 @@ export async function mailServer() {
     disableReverseLookup: true,
     onAuth: ({ username, password }, _session, done) =>
       password === "p@ss/word" ? done(null, { user: username }) : done(new Error("Wrong password")),
-    async onData(stream, _session, done) {
-      mails.push(await simpleParser(stream));
-      done();
+    onData(stream, _session, done) {
+      simpleParser(stream).then((mail) => {
+        mails.push(mail);
+        done();
+      }, done);
     },
   });
+  // A sender may be killed in the middle of a message.
+  server.on("error", () => {});
   await once(server.listen(0, "127.0.0.1"), "listening");
   const { port } = server.server.address() as AddressInfo;
   return {
