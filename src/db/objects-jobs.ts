@@ -8,7 +8,7 @@ export interface TileYear {
 }
 
 /** `found` is SQL for rows of `layer_id`, `tile` and `year`. The region's setting is read under the layer's lock. */
-async function queueTileYears(sql: Sql, found: string, values: unknown[], evenIfOff = false): Promise<number> {
+async function queueTileYears(sql: Sql, found: string, values: unknown[], evenIfOff: boolean = false): Promise<number> {
   const rows = await sql.rows<TileYear & { layerId: number; regionId: number }>(
     `select distinct layer_id, region_id, tile, year
      from (${found}) found join layers on layers.id = layer_id join regions on regions.id = region_id

@@ -65,7 +65,7 @@ export async function trainOnLabels(
   { database, run }: { database: Database; run: WorkerPool["run"] },
   layer: GriddedLayer,
   settings: TrainSettings,
-  source = "the region's labels",
+  source: string = "the region's labels",
 ): Promise<void> {
   const region = await regionNamed(database, layer.regionName);
   const notes: string[] = [];

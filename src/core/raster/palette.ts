@@ -49,7 +49,7 @@ const USUAL_PLACES: [RegExp, number][] = [
 ];
 
 /** A colour for each class: its usual one if that is free. Those after the first `fixed` change none of theirs. */
-export function classColours(names: string[], fixed = names.length): Colour[] {
+export function classColours(names: string[], fixed: number = names.length): Colour[] {
   const places: number[] = [];
   for (const end of [fixed, names.length]) {
     const batch = [...names.keys()].slice(places.length, end);
