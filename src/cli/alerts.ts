@@ -14,6 +14,7 @@ import type { Day } from "../core/week.ts";
 import { counted } from "../core/wording.ts";
 import { type AlertFilter, type AlertPage, type AlertRow, countAlerts, queryAlerts } from "../db/alert-reads.ts";
 import { alertFeature, alertRecord } from "../db/alert-records.ts";
+import { readBacklog } from "../db/jobs.ts";
 import { regionNamed, zoneNamed } from "../db/regions.ts";
 import type { Sql } from "../db/sql.ts";
 import { coversNamed } from "../operations/land-cover-names.ts";
@@ -89,6 +90,9 @@ async function findAlerts(sql: Sql, name: string, options: AlertsOptions): Promi
     limit: options.limit,
     withShapes: options.format === "geojson",
   });
+  if (options.landCover && (await readBacklog(sql, region.id)).some(({ stage }) => stage === "objects")) {
+    tell("Some objects are still to be classified by `leafwatch run`, so this list may change.");
+  }
   if (rows.length === 0) {
     tell((await layerStatus(sql, layer)).note ?? "No alert matches.");
   }

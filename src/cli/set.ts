@@ -18,11 +18,14 @@ interface SetOptions {
 }
 
 async function setModel(database: Database, name: string, file: string | false): Promise<void> {
-  const { giveModel, takeModelAway } = await import("../operations/land-cover-model.ts");
+  const { giveModel, silencedSubscriptions, takeModelAway } = await import("../operations/land-cover-model.ts");
   const region = await regionNamed(database, name);
   if (file === false) {
     await takeModelAway(database, region);
     tell(`"${name}" has no model, and its objects and alerts have no classes. Its labels stay.`);
+    for (const warning of await silencedSubscriptions(database, region, [])) {
+      tell(warning);
+    }
     return;
   }
   const { readModel } = await import("../learn/files.ts");

@@ -7,8 +7,8 @@ import type { Context } from "../pipeline/stage.ts";
 import type { Simulation } from "../simulation/plan.ts";
 import { trainOnLabels } from "./land-cover-labels.ts";
 
-/** Some sixty for each year: as many as a person might click, and enough for a small tree. */
-const LABELS = 360;
+/** Each year's view looks a little different, and this leaves each about a hundred. */
+const LABELS = 600;
 
 /** The simulator's two kinds of wood are one class, so that alerts speak of forest. */
 const CLASSES: Record<string, string> = { conifer: "forest", broadleaf: "forest" };

@@ -11,7 +11,7 @@ import type { Database, Sql } from "../db/sql.ts";
 import { unwrap } from "../pipeline/outcome.ts";
 import type { WorkerPool } from "../pipeline/pool.ts";
 import { objectExamples, objectsUnderLabels, withNeighboursWarning } from "./land-cover-examples.ts";
-import { giveModel } from "./land-cover-model.ts";
+import { giveModel, silencedSubscriptions } from "./land-cover-model.ts";
 import { objectsOfTile, pixelAt } from "./objects.ts";
 
 /** More than anyone clicks, and few enough to list at once and to train on in seconds. */
@@ -72,6 +72,7 @@ export async function trainOnLabels(
   const labelled = await objectsUnderLabels(database, layer, await listLabels(database, region.id), notes);
   const examples = await objectExamples(database, layer, labelled, {}, notes);
   const { model, report } = unwrap(await run("train", { examples, settings }));
+  notes.push(...(await silencedSubscriptions(database, region, model.classes)));
   const origin = `${examples.labels.length} objects under ${source}`;
   const noted = withNeighboursWarning({ ...report, warnings: [...notes, ...report.warnings] });
   await giveModel(database, region, { model, origin, report: noted }, []);

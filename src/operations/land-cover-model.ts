@@ -3,6 +3,7 @@ import { InputError } from "../core/fault.ts";
 import type { Model, TreeModel } from "../core/learn/model.ts";
 import { countStrays, strayColumns } from "../core/learn/ranges.ts";
 import type { Report } from "../core/learn/train.ts";
+import { UNKNOWN_COVER } from "../core/objects/earlier-cover.ts";
 import { featureColumns, METHOD_BANDS } from "../core/objects/features.ts";
 import { type Layer, listLayers, lockLayer } from "../db/layers.ts";
 import { clearClasses } from "../db/objects-classes.ts";
@@ -11,6 +12,7 @@ import { deleteModel, saveModel } from "../db/objects-models.ts";
 import { listObjectYears, queryObjects } from "../db/objects-reads.ts";
 import type { Region } from "../db/regions.ts";
 import { type Database, type Sql, storable } from "../db/sql.ts";
+import { querySubscriptions } from "../db/subscriptions.ts";
 import { strayWarning } from "../learn/table-classes.ts";
 import { featureValues } from "../pipeline/land-cover.ts";
 import { quoteList } from "../table/table.ts";
@@ -57,6 +59,17 @@ export async function fitToObjects(
   return model;
 }
 
+/** Sentences on the region's subscriptions that wait for a class which is not among these, and so would fall silent. */
+export async function silencedSubscriptions(sql: Sql, region: Region, classes: string[]): Promise<string[]> {
+  const own = (await querySubscriptions(sql)).filter(({ regionId }) => regionId === region.id);
+  return own.flatMap(({ id, filter }) => {
+    const gone = filter.land_covers.filter((name) => name !== UNKNOWN_COVER && !classes.includes(name));
+    return gone.length > 0
+      ? `Subscription ${id} waits for ${quoteList(gone)}, which no alert will now have. Replace it.`
+      : [];
+  });
+}
+
 async function lockLayers(sql: Sql, region: Region): Promise<Layer[]> {
   const layers = await listLayers(sql, region.id);
   for (const layer of layers) {
@@ -77,6 +90,7 @@ export async function giveModel(database: Database, region: Region, given: Given
   if (model.classes.some((name) => storable(name) !== name)) {
     throw new InputError(`A class of ${given.origin} holds a character that is not text. Rename it, and train again.`);
   }
+  notes.push(...(await silencedSubscriptions(database, region, model.classes)));
   if (!region.objects) {
     notes.push("Objects are switched off in this region, so only those that are stored get classes.");
   }

@@ -187,7 +187,12 @@ test("taking the model away takes the classes, and giving it back restores them 
   await server.command.run("set", "valley", "--no-model");
   expect((await covers("valley")).filter(({ landCover }) => landCover !== null)).toEqual([]);
   expect((await server.json(ClassPage, "regions/valley/classes")).items).toMatchObject([{ class: null }]);
-  await server.ask("regions/valley/model", { method: "PUT", body: readFileSync(modelFile, "utf8") });
+  const give = (body: string) => server.ask("regions/valley/model", { method: "PUT", body });
+  const model = readFileSync(modelFile, "utf8");
+  expect((await give(model.replace('"forest"', '"wood"'))).text).toMatch(/Subscription \d+ waits for ..forest/);
+  await server.catchUp();
+  expect((await alertAt("valley", "clear-cut")).land_cover).toBe("wood");
+  await give(model);
   await server.catchUp();
   expect(await covers("valley")).toEqual(before);
 });

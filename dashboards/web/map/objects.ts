@@ -41,13 +41,15 @@ export function useViewBox(): string | undefined {
 /** With no colours, only outlines. They are drawn to an image, which pans smoothly however many there are. */
 export function ObjectShapes({ objects, colourOf }: { objects?: ObjectCollection; colourOf?: ColourOf }): null {
   useLayer(() => {
-    const stroke = new Stroke({ color: `${INK}${colourOf ? "50" : "b0"}`, width: 0.7 });
+    const stroke = new Stroke({ color: `${INK}50`, width: 0.7 });
+    // Greenness runs from nearly white to nearly black, so a line over it needs both.
+    const bare = haloed(`${INK}c0`, 0.8);
     const styles = new Map<string | null, Style>();
     const features = (objects?.features ?? []).map(({ geometry, properties: { class: name } }) => {
       const style = styles.get(name) ?? new Style({ stroke, fill: colourOf && new Fill({ color: colourOf(name) }) });
       styles.set(name, style);
       const feature = new Feature(projected(geometry));
-      feature.setStyle(style);
+      feature.setStyle(colourOf ? style : bare);
       return feature;
     });
     return new VectorImageLayer({

@@ -31,9 +31,9 @@ export function statusMeaning(alert: Alert): string {
   return STATUS_WORDS[alert.status].meaning;
 }
 
-export function alertTitle({ kind, direction, area_ha, zone, land_cover }: Alert): string {
+export function alertTitle({ kind, direction, area_ha, zone, land_cover, outcome }: Alert): string {
   if (kind === "patch") {
-    const verb = direction === "loss" ? "lost" : "turned greener";
+    const verb = { loss: outcome === "recovered" ? "turned less green" : "lost", gain: "turned greener" }[direction];
     const change = land_cover ? `${land_cover} ${verb}` : `vegetation ${direction}`;
     return `${hectares(area_ha)} of ${change}${zone === null ? "" : ` in ${zone}`}`;
   }

@@ -1,5 +1,5 @@
 /** Objects' features by names that need no manual. */
-import { NONE } from "./format.ts";
+import { count, decimal, NONE } from "./format.ts";
 
 const BANDS = ["blue", "green", "red", "near infrared"];
 
@@ -34,8 +34,7 @@ export function featureValue(value: unknown): string {
   if (typeof value !== "number") {
     return NONE;
   }
-  return value.toLocaleString(
-    "en",
-    Math.abs(value) < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 },
-  );
+  return Number.isInteger(value) || Math.abs(value) >= 100
+    ? count(Math.round(value))
+    : decimal(value, Math.abs(value) < 1 ? 3 : 2);
 }

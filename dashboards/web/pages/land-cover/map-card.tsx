@@ -100,7 +100,7 @@ export function MapCard({ scope, picked }: { scope: Scope; picked?: ObjectAt }):
     [brush, scope],
   );
   return (
-    <section class="card stack tight map-card" aria-label="Map">
+    <section class="card stack tight map-card objects-card" aria-label="Map">
       <div class="row apart to-foot">
         {layers.length > 1 ? (
           <Switch label="Layer" choices={layers} value={layer} onChange={(value) => setQuery({ layer: value })} />

@@ -32,7 +32,7 @@ export function ModelCard({ region, model }: ModelProps): VNode {
             <ActionButton
               action={action}
               work={() => send("DELETE", url)}
-              caution="Remove the model? Objects and alerts lose their classes. The labels stay."
+              caution="Remove the model? Objects and alerts lose their classes, so subscriptions to a class fall silent. The labels stay."
             >
               Remove the model
             </ActionButton>
