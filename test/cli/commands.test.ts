@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { decode } from "fast-png";
@@ -109,8 +109,10 @@ test("a source or boundary that cannot work is refused with its cause, and nothi
   };
   expect(await refusal(BBOX, "--source", scenes)).toMatch(/No granule was found in .*my scenes.*\n.*_SR_B\d\.TIF/);
   expect(await refusal(BBOX, "--source", join(folder, "typo"))).toMatch(/typo does not exist/);
-  writeFileSync(join(scenes, "MOD13Q1.A2022017.h12v11.061.2022034232400.hdf"), "\x0e\x03\x13\x01");
+  const hdf = join(scenes, "MOD13Q1.A2022017.h12v11.061.2022034232400.hdf");
+  writeFileSync(hdf, "\x0e\x03\x13\x01");
   expect(await refusal(BBOX, "--source", scenes)).toMatch(/\.hdf is an HDF file.*gdal_translate/);
+  rmSync(hdf);
 
   await writeFlatScene(scenes, { name: sceneName("20200601"), ...HALVES });
   const [west, south, east, north] = FLAT_BOX;
