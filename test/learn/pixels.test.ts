@@ -73,7 +73,7 @@ test("labelled pixels give a class map over several tiles, with its areas", asyn
   const probabilities = await read("map-probabilities.tif");
   expect(probabilities.map((band) => [band[0], band.at(-1)]).join(" ")).toBe("NaN,0 NaN,0 NaN,1");
   const { data } = PNG.sync.read(readFileSync(path("map.png")));
-  expect([data[3], data.subarray(-4).toString("hex")]).toEqual([0, "0072b2ff"]);
+  expect([data[3], data.subarray(-4).toString("hex")]).toEqual([0, "009e73ff"]);
 
   const lacking = await leafwatch.attempt("classify", path("s_B1.tif"), ...applying);
   expect(lacking).toMatchObject({ status: 1, stderr: expect.stringContaining('not there: "B2"') });

@@ -177,6 +177,8 @@ test("a source that stays away is waited for twice, and then done without", asyn
   await leafwatch.catchUp();
   const { id: layerId, regionId } = await region.layer();
   const { database, pool } = leafwatch.context;
+  // Switched on with no job queued, so that only the one below runs.
+  await database.rows("update regions set objects = true where id = $1", [regionId]);
   const [{ id }] = await database.rows(
     `insert into jobs (stage, key, rank, holds, region_id, layer_id, payload, weight, not_before)
      values ('by hand', '', 9, false, $1, $2, '{}', 1, 'infinity') returning id`,
