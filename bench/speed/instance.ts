@@ -36,6 +36,9 @@ const OWN_SETTINGS = /^(LEAFWATCH_|KAFKA_|DATABASE_URL$)/;
 
 const REPORT_PEAK = `data:text/javascript,process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS))`;
 
+/** A command that has not started by then is killed, so that it fails one benchmark and holds up no other. */
+const START_PATIENCE_MS = 300_000;
+
 const folders: string[] = [];
 
 /** The environment, less what would point a benchmark at a real deployment. */
@@ -71,9 +74,13 @@ function startCommand(args: string[], env: Record<string, string>): Running {
     ended,
     says: (pattern) =>
       new Promise((resolve, reject) => {
-        const look = (): unknown => {
+        const patience = setTimeout(() => child.kill("SIGKILL"), START_PATIENCE_MS).unref();
+        const look = (): void => {
           const match = output.stderr.match(pattern);
-          return match && resolve(match);
+          if (match) {
+            clearTimeout(patience);
+            resolve(match);
+          }
         };
         child.stderr.on("data", look);
         ended.then(() => reject(new Error(`leafwatch ${args[0]} ended without saying ${pattern}.`)), reject);

@@ -40,8 +40,7 @@ async function timeBackfill(plan: ArchivePlan, brokers: string, count: number): 
   }
 }
 
-export async function workers({ province }: Scale): Promise<Line[]> {
-  const plan = { ...province, years: 2 * province.years };
+export async function workers({ province: plan }: Scale): Promise<Line[]> {
   const kafka = await startKafka({ own: true });
   try {
     const one = await timeBackfill(plan, kafka.brokers, 1);
