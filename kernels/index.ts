@@ -3,3 +3,4 @@ export { inflate } from "./inflate";
 export { BLOCK, BLOCK_BYTES, NDVI, NIR, RED, RUNS, STORED } from "./memory";
 export { describeBand, ndviOfRuns } from "./ndvi";
 export { undoDifferences } from "./predictor";
+export { findRuns, TALLY, TOTALS, tally } from "./tally";

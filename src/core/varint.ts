@@ -44,6 +44,12 @@ export class VarintReader {
   }
 
   unsigned(): number {
+    // Most numbers are one byte. Past the end it is undefined, which fails the test.
+    const first = this.#bytes[this.#at];
+    if (first < 128) {
+      this.#at++;
+      return first;
+    }
     let value = 0;
     for (let weight = 1; !this.done; weight *= 128) {
       const byte = this.#bytes[this.#at++];

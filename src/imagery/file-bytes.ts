@@ -2,6 +2,7 @@ import { close, closeSync, constants, fstat, fstatSync, open, openSync, read, re
 import { promisify } from "node:util";
 import { isMainThread } from "node:worker_threads";
 import { codeOf, InputError, messageOf, PassingFault } from "../core/fault.ts";
+import { borrow } from "../core/spare-buffers.ts";
 import type { ByteRange, ByteSource } from "./byte-source.ts";
 import { readJoined } from "./joined-ranges.ts";
 
@@ -53,7 +54,7 @@ export async function openFileBytes(path: string, headBytes: number): Promise<By
   const calls = isMainThread ? YIELDING : BLOCKING;
   let file = -1;
   const readOne = async ({ offset, length }: ByteRange): Promise<Uint8Array> => {
-    const bytes = Buffer.allocUnsafe(length);
+    const bytes = length > headBytes ? borrow(length) : Buffer.allocUnsafe(length);
     for (let done = 0; done < length; ) {
       const count = await calls.read(file, bytes, done, length - done, offset + done);
       if (count === 0) {

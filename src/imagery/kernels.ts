@@ -1,12 +1,17 @@
 /** The WebAssembly loops of `kernels/`. Each gives undefined for what it cannot do, and the plain version then does it. */
+
 import { readFileSync } from "node:fs";
 import { type Band, type ClearNdvi, clearRange } from "../core/products/clear.ts";
-import type { Runs } from "../core/raster/runs.ts";
+import type { NdviPixels } from "../core/raster/ndvi.ts";
+import { countRuns, type Runs } from "../core/raster/runs.ts";
+import { copyToSpare } from "../core/spare-buffers.ts";
+import { BIN_COUNT, type PixelTally } from "../core/weekly/summary.ts";
 import { packagePath } from "../package-root.ts";
 
 type Address = { value: number };
 
-interface Kernels extends Record<"STORED" | "BLOCK" | "BLOCK_BYTES" | "RED" | "NIR" | "NDVI" | "RUNS", Address> {
+interface Kernels
+  extends Record<"STORED" | "BLOCK" | "BLOCK_BYTES" | "RED" | "NIR" | "NDVI" | "RUNS" | "TALLY" | "TOTALS", Address> {
   memory: { buffer: ArrayBuffer };
   inflate(length: number, most: number): number;
   undoDifferences(bytes: number, rowBytes: number): void;
@@ -19,6 +24,8 @@ interface Kernels extends Record<"STORED" | "BLOCK" | "BLOCK_BYTES" | "RED" | "N
     fill: number,
     noData: number,
   ): void;
+  findRuns(pixels: number): number;
+  tally(runCount: number): void;
   ndviOfRuns(pixels: number, runCount: number, signed: boolean): number;
 }
 
@@ -111,5 +118,32 @@ export function ndviQuickly(red: Band, nir: Band, runs: Runs): ClearNdvi | undef
   }
   copyIn(kernels, kernels.RUNS, runs);
   const clear = kernels.ndviOfRuns(red.values.length, runs.length / 2, signed);
-  return { pixels: new Int16Array(kernels.memory.buffer, kernels.NDVI.value, red.values.length).slice(), clear };
+  const { buffer } = copyToSpare(new Uint8Array(kernels.memory.buffer, kernels.NDVI.value, 2 * red.values.length));
+  return { pixels: new Int16Array(buffer, 0, red.values.length), clear };
+}
+
+/** As `runsWithValues`. */
+export function runsQuickly(pixels: NdviPixels): Runs | undefined {
+  const kernels = loadKernels();
+  if (!kernels) {
+    return undefined;
+  }
+  copyIn(kernels, kernels.NDVI, pixels);
+  return new Uint32Array(kernels.memory.buffer, kernels.RUNS.value, 2 * kernels.findRuns(pixels.length)).slice();
+}
+
+/** Under this many pixels, copying the tile in costs more than the kernel saves. */
+const LEAST_TALLY = 4096;
+
+/** As `tallyPixels`. */
+export function tallyQuickly(composite: NdviPixels, runs: Runs): PixelTally | undefined {
+  const kernels = loadKernels();
+  if (!kernels || countRuns(runs) < LEAST_TALLY) {
+    return undefined;
+  }
+  copyIn(kernels, kernels.NDVI, composite);
+  copyIn(kernels, kernels.RUNS, runs);
+  kernels.tally(runs.length / 2);
+  const [pixels, sum, squares] = new Float64Array(kernels.memory.buffer, kernels.TOTALS.value, 3);
+  return { pixels, sum, squares, bins: new Int32Array(kernels.memory.buffer, kernels.TALLY.value, BIN_COUNT) };
 }

@@ -1,13 +1,15 @@
-import type { Dirent } from "node:fs";
-import { type FileHandle, mkdir, open, readdir, rename, rm, stat } from "node:fs/promises";
+import { closeSync, type Dirent, openSync, readSync } from "node:fs";
+import { type FileHandle, mkdir, open, readdir, readFile, rename, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { isMainThread } from "node:worker_threads";
 import { codeOf } from "../core/fault.ts";
+import { borrow } from "../core/spare-buffers.ts";
 import type { ByteRange, StoredFile, TileStore } from "./store.ts";
 
 export function openFolderStore(root: string): TileStore {
   return {
     put: (key, chunks) => putFile(join(root, key), chunks),
-    get: (key, range) => withFile(join(root, key), "r", (file) => readRange(file, key, range)),
+    get: (key, range) => (range ? readRange(join(root, key), key, range) : readFile(join(root, key))),
     list: (prefix) => listFiles(root, prefix),
     async remove(keys): Promise<void> {
       for (const key of keys) {
@@ -63,13 +65,22 @@ async function syncFolder(folder: string): Promise<void> {
   }
 }
 
-async function readRange(file: FileHandle, key: string, range?: ByteRange): Promise<Uint8Array> {
-  if (!range) {
-    return file.readFile();
+/** A worker thread has little else to do meanwhile, and three trips through the thread pool cost more than the read. */
+function readBlocking(path: string, bytes: Uint8Array, offset: number): number {
+  const file = openSync(path, "r");
+  try {
+    return readSync(file, bytes, 0, bytes.length, offset);
+  } finally {
+    closeSync(file);
   }
-  const bytes = Buffer.allocUnsafeSlow(range.length);
-  const { bytesRead } = await file.read(bytes, 0, range.length, range.offset);
-  if (bytesRead < range.length) {
+}
+
+async function readRange(path: string, key: string, { offset, length }: ByteRange): Promise<Uint8Array> {
+  const bytes = borrow(length);
+  const bytesRead = isMainThread
+    ? (await withFile(path, "r", (file) => file.read(bytes, 0, length, offset))).bytesRead
+    : readBlocking(path, bytes, offset);
+  if (bytesRead < length) {
     throw new Error(`The stored file ${key} is cut short: restore it from a backup.`);
   }
   return bytes;

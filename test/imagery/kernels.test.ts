@@ -5,9 +5,12 @@ import { cropGrid } from "../../src/core/geo/grid.ts";
 import { ndviOfBands } from "../../src/core/products/clear.ts";
 import { groupFiles } from "../../src/core/products/names.ts";
 import { PRODUCTS } from "../../src/core/products/table.ts";
+import { NO_DATA } from "../../src/core/raster/ndvi.ts";
 import { runsOfMask } from "../../src/core/raster/runs.ts";
+import { runsWithValues } from "../../src/core/raster/tile-codec.ts";
+import { tallyPixels } from "../../src/core/weekly/summary.ts";
 import { productOf } from "../../src/db/layers.ts";
-import { inflateQuickly, ndviQuickly } from "../../src/imagery/kernels.ts";
+import { inflateQuickly, ndviQuickly, runsQuickly, tallyQuickly } from "../../src/imagery/kernels.ts";
 import { withGranule } from "../../src/pipeline/tasks/with-granule.ts";
 import { simulatedGrid } from "../../src/simulation/region.ts";
 import { writeFlatScene } from "../support/scenes.ts";
@@ -141,3 +144,20 @@ test.each([0, 100])(
     await readAll();
   },
 );
+
+test("the kernels find the same runs and tally as the plain loops, for every value", () => {
+  const gaps = fc.array(fc.tuple(fc.nat(20_000), fc.integer({ min: 1, max: 40 })), { maxLength: 60 });
+  const property = fc.property(gaps, gaps, fc.nat(9), (clouds, holes, extra) => {
+    const pixels = Int16Array.from({ length: 20_001 + extra }, (_, at) => (at % 20_001) - 10_000);
+    const mask = new Uint8Array(pixels.length).fill(1);
+    for (const [start, length] of clouds) {
+      pixels.fill(NO_DATA, start, start + length);
+    }
+    for (const [start, length] of holes) {
+      mask.fill(0, start, start + length);
+    }
+    expect(runsQuickly(pixels)).toEqual(runsWithValues(pixels));
+    expect(tallyQuickly(pixels, runsOfMask(mask))).toEqual(tallyPixels(pixels, runsOfMask(mask)));
+  });
+  fc.assert(property, { seed: 5, numRuns: 30 });
+});

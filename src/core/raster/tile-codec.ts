@@ -6,7 +6,10 @@
  *
  * All little-endian, as is every machine that Node runs on with this package's dependencies.
  */
+import { borrow } from "../spare-buffers.ts";
 import { type NdviPixels, NO_DATA } from "./ndvi.ts";
+import { countRuns, type Runs } from "./runs.ts";
+import { runsWhere } from "./select.ts";
 
 /** Below this length, a loop beats the call that copies memory. */
 const SHORT_RUN = 24;
@@ -21,36 +24,23 @@ function copyRun(from: Int16Array, start: number, length: number, to: Int16Array
   }
 }
 
-/** Hot. The constant is copied so that V8 need not fetch it on each round. */
-function findRuns(pixels: NdviPixels): { runs: number[]; values: number } {
-  const noData = NO_DATA | 0;
-  const end = pixels.length | 0;
-  const runs: number[] = [];
-  let values = 0;
-  for (let index = 0; index < end; index++) {
-    if (pixels[index] !== noData) {
-      const start = index;
-      while (index < end && pixels[index] !== noData) {
-        index++;
-      }
-      runs.push(start, index - start - 1);
-      values += index - start;
-    }
-  }
-  return { runs, values };
+export function runsWithValues(pixels: NdviPixels): Runs {
+  return runsWhere(Uint32Array.of(0, pixels.length), (at) => pixels[at] !== NO_DATA);
 }
 
-export function encodeTile(pixels: NdviPixels): Uint8Array {
-  const { runs, values } = findRuns(pixels);
-  const words = new Int16Array(1 + runs.length + values);
+/** `runs` are those of `runsWithValues`, if the caller has a faster way to them. The result is borrowed. */
+export function encodeTile(pixels: NdviPixels, runs: Runs = runsWithValues(pixels)): Uint8Array {
+  const bytes = borrow(2 * (1 + runs.length + countRuns(runs)));
+  const words = new Int16Array(bytes.buffer, 0, bytes.length / 2);
   words[0] = runs.length / 2;
-  words.set(runs, 1);
   let at = 1 + runs.length;
   for (let run = 0; run < runs.length; run += 2) {
-    copyRun(pixels, runs[run], runs[run + 1] + 1, words, at);
-    at += runs[run + 1] + 1;
+    words[1 + run] = runs[run];
+    words[2 + run] = runs[run + 1] - 1;
+    copyRun(pixels, runs[run], runs[run + 1], words, at);
+    at += runs[run + 1];
   }
-  return new Uint8Array(words.buffer);
+  return bytes;
 }
 
 /** A prime, so that it falls in with no row's length. */

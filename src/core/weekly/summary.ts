@@ -31,6 +31,11 @@ export interface ZoneSummary extends Sums {
   histogram: number[];
 }
 
+/** `bins` holds only until the next tally. */
+export type PixelTally = Pick<Sums, "pixels" | "sum" | "squares"> & { bins: Int32Array };
+
+type Tallier = (composite: NdviPixels, runs: Runs) => PixelTally | undefined;
+
 export interface TileWeek {
   composite: NdviPixels;
   /** Absent when the week has one observation, which is then the composite. */
@@ -79,11 +84,11 @@ export function emptySums(): Sums {
 const BIN_FACTOR = 52_429;
 
 /**
- * Hot: every clear pixel of every week passes through here. It also fills `bins`. Constants are copied to locals and
+ * Hot: every clear pixel of every week passes through here. Constants are copied to locals and
  * marked `| 0`, as V8 would otherwise fetch and check them on each round. A tile's sum fits 32 bits.
  */
-function sumComposite(composite: NdviPixels, runs: Runs, sums: Sums): void {
-  const counts = bins;
+export function tallyPixels(composite: NdviPixels, runs: Runs): PixelTally {
+  const counts = bins.fill(0);
   const noData = NO_DATA | 0;
   const shift = BIN_SHIFT | 0;
   const factor = BIN_FACTOR | 0;
@@ -103,9 +108,7 @@ function sumComposite(composite: NdviPixels, runs: Runs, sums: Sums): void {
       }
     }
   }
-  sums.pixels = pixels;
-  sums.sum = sum;
-  sums.squares = squares;
+  return { pixels, sum, squares, bins };
 }
 
 function sumStack(stack: Stack, runs: Runs, sums: Sums): void {
@@ -132,26 +135,29 @@ function sumDepartures(composite: NdviPixels, expected: NdviPixels, spread: Int1
   }
 }
 
-/** Leaves `bins` empty for the next zone. */
-function writeBins(writer: VarintWriter, pixels: number): void {
+function writeBins(writer: VarintWriter, { pixels, bins }: PixelTally): void {
   let previous = -1;
   for (let bin = 0, left = pixels; left > 0 && bin < BIN_COUNT; bin++) {
     if (bins[bin] > 0) {
       writer.unsigned(bin - previous);
       writer.unsigned(bins[bin]);
       left -= bins[bin];
-      bins[bin] = 0;
       previous = bin;
     }
   }
   writer.unsigned(0);
 }
 
-export function summarizeTileWeek({ composite, stack, baseline }: TileWeek, masks: ZoneMask[]): Uint8Array {
+/** `quickly` may stand in for `tallyPixels`. */
+export function summarizeTileWeek(
+  { composite, stack, baseline }: TileWeek,
+  masks: ZoneMask[],
+  quickly?: Tallier,
+): Uint8Array {
   const writer = new VarintWriter();
   for (const { zone, runs } of masks) {
-    const sums = emptySums();
-    sumComposite(composite, runs, sums);
+    const tally = quickly?.(composite, runs) ?? tallyPixels(composite, runs);
+    const sums = { ...emptySums(), pixels: tally.pixels, sum: tally.sum, squares: tally.squares };
     if (sums.pixels === 0) {
       continue;
     }
@@ -168,7 +174,7 @@ export function summarizeTileWeek({ composite, stack, baseline }: TileWeek, mask
     for (const field of SUMS) {
       writer.signed(sums[field]);
     }
-    writeBins(writer, sums.pixels);
+    writeBins(writer, tally);
   }
   return writer.finish();
 }

@@ -1,10 +1,10 @@
 import { TILE_SIZE } from "../../core/geo/grid.ts";
 import { clamp } from "../../core/rounding.ts";
+import { giveBack } from "../../core/spare-buffers.ts";
 import { type ByteSource, readRanges } from "../byte-source.ts";
 import type { BlockDecoder } from "./block.ts";
 import { ARRAYS, blockBytes, type Layout, type Samples } from "./layout.ts";
 import { damaged, faultOfFile } from "./refusal.ts";
-import { giveBack } from "./spare-buffers.ts";
 
 /** Tiles are read in rows of up to 8, and the next row shares blocks with this one. */
 const SWEEP_PIXELS = 8 * TILE_SIZE;
@@ -106,6 +106,7 @@ export class BlockStore {
       }
       const stored = await this.#storedBytes(blocks);
       const decoded = blocks.map((block, at) => this.#decode(stored[at], block));
+      stored.forEach(giveBack);
       for (const [at, block] of blocks.entries()) {
         this.#cache.set(block, decoded[at]);
       }

@@ -1,11 +1,11 @@
 import { messageOf } from "../../core/fault.ts";
+import { copyToSpare } from "../../core/spare-buffers.ts";
 import { inflateQuickly } from "../kernels.ts";
 import { codecFor, isDeflated } from "./codecs.ts";
 import type { Tags } from "./directory.ts";
 import { ARRAYS, FORMAT, type Layout, type Samples } from "./layout.ts";
 import { PREDICTOR, undoFloatingPoint, undoHorizontal } from "./predictor.ts";
 import { damaged, REWRITE, Refusal } from "./refusal.ts";
-import { copyToSpare } from "./spare-buffers.ts";
 
 /** Turns a block's stored bytes into the samples of each of its bands, in rows of `blockWidth`. */
 export type BlockDecoder = (stored: Uint8Array, block: number) => Samples[];

@@ -1,6 +1,7 @@
 import { addToStack, emptyStack, meanOfStack, type Stack } from "../../core/raster/composite.ts";
 import type { NdviPixels } from "../../core/raster/ndvi.ts";
 import { decodeTile } from "../../core/raster/tile-codec.ts";
+import { giveBack } from "../../core/spare-buffers.ts";
 import { readSlices, type Slice } from "../../store/pack.ts";
 import type { TileStore } from "../../store/store.ts";
 
@@ -23,6 +24,7 @@ export async function* readComposites(
   let read = 0;
   for await (const bytes of readSlices(store, groups.flat())) {
     decodeTile(bytes, composite);
+    giveBack(bytes);
     if (groups[group].length === 1) {
       group++;
       yield { composite };

@@ -5,6 +5,8 @@ import type { Granule } from "../../core/products/granule.ts";
 import type { Product } from "../../core/products/product.ts";
 import { encodeTile, glanceAtTile } from "../../core/raster/tile-codec.ts";
 import { decodeRuns } from "../../core/raster/zone-masks.ts";
+import { giveBack } from "../../core/spare-buffers.ts";
+import { runsQuickly } from "../../imagery/kernels.ts";
 import { isRemote } from "../../net/url.ts";
 import { PackWriter, type Slice } from "../../store/pack.ts";
 import type { TileStore } from "../../store/store.ts";
@@ -45,7 +47,8 @@ function readPart(input: ObserveInput, granule: Granule, tiles: Tile[]): Promise
       for (const [tile, runs] of wanted) {
         const pixels = await reader.observe(input.grid, tile, runs);
         if (pixels) {
-          encoded.push([tile, encodeTile(pixels)]);
+          encoded.push([tile, encodeTile(pixels, runsQuickly(pixels))]);
+          giveBack(pixels);
         }
       }
     }
@@ -67,5 +70,8 @@ export async function observe(input: ObserveInput, store: TileStore): Promise<Ou
     outcomes.push(read.kind === "ok" ? { kind: "ok", value: stored } : read);
   }
   await pack.flush();
+  for (const [, bytes] of reads.flatMap((read) => (read.kind === "ok" ? read.value : []))) {
+    giveBack(bytes);
+  }
   return outcomes;
 }

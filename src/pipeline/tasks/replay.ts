@@ -15,14 +15,15 @@ import {
 } from "../../core/change/pixel/detector.ts";
 import { type Grid, type Tile, tileWindow, type Window } from "../../core/geo/grid.ts";
 import { groupBy } from "../../core/groups.ts";
-import { NO_DATA } from "../../core/raster/ndvi.ts";
-import { encodeTile } from "../../core/raster/tile-codec.ts";
+import type { NdviPixels } from "../../core/raster/ndvi.ts";
+import { encodeTile, runsWithValues } from "../../core/raster/tile-codec.ts";
 import { decodeZoneMasks } from "../../core/raster/zone-masks.ts";
 import { dayNumber, type Week } from "../../core/week.ts";
 import { summarizeTileWeek } from "../../core/weekly/summary.ts";
 import type { Observation } from "../../db/observations.ts";
 import type { Checkpoint, TileHistory } from "../../db/tile-history.ts";
-import { PackWriter, readSlice } from "../../store/pack.ts";
+import { runsQuickly, tallyQuickly } from "../../imagery/kernels.ts";
+import { PackWriter, readSlice, type Slice } from "../../store/pack.ts";
 import type { TileStore } from "../../store/store.ts";
 import { readComposites } from "./composites.ts";
 
@@ -98,6 +99,11 @@ function withDigest(piece: Piece): Piece & { digest: string } {
   };
 }
 
+async function storeExpected(pack: PackWriter, expected: NdviPixels): Promise<Slice | null> {
+  const runs = runsQuickly(expected) ?? runsWithValues(expected);
+  return runs.length > 0 ? pack.add(encodeTile(expected, runs)) : null;
+}
+
 async function replayTile(
   input: ReplayInput,
   job: TileReplay,
@@ -143,10 +149,8 @@ async function replayTile(
       }
     }
     if (week >= fromWeek) {
-      const summary = summarizeTileWeek({ composite, stack, baseline }, masks);
-      const expected = baseline?.expected.some((value) => value !== NO_DATA)
-        ? await pack.add(encodeTile(baseline.expected))
-        : null;
+      const summary = summarizeTileWeek({ composite, stack, baseline }, masks, tallyQuickly);
+      const expected = baseline ? await storeExpected(pack, baseline.expected) : null;
       history.weeks.push({ week, summary, expected });
       summaryBytes += summary.length;
     }

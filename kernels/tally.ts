@@ -1,0 +1,92 @@
+/** Passes over the tile in `NDVI`, eight pixels at a time. */
+import { NDVI, RED, RUNS } from "./memory";
+
+const NO_DATA: i16 = -32_768;
+
+/** As in the core's summary. One more bin takes the pixels that do not count. */
+const BIN_COUNT: i16 = 2001;
+const BIN_SHIFT: i16 = 10_005;
+
+/** Neighbours often share a bin, so they take turns between two sets, and need not wait for each other. */
+const SET_BYTES: u32 = 8192;
+
+/** The counts of the bins (32 bits each), and after them the pixels, their sum and their squares (doubles). */
+export const TALLY: u32 = RED;
+export const TOTALS: u32 = RED + 2 * SET_BYTES;
+
+/** The first pixel from `start` on that has a value, or that has none. `end` if there is no such pixel. */
+function next(start: u32, end: u32, flip: i32): u32 {
+  for (let at = start; at < end; at += 8) {
+    const found = i16x8.bitmask(i16x8.eq(v128.load(2 * at, NDVI), i16x8.splat(NO_DATA))) ^ flip;
+    if (found !== 0) {
+      return min<u32>(end, at + ctz(found));
+    }
+  }
+  return end;
+}
+
+/** Writes the runs of pixels that have a value to `RUNS`, and gives their number. */
+export function findRuns(pixels: u32): u32 {
+  let count: u32 = 0;
+  for (let start = next(0, pixels, 255); start < pixels; count++) {
+    const end = next(start, pixels, 0);
+    store<u32>(8 * count, start, RUNS);
+    store<u32>(8 * count + 4, end - start, RUNS);
+    start = next(end, pixels, 255);
+  }
+  return count;
+}
+
+function countPair(even: u32, odd: u32): void {
+  store<u32>(even, load<u32>(even, TALLY) + 1, TALLY);
+  store<u32>(odd, load<u32>(odd, TALLY + SET_BYTES) + 1, TALLY + SET_BYTES);
+}
+
+function countFour(places: u64): void {
+  countPair(u32(places) & 0xffff, u32(places) >>> 16);
+  countPair(u32(places >>> 32) & 0xffff, u32(places >>> 48));
+}
+
+/** Counts and sums the pixels of `RUNS` that have a value, into `TALLY` and `TOTALS`. */
+export function tally(runCount: u32): void {
+  const lanes = i16x8(0, 1, 2, 3, 4, 5, 6, 7);
+  const noData = i16x8.splat(NO_DATA);
+  const shift = i16x8.splat(BIN_SHIFT);
+  const lastBin = i16x8.splat(BIN_COUNT);
+  // Multiplying by 26,214 / 32,768 with rounding, then dropping three bits, divides by ten.
+  const fourFifths = i16x8.splat(26_214);
+  let sums = i32x4.splat(0);
+  let squares = i64x2.splat(0);
+  memory.fill(TALLY, 0, 2 * SET_BYTES);
+  for (let run: u32 = 0; run < runCount; run++) {
+    const end = load<u32>(8 * run, RUNS) + load<u32>(8 * run + 4, RUNS);
+    for (let at = load<u32>(8 * run, RUNS); at < end; at += 8) {
+      const stored = v128.load(2 * at, NDVI);
+      const skipped = v128.or(i16x8.eq(stored, noData), i16x8.ge_s(lanes, i16x8.splat(i16(min<u32>(8, end - at)))));
+      if (!i16x8.all_true(skipped)) {
+        const values = v128.andnot(stored, skipped);
+        const pairs = i32x4.dot_i16x8_s(values, values);
+        const bins = i16x8.shr_u(i16x8.q15mulr_sat_s(i16x8.add(values, shift), fourFifths), 3);
+        const places = i16x8.shl(i16x8.min_u(v128.or(bins, skipped), lastBin), 2);
+        sums = i32x4.add(sums, i32x4.dot_i16x8_s(values, i16x8.splat(1)));
+        squares = i64x2.add(squares, i64x2.add(i64x2.extend_low_i32x4_u(pairs), i64x2.extend_high_i32x4_u(pairs)));
+        countFour(i64x2.extract_lane(places, 0));
+        countFour(i64x2.extract_lane(places, 1));
+      }
+    }
+  }
+  let pixels: u32 = 0;
+  for (let at: u32 = 0; at < 4 * u32(BIN_COUNT); at += 4) {
+    const count = load<u32>(at, TALLY) + load<u32>(at, TALLY + SET_BYTES);
+    store<u32>(at, count, TALLY);
+    pixels += count;
+  }
+  const sum =
+    i32x4.extract_lane(sums, 0) +
+    i32x4.extract_lane(sums, 1) +
+    i32x4.extract_lane(sums, 2) +
+    i32x4.extract_lane(sums, 3);
+  store<f64>(TOTALS, pixels);
+  store<f64>(TOTALS, sum, 8);
+  store<f64>(TOTALS, f64(i64x2.extract_lane(squares, 0) + i64x2.extract_lane(squares, 1)), 16);
+}
