@@ -85,5 +85,10 @@ export async function expectAccessible(page: Page) {
     .flatMap(({ id, nodes }) => nodes.map(({ html, failureSummary }) => `${id}: ${html}\n${failureSummary}`));
   expect(findings, page.url()).toEqual([]);
   const overflow = await page.evaluate(() => document.documentElement.scrollWidth - window.innerWidth);
-  expect(overflow, `pixels by which ${page.url()} is too wide`).toBeLessThanOrEqual(0);
+  const reaching = await page.evaluate(() =>
+    [...document.querySelectorAll("body *")]
+      .filter((element) => Math.abs(element.getBoundingClientRect().right - document.documentElement.scrollWidth) < 1)
+      .map((element) => element.outerHTML.slice(0, 200)),
+  );
+  expect(overflow, `pixels by which ${page.url()} is too wide, at ${reaching.at(-1)}`).toBeLessThanOrEqual(0);
 }
