@@ -7,15 +7,16 @@ import { demo } from "./speed/demo.ts";
 import { detection } from "./speed/detection.ts";
 import { fullScenes } from "./speed/full-scenes.ts";
 import { removeInstances } from "./speed/instance.ts";
-import { type Benchmark, type Line, Skipped } from "./speed/line.ts";
+import { type Benchmark, type Line, unlessSkipped } from "./speed/line.ts";
 import { newGranule } from "./speed/new-granule.ts";
 import { phuTho } from "./speed/phu-tho.ts";
-import { programs } from "./speed/programs.ts";
 import { queries } from "./speed/queries.ts";
 import { FULL, QUICK, type Scale } from "./speed/scale.ts";
 import { scaling } from "./speed/scaling.ts";
+import { segmentation } from "./speed/segmentation.ts";
 import { smallScenes } from "./speed/small-scenes.ts";
 import { storage } from "./speed/storage.ts";
+import { trees } from "./speed/trees.ts";
 import { workers } from "./speed/workers.ts";
 
 /** They run in this order, since some share a backfill and `granule` and `queries` add to it. */
@@ -30,7 +31,8 @@ const BENCHMARKS: Record<string, Benchmark> = {
   queries,
   workers,
   demo,
-  ...programs(),
+  segmentation,
+  trees,
 };
 
 function describeMachine(): string {
@@ -46,11 +48,8 @@ function tableOf(lines: Line[]): string {
 
 async function measure(name: string, scale: Scale): Promise<Line[]> {
   try {
-    return await BENCHMARKS[name](scale);
+    return await unlessSkipped(name, () => BENCHMARKS[name](scale));
   } catch (error) {
-    if (error instanceof Skipped) {
-      return [{ work: name, figure: `skipped: ${error.message}` }];
-    }
     console.error(`${name} failed: ${messageOf(error)}`);
     return [{ work: name, figure: "failed", target: "right results", holds: false }];
   }

@@ -15,7 +15,19 @@ export interface Line {
 /** It rejects if the work gave a wrong result. */
 export type Benchmark = (scale: Scale) => Promise<Line[]>;
 
-export class Skipped extends Error {}
+class Skipped extends Error {}
+
+/** The lines of `measure`, or one that says why it could not run. */
+export async function unlessSkipped(work: string, measure: () => Promise<Line[]>): Promise<Line[]> {
+  try {
+    return await measure();
+  } catch (error) {
+    if (error instanceof Skipped) {
+      return [{ work, figure: `skipped: ${error.message}` }];
+    }
+    throw error;
+  }
+}
 
 /** A path in the folder of real data that may lie beside the checkout. Without it, the benchmark is skipped. */
 export function needShared(path: string): string {
@@ -30,6 +42,13 @@ export async function secondsOf(work: () => unknown): Promise<number> {
   const start = performance.now();
   await work();
   return (performance.now() - start) / 1000;
+}
+
+export function cpuSecondsOf(work: () => unknown): number {
+  const before = process.cpuUsage();
+  work();
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1e6;
 }
 
 export function inSeconds(seconds: number): string {

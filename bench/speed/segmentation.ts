@@ -1,20 +1,14 @@
-/**
- * Megapixels a second of one core, in CPU time, on one block of four bands.
- *
- *     npm run bench:segmentation [-- FILE...]
- *
- * The files are an image's bands, as for `leafwatch segment`. Without them, the image is simulated.
- */
+/** Megapixels a second of one core, in CPU time, on one block of four bands. */
 import { median } from "simple-statistics";
-import { BLOCK_SIZE } from "../src/core/objects/blocks.ts";
-import { growRegions } from "../src/core/objects/grow.ts";
-import type { Image } from "../src/core/objects/image.ts";
-import { rangeOf, stretchOf } from "../src/core/objects/stretch.ts";
-import { openBandStack } from "../src/imagery/band-stack.ts";
-import { segmentBlock } from "../src/pipeline/tasks/segment-block.ts";
-import { chance, fractalNoise } from "../src/simulation/noise.ts";
-import { simulatedGrid } from "../src/simulation/region.ts";
-import { formatTable } from "../src/table/write.ts";
+import { BLOCK_SIZE } from "../../src/core/objects/blocks.ts";
+import { growRegions } from "../../src/core/objects/grow.ts";
+import type { Image } from "../../src/core/objects/image.ts";
+import { rangeOf, stretchOf } from "../../src/core/objects/stretch.ts";
+import { openBandStack } from "../../src/imagery/band-stack.ts";
+import { segmentBlock } from "../../src/pipeline/tasks/segment-block.ts";
+import { chance, fractalNoise } from "../../src/simulation/noise.ts";
+import { simulatedGrid } from "../../src/simulation/region.ts";
+import { cpuSecondsOf, type Line, needShared, unlessSkipped } from "./line.ts";
 
 const TARGET = 1;
 const WARM_UPS = 3;
@@ -40,38 +34,46 @@ async function firstBlock(paths: string[]): Promise<Image> {
 }
 
 function rateOf(image: Image, work: () => unknown): number {
-  const rates = Array.from({ length: WARM_UPS + RUNS }, () => {
-    const before = process.cpuUsage();
-    work();
-    const { user, system } = process.cpuUsage(before);
-    return (image.width * image.height) / (user + system);
-  });
-  return Number(median(rates.slice(WARM_UPS)).toFixed(2));
+  const seconds = Array.from({ length: WARM_UPS + RUNS }, () => cpuSecondsOf(work));
+  return (image.width * image.height) / 1e6 / median(seconds.slice(WARM_UPS));
 }
 
-const paths = process.argv.slice(2);
-const image = await (paths.length > 0 ? firstBlock(paths) : simulatedImage());
-const { width, height, bands } = image;
-const ranges = bands.map((band) => rangeOf({ values: band.filter(Number.isFinite), dimensions: 1 }, 0));
-const criterion = {
-  scale: 30,
-  shape: 0.5,
-  compactness: 0.5,
-  weights: ranges.map((range) => stretchOf(range) / bands.length),
-};
-const window = { column: 0, row: 0, width, height };
-const input = {
-  block: { core: window, window },
-  image,
-  names: bands.map((_, band) => ["red", "green", "blue", "nir"][band] ?? `band${band + 1}`),
-  grid: simulatedGrid(width, height),
-  method: { criterion },
-};
-const growing = rateOf(image, () => growRegions(image, criterion));
-const rows = [
-  { work: "region growing", megapixels_a_second: growing, target: TARGET },
-  { work: "with features and outlines in degrees", megapixels_a_second: rateOf(image, () => segmentBlock(input)) },
-];
-console.log(`${width} x ${height} pixels, ${bands.length} bands, ${growRegions(image, criterion).count} objects`);
-console.log(formatTable(Object.keys(rows[0]), rows));
-process.exitCode = growing >= TARGET ? 0 : 1;
+function measure(name: string, image: Image): Line[] {
+  const { width, height, bands } = image;
+  const ranges = bands.map((band) => rangeOf({ values: band.filter(Number.isFinite), dimensions: 1 }, 0));
+  const weights = ranges.map((range) => stretchOf(range) / bands.length);
+  const criterion = { scale: 30, shape: 0.5, compactness: 0.5, weights };
+  const window = { column: 0, row: 0, width, height };
+  const input = {
+    block: { core: window, window },
+    image,
+    names: ["red", "green", "blue", "nir"],
+    grid: simulatedGrid(width, height),
+    method: { criterion },
+  };
+  const lineOf = (work: string, rate: number): Line => ({
+    work,
+    figure: `${rate.toFixed(2)} megapixels a second`,
+    target: `at least ${TARGET}`,
+    holds: rate >= TARGET,
+  });
+  return [
+    lineOf(
+      `Region growing on one core, ${name}`,
+      rateOf(image, () => growRegions(image, criterion)),
+    ),
+    lineOf(
+      "  with features and outlines in degrees",
+      rateOf(image, () => segmentBlock(input)),
+    ),
+  ];
+}
+
+async function onAerialImage(): Promise<Line[]> {
+  const paths = [1, 2, 3, 4].map((band) => needShared(`data/naip-virginia/NAIP-VA-b${band}.tiff`));
+  return measure("NAIP at 1 m", await firstBlock(paths));
+}
+
+export async function segmentation(): Promise<Line[]> {
+  return [...measure("simulated", simulatedImage()), ...(await unlessSkipped("NAIP", onAerialImage))];
+}

@@ -5,7 +5,7 @@ import { SCHEMA } from "../../src/db/migrate.ts";
 import { describeArchive } from "./archive.ts";
 import { backfilled } from "./backfill.ts";
 import type { Instance } from "./instance.ts";
-import { type Line, Skipped } from "./line.ts";
+import { type Line, unlessSkipped } from "./line.ts";
 import { longer, type Scale } from "./scale.ts";
 import { backfilledReal } from "./small-scenes.ts";
 
@@ -43,12 +43,8 @@ async function weigh(instance: Instance, what: string): Promise<Line[]> {
 }
 
 export async function storage({ province }: Scale): Promise<Line[]> {
-  const real = await backfilledReal().then(
-    ({ instance }) => weigh(instance, "the 704 real scenes"),
-    (error) =>
-      error instanceof Skipped
-        ? [{ work: "Stored for real scenes", figure: `skipped: ${error.message}` }]
-        : Promise.reject(error),
+  const real = await unlessSkipped("Stored for real scenes", async () =>
+    weigh((await backfilledReal()).instance, "the 704 real scenes"),
   );
   const { instance } = await backfilled(longer(province));
   return [...real, ...(await weigh(instance, `simulated scenes (${describeArchive(longer(province))})`))];
