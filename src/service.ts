@@ -1,7 +1,7 @@
 /** Puts the parts of a running Leafwatch together, and takes them apart in the opposite order. */
 import type { Logger } from "pino";
 import { STAGES } from "../consumers/stages.ts";
-import type { ServerSettings } from "./api/server.ts";
+import type { ServerSettings } from "./api/http.ts";
 import type { Bus } from "./bus/bus.ts";
 import type { KafkaSettings } from "./bus/kafka-settings.ts";
 import { openBus } from "./bus/open.ts";

@@ -1,9 +1,9 @@
 import type { Logger } from "pino";
 import type { Monitor } from "../metrics/monitor.ts";
 import { guard } from "./guard.ts";
+import { createApi, listen, type Server, type ServerSettings } from "./http.ts";
 import { readPolicy } from "./policy.ts";
 import { monitorRoutes } from "./routes/monitor.ts";
-import { createApi, listen, type Server, type ServerSettings } from "./server.ts";
 
 /** Serves /healthz and /metrics, and nothing else. */
 export function openMetricsPort(monitor: Monitor, log: Logger, settings: ServerSettings): Promise<Server> {

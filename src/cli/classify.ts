@@ -4,8 +4,9 @@ import { CHIP_SIDES } from "../core/learn/chip.ts";
 import type { TreeModel } from "../core/learn/model.ts";
 import { roundTo } from "../core/rounding.ts";
 import { TIFF_NAME } from "../learn/band-names.ts";
-import { checkOutputs, isFolder, readModel } from "../learn/files.ts";
+import { readModel } from "../learn/model-file.ts";
 import { classifyTable, strayWarning } from "../learn/table-classes.ts";
+import { checkOutputs, isFolder } from "../output-file.ts";
 import { readTable } from "../table/read.ts";
 import { columnsNamed } from "../table/table.ts";
 import {

@@ -1,5 +1,3 @@
-import { stat } from "node:fs/promises";
-import { dirname, resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { DIRECTIONS, type Direction } from "../core/change/alert.ts";
 import { InputError, UsageError } from "../core/fault.ts";
@@ -10,6 +8,7 @@ import type { Sql } from "../db/sql.ts";
 import { readWeekSpan } from "../db/status.ts";
 import { VIEW_KINDS, type View } from "../db/tile-recipes.ts";
 import { openPicture } from "../operations/export.ts";
+import { checkOutputs } from "../output-file.ts";
 import { type Picture, writePictureAsGeoTiff, writePictureAsPng } from "../pipeline/picture-files.ts";
 import { openStore } from "../store/open.ts";
 import { addDateRange, examples, period, productOption } from "./options.ts";
@@ -26,12 +25,9 @@ interface ExportOptions {
   product?: string;
 }
 
-async function requireWritable(path: string): Promise<void> {
+function checkEnding(path: string): void {
   if (!/\.(tiff?|png)$/i.test(path)) {
     throw new UsageError(`Cannot tell the format of ${path}: end its name in .tif or .png.`);
-  }
-  if (!(await stat(dirname(resolve(path))).catch(() => undefined))?.isDirectory()) {
-    throw new InputError(`Cannot write ${path}: its folder does not exist.`);
   }
 }
 
@@ -83,7 +79,8 @@ export function define(command: Command): void {
     .addOption(new Option("--direction <direction>", "for change dates (default: loss)").choices(DIRECTIONS))
     .addOption(productOption())
     .action(async (name: string, options: ExportOptions) => {
-      await Promise.all(options.out.map(requireWritable));
+      options.out.forEach(checkEnding);
+      await checkOutputs(options.out, []);
       await withDatabase(command, async (database) => {
         const layer = await layerToShow(database, await regionNamed(database, name), options.product);
         if (!layer) {

@@ -18,11 +18,11 @@ import {
   objectWithId,
 } from "../operations/objects.ts";
 import { OBJECT_WEEK_COLUMNS, objectWeekly } from "../operations/objects-weekly.ts";
-import { openStore } from "../store/open.ts";
 import { csvLine } from "../table/write.ts";
 import { addDateRange, examples, type Format, formatOption, productOption, wholeNumberBetween } from "./options.ts";
-import { layerToShow, settingsOf, withDatabase } from "./session.ts";
+import { layerToShow, withDatabase } from "./session.ts";
 import { printRows, shellWord, tell } from "./terminal.ts";
+import { withPool } from "./workers.ts";
 
 interface ObjectsOptions {
   year?: number;
@@ -160,9 +160,9 @@ async function show(database: Sql, name: string, options: ObjectsOptions, comman
     return printObjects(format, objectColumns(years), [rows]);
   }
   const object = rows[rows.length - 1];
-  const store = await openStore(settingsOf(command).store);
   tell(`Object ${objectId(object)}, of ${Number(object.areaHa.toPrecision(3))} ha.`);
-  printRows(format, OBJECT_WEEK_COLUMNS, await objectWeekly({ database, store }, layer, object, options));
+  const weeks = await withPool(command, ({ run }) => objectWeekly({ sql: database, run }, layer, object, options), 1);
+  printRows(format, OBJECT_WEEK_COLUMNS, weeks);
 }
 
 export function define(command: Command): void {

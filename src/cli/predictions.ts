@@ -2,9 +2,9 @@
 import { UNCLASSIFIED } from "../core/learn/predict.ts";
 import { roundTo } from "../core/rounding.ts";
 import { counted } from "../core/wording.ts";
-import { writeWhole } from "../learn/files.ts";
 import { headline, scoresText } from "../learn/report-text.ts";
 import type { ClassifiedTable } from "../learn/table-classes.ts";
+import { writeWhole } from "../output-file.ts";
 import { type Cell, formatCsv, type Row } from "../table/write.ts";
 import type { Format } from "./options.ts";
 import { printRows, tell } from "./terminal.ts";

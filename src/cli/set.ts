@@ -28,7 +28,7 @@ async function setModel(database: Database, name: string, file: string | false):
     }
     return;
   }
-  const { readModel } = await import("../learn/files.ts");
+  const { readModel } = await import("../learn/model-file.ts");
   const model = await readModel(file);
   await withNotes((notes) => giveModel(database, region, { model, origin: basename(file) }, notes));
   tell(

@@ -6,9 +6,9 @@ import type { Grid, Window } from "../core/geo/grid.ts";
 import { placeWindow } from "../core/geo/resample.ts";
 import type { Runs } from "../core/raster/runs.ts";
 import { openRaster, type Raster } from "../imagery/raster.ts";
+import { isFolder } from "../output-file.ts";
 import { quoteList } from "../table/table.ts";
 import { bandNames, numberedBand, TIFF_NAME } from "./band-names.ts";
-import { isFolder } from "./files.ts";
 
 /** A band of an open file, counted from 0. */
 interface Plane {

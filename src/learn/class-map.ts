@@ -9,9 +9,9 @@ import { classColours, cssColour } from "../core/raster/palette.ts";
 import { openRaster, type Raster } from "../imagery/raster.ts";
 import { writeGeoTiff } from "../imagery/write/geotiff.ts";
 import { encodePng } from "../imagery/write/png.ts";
+import { writeWhole } from "../output-file.ts";
 import type { WorkerPool } from "../pipeline/pool.ts";
 import { type Band, readPixels } from "./bands.ts";
-import { writeWhole } from "./files.ts";
 import { inOrder } from "./in-order.ts";
 
 export interface MapPaths {

@@ -29,6 +29,7 @@ export interface Added {
   survey?: SourceSurvey;
 }
 
+/** It must fit a page's heading, an email's subject and a file's name. */
 const LONGEST_NAME = 100;
 
 function requireSound({ name, source }: AddRequest): void {

@@ -1,6 +1,6 @@
 /** The weekly history of a point, a polygon or a patch, from the stored tiles. */
 import { InputError } from "../core/fault.ts";
-import { shapeHectares } from "../core/geo/area.ts";
+import { SQUARE_METRES_PER_HECTARE, shapeHectares } from "../core/geo/area.ts";
 import type { TileMask } from "../core/geo/cover.ts";
 import type { Position, Shape } from "../core/geo/geometry.ts";
 import { tileAt, tileWindow } from "../core/geo/grid.ts";
@@ -45,7 +45,6 @@ export interface WeekSpan {
 export const MOST_AREA_TILES = 25;
 const MOST_AREA_PIXELS = 1_000_000;
 
-const SQUARE_METRES_PER_HECTARE = 10_000;
 const TOO_LARGE = "Give a smaller polygon, or add it as a region of its own.";
 
 export function isAreaColumn(column: keyof WeeklyRecord): column is keyof AreaRecord {

@@ -5,6 +5,7 @@ import { completeGranules } from "../db/observations.ts";
 import { loadBoundary } from "../db/regions.ts";
 import type { Context } from "./stage.ts";
 
+/** The first nearly always serves. Paging only bounds the memory when thousands lie elsewhere. */
 const CANDIDATES_AT_ONCE = 256;
 
 /** Searches under way, so that a process makes one for a layer however many batches ask. */

@@ -16,6 +16,7 @@ export interface Shift {
   afterBatch(): void;
 }
 
+/** Two batches of the smallest granules, whose jobs are then loaded in one query. */
 const MESSAGES_AT_ONCE = 64;
 
 /** Jobs of one layer share a batch up to a weight of 1. One that has failed runs alone, so that it fails alone. */

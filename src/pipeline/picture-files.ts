@@ -1,5 +1,4 @@
 /** Writes a view of a layer as a file. */
-import { writeFile } from "node:fs/promises";
 import { type Grid, type Tile, tileAt, tileWindow } from "../core/geo/grid.ts";
 import { emptyPixels, NDVI_SCALE, NO_DATA } from "../core/raster/ndvi.ts";
 import { ANOMALY_RAMP, DATE_RAMP, NDVI_RAMP, paint } from "../core/raster/palette.ts";
@@ -8,6 +7,7 @@ import type { GriddedLayer } from "../db/layers.ts";
 import type { View } from "../db/tile-recipes.ts";
 import { type GeoTiffLayout, writeGeoTiff } from "../imagery/write/geotiff.ts";
 import { encodePng } from "../imagery/write/png.ts";
+import { writeWhole } from "../output-file.ts";
 
 /** A view of a layer, to be read a tile at a time. */
 export interface Picture {
@@ -90,5 +90,5 @@ export async function writePictureAsPng({ layer: { grid }, view, tiles, read }: 
   }
   const colours =
     view.kind === "change" ? paintDates(whole) : paint(whole, view.kind === "ndvi" ? NDVI_RAMP : ANOMALY_RAMP);
-  await writeFile(path, encodePng(width, height, colours));
+  await writeWhole(path, encodePng(width, height, colours));
 }

@@ -7,6 +7,7 @@ import type { Sql } from "../db/sql.ts";
 /** A 16-day composite is published some three weeks after its date, and Landsat 7 took up to 26 days. */
 const TRAILING_DAYS = 60;
 
+/** A day. Reprocessing of old dates is never urgent, and a sweep of five years takes dozens of pages. */
 const SWEEP_EVERY_MS = 86_400_000;
 
 /** So few granules fit one page, which costs no more than the window would. */

@@ -27,7 +27,6 @@ const TASKS = {
   simulate: async () => (await import("./tasks/simulate.ts")).simulate,
   sampleCover: async () => (await import("./tasks/simulate.ts")).sampleCover,
   segmentTile: async () => (await import("./tasks/segment-tile.ts")).segmentTile,
-  objectWeeks: async () => (await import("./tasks/object-weeks.ts")).objectWeeks,
   segmentBlock: async () => (await import("./tasks/segment-block.ts")).segmentBlock,
 };
 

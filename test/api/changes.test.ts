@@ -72,7 +72,13 @@ test("a region is added, backfilled with no further call, changed and removed", 
   const name = `Bois "d'été" 50% #1`;
   const path = `regions/${encodeURIComponent(name)}`;
   const added = await server.json(regions.Added, "regions", post(region(name)));
-  expect(added.found).toEqual({ granules: 1, first: "2020-06-01", last: "2020-06-01", products: ["landsat-c2"] });
+  expect(added.found).toEqual({
+    sample: false,
+    granules: 1,
+    first: "2020-06-01",
+    last: "2020-06-01",
+    products: ["landsat-c2"],
+  });
   expect(await server.refusal("regions", post(region(name)))).toMatch(/^409/);
   await settled(name);
   const { items } = await server.json(WeekPage, `${path}/weekly?zone=S%C3%BCd`);

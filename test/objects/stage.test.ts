@@ -77,7 +77,7 @@ test("each year's greenest clear view is cut into objects, each with its feature
     [west.lon, west.lat],
   ]);
   expect(found.map((row) => row?.number)).toEqual([2, undefined, 1]);
-  const weeks = await objectWeekly(leafwatch.context, layer, west);
+  const weeks = await objectWeekly({ sql: leafwatch.database, run: leafwatch.context.pool.run }, layer, west);
   expect(weeks.map((row) => [row.week, row.ndvi_mean, row.pixels])).toEqual([
     ["2020-W02", 0.2, 24],
     ["2020-W27", 0.7778, 24],

@@ -2,9 +2,9 @@ import { request } from "node:http";
 import { decode } from "fast-png";
 import { expect } from "vitest";
 import type { z } from "zod";
+import type { ServerSettings } from "../../src/api/http.ts";
 import { Problem } from "../../src/api/schemas/common.ts";
-import type { ServerSettings } from "../../src/api/server.ts";
-import { openLeafwatch } from "./leafwatch.ts";
+import { openLeafwatch, type Preparation } from "./leafwatch.ts";
 
 interface Ask {
   method?: string;
@@ -62,8 +62,8 @@ export function clientOf(base: string, usual: Record<string, string> = {}) {
 }
 
 /** As `openLeafwatch`, with a server. */
-export async function openServer(server: Partial<ServerSettings> = {}) {
-  const leafwatch = await openLeafwatch({ server: { host: "127.0.0.1", port: 0, ...server } });
+export async function openServer(server: Partial<ServerSettings> = {}, prepare?: Preparation) {
+  const leafwatch = await openLeafwatch({ server: { host: "127.0.0.1", port: 0, ...server } }, prepare);
   const url = leafwatch.url as string;
   return { ...leafwatch, url, ...clientOf(url) };
 }

@@ -16,13 +16,17 @@ import { readSettings } from "../../src/settings.ts";
 import { commandWith } from "./command.ts";
 import { createDatabase } from "./database.ts";
 
+/** Runs commands on the empty database and store, before the service starts. */
+export type Preparation = (command: ReturnType<typeof commandWith>) => unknown;
+
 /** The whole pipeline in this process, on a database and a tile store of its own. Call `close` when done. */
-export async function openLeafwatch(plan: Partial<ServicePlan> = {}) {
+export async function openLeafwatch(plan: Partial<ServicePlan> = {}, prepare?: Preparation) {
   const folder = mkdtempSync(join(tmpdir(), "leafwatch-test-"));
   const scenes = join(folder, "scenes");
   mkdirSync(scenes);
   const { url, drop } = await createDatabase();
   const env = { LEAFWATCH_DATA: join(folder, "data"), DATABASE_URL: url, LEAFWATCH_THREADS: "1" };
+  await prepare?.(commandWith(env));
   const logged: string[] = [];
   const { stages = rolesNamed().stages } = plan;
   const log = createLog({}, (line) => logged.push(line));

@@ -56,7 +56,7 @@ async function scopeOf(
   return { layer, year: query.year ?? years.at(-1)?.year ?? new Date().getUTCFullYear(), features: wanted ?? features };
 }
 
-export function objectRoutes(api: Api, { database, store, clerk }: Backend): void {
+export function objectRoutes(api: Api, { database, clerk }: Backend): void {
   api.get(
     `${V1}/regions/:region/objects`,
     {
@@ -123,12 +123,7 @@ export function objectRoutes(api: Api, { database, store, clerk }: Backend): voi
     async ({ params, query }, reply): Promise<ObjectWeekPage | string> => {
       const layer = await layerNamed(database, params.region, query.product);
       const object = await objectWithId(database, layer, params.id);
-      const weeks = await objectWeekly(
-        { database, store, pool: { run: clerk.for(reply) } },
-        layer,
-        object,
-        daysOf(query),
-      );
+      const weeks = await objectWeekly({ sql: database, run: clerk.for(reply) }, layer, object, daysOf(query));
       const name = `${layer.regionName}-${objectId(object)}-weekly`;
       return inFormat(reply, cutPage(reply, weeks, query, MOST_ITEMS), {
         ...query,

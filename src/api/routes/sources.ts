@@ -25,7 +25,13 @@ async function addAndPoll(database: Database, request: AddRequest, warnings: str
     region: region.name,
     source_id: source.id,
     found: survey
-      ? { granules: survey.granules, first: survey.first, last: survey.last, products: products.map(({ id }) => id) }
+      ? {
+          sample: survey.sample,
+          granules: survey.granules,
+          first: survey.first,
+          last: survey.last,
+          products: products.map(({ id }) => id),
+        }
       : null,
     warnings: [...warnings, ...new Set(products.flatMap((product) => product.note ?? []))],
   };

@@ -116,7 +116,13 @@ export const Added = z
     region: z.string(),
     source_id: z.int(),
     found: z
-      .object({ granules: z.int(), first: Day, last: Day, products: z.array(z.string()) })
+      .object({
+        sample: z.boolean().describe("Only the start of the listing was read, so the source may hold far more."),
+        granules: z.int(),
+        first: Day,
+        last: Day,
+        products: z.array(z.string()),
+      })
       .nullable()
       .describe("What the check of the source saw. Null if it was not checked."),
     warnings: z.array(z.string()),

@@ -9,7 +9,7 @@ const SEMI_MAJOR_METRES = 6378137;
 const FLATTENING = 1 / 298.257223563;
 const ECCENTRICITY_SQUARED = FLATTENING * (2 - FLATTENING);
 const ECCENTRICITY = Math.sqrt(ECCENTRICITY_SQUARED);
-const SQUARE_METRES_PER_HECTARE = 10_000;
+export const SQUARE_METRES_PER_HECTARE = 10_000;
 
 /** Simpson's rule over a degree of latitude is good to a part in ten billion. */
 const LONGEST_STEP_DEGREES = 1;

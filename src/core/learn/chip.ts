@@ -20,6 +20,7 @@ export interface Description {
 export const CHIP_SIDES = { least: 8, most: 1024 };
 
 export const DESCRIPTOR_BYTES = 32;
+/** As in the published method. */
 export const COMPONENTS = 20;
 
 /** The bands, and the two differences between them that hold the hue. Brightness would otherwise drown it. */

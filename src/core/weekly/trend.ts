@@ -22,6 +22,7 @@ export interface Trend {
 /** With fewer, even a steady rise in every month could not be significant. */
 export const LEAST_TREND_YEARS = 4;
 
+/** The customary level, as in published greening and browning maps. */
 const SIGNIFICANCE = 0.05;
 
 /** For each month of the year, its mean NDVI by year. A week belongs to the month of its Thursday. */

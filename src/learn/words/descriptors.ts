@@ -6,7 +6,7 @@ import { inBatches } from "../../core/groups.ts";
 import { COMPONENTS } from "../../core/learn/chip.ts";
 import { reduceDescriptors, type Vocabulary } from "../../core/learn/words.ts";
 import { splitS3 } from "../../net/url.ts";
-import { writeWhole } from "../files.ts";
+import { writeWhole } from "../../output-file.ts";
 import type { Workplace } from "./images.ts";
 import type { Collection } from "./train.ts";
 

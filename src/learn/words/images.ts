@@ -4,9 +4,9 @@ import { listFolder } from "../../catalog/folder.ts";
 import { InputError, PassingFault } from "../../core/fault.ts";
 import { inBatches } from "../../core/groups.ts";
 import type { Asset } from "../../core/products/granule.ts";
+import { isFolder } from "../../output-file.ts";
 import type { WorkerPool } from "../../pipeline/pool.ts";
 import type { Described } from "../../pipeline/tasks/describe.ts";
-import { isFolder } from "../files.ts";
 import { inOrder } from "../in-order.ts";
 
 export interface ListedImage {

@@ -1,36 +1,8 @@
-/** Model files, and the other files that `train` and `classify` write. */
+/** The files that commands write for users. */
 import { randomUUID } from "node:crypto";
-import { access, constants, readFile, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+import { access, constants, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
-import { codeOf, InputError, messageOf, UsageError } from "../core/fault.ts";
-import { type Model, parseModel } from "../core/learn/model.ts";
-
-/** Near the longest text that Node can hold. */
-const MOST_MODEL_MEGABYTES = 500;
-
-function jsonOf(bytes: Buffer, path: string): unknown {
-  try {
-    // A model that passed through PowerShell's `>` is UTF-16.
-    const text = bytes[0] === 0xff ? bytes.toString("utf16le") : bytes.toString("utf8");
-    return JSON.parse(text.replace(/^\ufeff/, ""));
-  } catch {
-    throw new InputError(
-      `${path} is not a model, or is cut short. Give the file that \`leafwatch train --out\` wrote.`,
-    );
-  }
-}
-
-export async function readModel(path: string): Promise<Model> {
-  try {
-    if ((await stat(path)).size > MOST_MODEL_MEGABYTES * 1e6) {
-      throw new InputError(`${path} is larger than ${MOST_MODEL_MEGABYTES} MB, which no model is. Check the path.`);
-    }
-    return parseModel(jsonOf(await readFile(path), path), path);
-  } catch (thrown) {
-    const cause = codeOf(thrown) === "ENOENT" ? "does not exist" : `cannot be read (${messageOf(thrown)})`;
-    throw codeOf(thrown) ? new InputError(`The model ${path} ${cause}. Check the path.`) : thrown;
-  }
-}
+import { codeOf, InputError, messageOf, UsageError } from "./core/fault.ts";
 
 /** The path with its links followed, whether or not the file exists yet. */
 function realPathOf(path: string): Promise<string> {
