@@ -17,6 +17,9 @@ const PROVIDER_BUCKETS = ["usgs-landsat", "modis-pds", "astraea-opendata"];
 /** A thousand requests, and some hundred megabytes of memory. */
 const MOST_KEYS = 1_000_000;
 
+/** One of Amazon's pages. Other servers' may be too short to hold a whole granule. */
+const GLANCE_KEYS = 1000;
+
 /** A listing is mostly waiting, so several overlap. A batch is held in memory whole. */
 const SHELVES_AT_ONCE = 8;
 
@@ -49,7 +52,7 @@ async function layoutFolders(prefix: string, access: Access): Promise<string[]> 
 }
 
 /** A granule's files may lie on any pages, so all are gathered before any are grouped. */
-async function filesOn({ prefix, after, before }: Shelf, access: Access, firstPageOnly: boolean): Promise<Asset[]> {
+async function filesOn({ prefix, after, before }: Shelf, access: Access, glance: boolean): Promise<Asset[]> {
   const files: Asset[] = [];
   for await (const page of listObjects(prefix, access, { after })) {
     const wanted = page.files.filter(({ href }) => before === undefined || href < prefix + before);
@@ -58,7 +61,7 @@ async function filesOn({ prefix, after, before }: Shelf, access: Access, firstPa
     if (files.length > MOST_KEYS) {
       throw new InputError(`${prefix} holds over ${MOST_KEYS.toLocaleString("en")} files: give a longer prefix.`);
     }
-    if (firstPageOnly || wanted.length < page.files.length) {
+    if ((glance && files.length >= GLANCE_KEYS) || wanted.length < page.files.length) {
       break;
     }
   }

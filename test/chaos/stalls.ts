@@ -10,6 +10,8 @@ import { SESSION_MS, until, type World } from "./world.ts";
 async function holdFirst(world: World, method: string, folder: string, rest: Verdict) {
   await world.settle();
   await world.untilGroupOf(WORKERS.length, "observations");
+  // A worker may still be on the second copy of a finished job, and holding its request would prove nothing.
+  await until("no worker is at work", () => WORKERS.every((name) => world.fleet.stagesInHand(name).length === 0));
   let held: StoreRequest | undefined;
   let release = () => {};
   const released = new Promise<Verdict>((resolve) => {
@@ -46,10 +48,9 @@ export async function freezeWithStaleWork(world: World) {
 
   const isRevised = (id: number) => revised.includes(id);
   const dropped = fleet.collect((line) => line.from === worker && line.dropped?.some(isRevised));
-  const done = fleet.collect((line) => line.from === worker && /change stage did/.test(line.msg));
   release();
   fleet.signal(worker, "SIGCONT");
-  await until("the frozen worker has tried to commit", () => done.length);
+  await until("the frozen worker has tried to commit", () => dropped.length || !fleet.stagesInHand(worker).includes("change"));
   count("frozen worker's stale commit dropped", dropped.length);
   world.store.rule = undefined;
 }
