@@ -1,57 +1,75 @@
 /**
  * Decoding tables for DEFLATE's Huffman codes (RFC 1951, 3.2.2). An entry is 32 bits:
  *
- *     bits 0-7    bits to consume: the code and its extra bits. 0 for a code longer than the table's index
- *     bits 8-11   the code's own length
- *     bits 12-15  flags
- *     bits 16-31  the literal, or the base of a length or distance
+ *     bits 0-7    bits to consume: the code and its extra bits
+ *     bits 8-12   where the extra bits begin in a window: `EARLY_BITS` and the code's own length
+ *     bits 13-15  flags
+ *     bits 16-30  the literal, the base of a length, or four times the symbol of a distance
+ *     bit 31      set if it ends a run of literals
  */
 
-export const LITERAL: u32 = 1 << 12;
-export const MATCH: u32 = 1 << 13;
+/** A window of bits begins this far before its code, which multiplies an index by the size of an entry for nothing. */
+export const EARLY_BITS: u32 = 2;
+
+/** A distance follows. The flag is also how far the table of distances lies from that of literals and lengths. */
+export const LENGTH: u32 = 1 << 13;
+
 export const END: u32 = 1 << 14;
 
-export const LITERAL_BITS: u32 = 11;
-export const DISTANCE_BITS: u32 = 9;
+/** A length of up to 10, which has no extra bits, as nearly all are in noisy imagery. */
+export const SHORT: u32 = 1 << 15;
+
+const PAUSE: u32 = 1 << 31;
+
+/** The entry of a code that is longer than the table's index. It consumes more bits than any window holds. */
+export const TOO_LONG: u32 = 63;
+
+export const INDEX_BITS: u32 = 11;
 export const HEADER_BITS: u32 = 7;
 
 const LONGEST_CODE: u32 = 15;
 
-/** Before each table: the count of codes of each length, then the entries in the order of their codes. */
-const COUNTS_BYTES: i32 = 64;
-const SORTED_BYTES: i32 = 288 * 4;
-const PRELUDE: i32 = COUNTS_BYTES + SORTED_BYTES;
+/** It and the next must not occur. */
+export const NO_DISTANCE: u32 = 30;
 
 export const LITERALS: u32 = 4096;
-export const DISTANCES: u32 = LITERALS + (4 << LITERAL_BITS) + PRELUDE;
-export const HEADER: u32 = DISTANCES + (4 << DISTANCE_BITS) + PRELUDE;
+export const DISTANCES: u32 = LITERALS + LENGTH;
+export const HEADER: u32 = DISTANCES + LENGTH;
+
+/** From each table to its count of codes of each length, and to its entries in the order of their codes. */
+const COUNTS: u32 = 3 * LENGTH;
+const COUNTS_BYTES: i32 = 64;
+const SORTED: u32 = COUNTS + COUNTS_BYTES;
+
 const STARTS: u32 = HEADER + (4 << HEADER_BITS);
 
 /** One byte for each symbol: the length of its code. */
 export const LENGTHS: u32 = STARTS + COUNTS_BYTES;
 
-/** What a symbol stands for, with its extra bits in the low byte. No flag for a symbol that must not occur. */
+export function extraBitsOfDistance(symbol: u32): u32 {
+  return symbol < 4 ? 0 : (symbol >> 1) - 1;
+}
+
+/** What a symbol stands for, with its extra bits in the low byte. One that must not occur is a pause with no flag. */
 function meaningOf(table: u32, symbol: u32): u32 {
   if (table === DISTANCES) {
-    const extra: u32 = symbol < 4 ? 0 : (symbol >> 1) - 1;
-    const base: u32 = symbol < 4 ? symbol + 1 : ((2 + (symbol & 1)) << extra) + 1;
-    return symbol < 30 ? (base << 16) | MATCH | extra : 0;
+    return ((4 * symbol) << 16) | extraBitsOfDistance(symbol);
   }
   if (symbol <= 256) {
-    return symbol === 256 ? END : (symbol << 16) | LITERAL;
+    return symbol === 256 ? PAUSE | END : symbol << 16;
   }
   if (symbol >= 285) {
-    return symbol === 285 ? (258 << 16) | MATCH : 0;
+    return symbol === 285 ? PAUSE | (258 << 16) | LENGTH : PAUSE;
   }
   const step = symbol - 257;
   const extra: u32 = step < 8 ? 0 : (step >> 2) - 1;
   const base: u32 = step < 8 ? step + 3 : ((4 + (step & 3)) << extra) + 3;
-  return (base << 16) | MATCH | extra;
+  return PAUSE | (base << 16) | LENGTH | (extra === 0 ? SHORT : extra);
 }
 
 /** False if the lengths ask for more codes than there are. */
 function sortSymbols(table: u32, lengths: u32, symbols: u32): bool {
-  const counts = table - PRELUDE;
+  const counts = table + COUNTS;
   memory.fill(counts, 0, COUNTS_BYTES);
   for (let symbol: u32 = 0; symbol < symbols; symbol++) {
     const at = counts + 4 * load<u8>(lengths + symbol);
@@ -73,7 +91,7 @@ function sortSymbols(table: u32, lengths: u32, symbols: u32): bool {
     if (length > 0) {
       const place = load<u32>(STARTS + 4 * length);
       store<u32>(STARTS + 4 * length, place + 1);
-      store<u32>(table - SORTED_BYTES + 4 * place, meaningOf(table, symbol) + length + (length << 8));
+      store<u32>(table + SORTED + 4 * place, meaningOf(table, symbol) + length + ((EARLY_BITS + length) << 8));
     }
   }
   return true;
@@ -84,12 +102,12 @@ export function buildTable(table: u32, indexBits: u32, lengths: u32, symbols: u3
   if (!sortSymbols(table, lengths, symbols)) {
     return false;
   }
-  let sorted = table - SORTED_BYTES;
+  let sorted = table + SORTED;
   let reversed: u32 = 0;
-  store<u32>(table, 0);
+  store<u32>(table, TOO_LONG);
   for (let length: u32 = 1; length <= indexBits; length++) {
     memory.copy(table + (2 << length), table, 2 << length);
-    for (let count = load<u32>(table - PRELUDE + 4 * length); count > 0; count--) {
+    for (let count = load<u32>(table + COUNTS + 4 * length); count > 0; count--) {
       store<u32>(table + 4 * reversed, load<u32>(sorted));
       sorted += 4;
       // Adding one to a reversed code sets its highest clear bit, and clears those above.
@@ -100,20 +118,20 @@ export function buildTable(table: u32, indexBits: u32, lengths: u32, symbols: u3
   return true;
 }
 
-/** Finds a code that is too long for the table, bit by bit. 0 if the bits are no code. */
+/** Finds a code that is too long for the table, bit by bit. Bits that are no code give an entry that is unsound in either table. */
 export function longEntry(table: u32, bits: u64): u32 {
   let code: u32 = 0;
   let first: u32 = 0;
   let place: u32 = 0;
   for (let length: u32 = 1; length <= LONGEST_CODE; length++) {
-    const count = load<u32>(table - PRELUDE + 4 * length);
+    const count = load<u32>(table + COUNTS + 4 * length);
     code |= u32(bits >>> (length - 1)) & 1;
     if (code - first < count) {
-      return load<u32>(table - SORTED_BYTES + 4 * (place + code - first));
+      return load<u32>(table + SORTED + 4 * (place + code - first));
     }
     place += count;
     first = (first + count) << 1;
     code <<= 1;
   }
-  return 0;
+  return PAUSE | ((4 * NO_DISTANCE) << 16) | 1;
 }

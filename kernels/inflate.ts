@@ -1,38 +1,39 @@
 /**
- * Inflates a zlib stream (RFC 1950 and 1951) from `STORED` into `BLOCK`. It beats zlib by working on whole buffers with
- * a 64-bit window of bits. It only ever says yes or no: the caller hands a stream that it refuses to zlib, for the cause.
+ * Inflates a zlib stream (RFC 1950 and 1951) from `STORED` into `BLOCK`. It only ever says yes or no: the caller hands
+ * a stream that it refuses to zlib, for the cause.
  */
 import { adler32 } from "./checksum";
 import {
   buildTable,
-  DISTANCE_BITS,
   DISTANCES,
   END,
   HEADER,
   HEADER_BITS,
+  INDEX_BITS,
+  LENGTH,
   LENGTHS,
-  LITERAL,
-  LITERAL_BITS,
   LITERALS,
-  longEntry,
-  MATCH,
+  TOO_LONG,
 } from "./huffman";
+import { decodeLanes, GROUP, LANE_BYTES, LANE_COUNT, MOST_STEPS, positionOf, TOKENS, tokenAt } from "./lanes";
 import { BLOCK, STORED } from "./memory";
+import { beginOutput, fitsOutput, writePlain, writeTokens, written } from "./tokens";
 
 /** The order in which a block's header gives the lengths of its own code. */
 const HEADER_ORDER: u32 = u32(memory.data<u8>([16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15]));
 
-/** For each distance up to 16, the lane from which each of 16 bytes is copied. */
-const SPREADS: u32 = 2048;
-for (let at: u32 = 16; at < 17 * 16; at++) {
-  store<u8>(SPREADS + at, (at & 15) % (at >> 4));
-}
+/** A lane starts this far into what the lane before it is likely to cover, in sixteenths, to be in step by its end. */
+const SPACING: u32 = 15;
+
+/** A round near the end of the input is cut to fit it, but no shorter than this. */
+const LEAST_STEPS: u32 = 128;
+
+/** How many bits `MOST_STEPS` tokens took of late. */
+let laneBits: u32 = 0;
 
 /** The address of the next bit, × 8. */
 let position: u32 = 0;
 let inputEnd: u32 = 0;
-let written: u32 = 0;
-let outputEnd: u32 = 0;
 
 function peek(count: u32): u32 {
   return (load<u32>(position >> 3) >>> (position & 7)) & ((1 << count) - 1);
@@ -47,19 +48,17 @@ function take(count: u32): u32 {
 function copyPlainBlock(): bool {
   const from = (position + 7) >> 3;
   const length: u32 = load<u16>(from);
-  if ((length ^ load<u16>(from, 2)) !== 0xffff || from + 4 + length > inputEnd || written + length > outputEnd) {
+  if ((length ^ load<u16>(from, 2)) !== 0xffff || from + 4 + length > inputEnd) {
     return false;
   }
-  memory.copy(written, from + 4, length);
-  written += length;
   position = (from + 4 + length) << 3;
-  return true;
+  return writePlain(from + 4, length);
 }
 
 function buildTables(literals: u32, distances: u32): bool {
   return (
-    buildTable(LITERALS, LITERAL_BITS, LENGTHS, literals) &&
-    buildTable(DISTANCES, DISTANCE_BITS, LENGTHS + literals, distances)
+    buildTable(LITERALS, INDEX_BITS, LENGTHS, literals) &&
+    buildTable(DISTANCES, INDEX_BITS, LENGTHS + literals, distances)
   );
 }
 
@@ -86,7 +85,7 @@ function readCodes(): bool {
     const entry = load<u32>(HEADER + 4 * peek(HEADER_BITS));
     const symbol = entry >>> 16;
     position += entry & 255;
-    if (entry === 0 || (symbol === 16 && filled === 0) || position >> 3 > inputEnd) {
+    if (entry === TOO_LONG || (symbol === 16 && filled === 0) || position >> 3 > inputEnd) {
       return false;
     }
     const repeats: u32 = symbol < 16 ? 1 : symbol === 16 ? 3 + take(2) : symbol === 17 ? 3 + take(3) : 11 + take(7);
@@ -98,93 +97,30 @@ function readCodes(): bool {
   return filled === literals + distances && buildTables(literals, distances);
 }
 
-function finishMatch(start: u32, end: u32, distance: u32, first: v128): void {
-  if (distance >= 16) {
-    for (let to = start + 16; to < end; to += 16) {
-      v128.store(to, v128.load(to - distance));
-    }
-    return;
-  }
-  const step = 16 - (16 % distance);
-  for (let to = start + step; to < end; to += step) {
-    v128.store(to, first);
-  }
-}
-
-/** Half of all the time of reading a scene is spent here, so it is one long loop with its state in locals. */
+/** Each round decodes the lanes, and writes them one after another for as long as each takes up where the last ended. */
 function inflateCodedBlock(): bool {
-  const lastInput = inputEnd + 8;
-  const lastOutput = outputEnd;
-  let to = written;
-  let from = position >> 3;
-  let bits: u64 = load<u64>(from) >>> (position & 7);
-  // Only the low six bits of `held` count, which lets a whole entry be subtracted from it.
-  let held: u32 = 56 - (position & 7);
-  from += 7;
-  let entry = load<u32>(4 * (u32(bits) & ((1 << LITERAL_BITS) - 1)), LITERALS);
-  while (from <= lastInput && to <= lastOutput) {
-    // At least 56 bits: enough for three literals and the next look-up, or for a length and a distance.
-    bits |= load<u64>(from) << held;
-    from += 7 - ((held >>> 3) & 7);
-    held |= 56;
-    if (entry & LITERAL) {
-      store<u8>(to++, entry >>> 16);
-      bits >>>= entry;
-      held -= entry;
-      entry = load<u32>(4 * (u32(bits) & ((1 << LITERAL_BITS) - 1)), LITERALS);
-      if (entry & LITERAL) {
-        store<u8>(to++, entry >>> 16);
-        bits >>>= entry;
-        held -= entry;
-        entry = load<u32>(4 * (u32(bits) & ((1 << LITERAL_BITS) - 1)), LITERALS);
-        if (entry & LITERAL) {
-          store<u8>(to++, entry >>> 16);
-          bits >>>= entry;
-          held -= entry;
-          entry = load<u32>(4 * (u32(bits) & ((1 << LITERAL_BITS) - 1)), LITERALS);
-        }
+  while (position >> 3 < inputEnd) {
+    const fitting = ((inputEnd << 3) - position) / (1 + (LANE_COUNT * laneBits) / MOST_STEPS);
+    const steps = min(MOST_STEPS, LEAST_STEPS + (fitting & ~(GROUP - 1)));
+    decodeLanes(position, (laneBits * steps * SPACING) / (16 * MOST_STEPS), steps);
+    for (let lane: u32 = 0; lane < LANE_COUNT; lane++) {
+      const first = tokenAt(lane, steps, position);
+      if (first < 0) {
+        break;
       }
-      continue;
-    }
-    if (!(entry & MATCH)) {
-      if (entry & END) {
-        written = to;
-        position = (from << 3) - ((held - entry) & 63);
-        return true;
-      }
-      entry = entry === 0 ? longEntry(LITERALS, bits) : 0;
-      if (entry === 0) {
+      const full = lane * LANE_BYTES + 4 * steps;
+      const end = load<u32>(full, TOKENS - 4) & LENGTH ? full - 4 : full;
+      const stop = writeTokens(first, end);
+      if (!fitsOutput()) {
         return false;
       }
-      continue;
-    }
-    const length = (entry >>> 16) + ((u32(bits) & ((1 << entry) - 1)) >>> ((entry >>> 8) & 15));
-    bits >>>= entry;
-    held -= entry;
-    entry = load<u32>(4 * (u32(bits) & ((1 << DISTANCE_BITS) - 1)), DISTANCES);
-    if (!(entry & MATCH)) {
-      entry = longEntry(DISTANCES, bits);
-      if (!(entry & MATCH)) {
-        return false;
+      if (stop < end) {
+        position = positionOf(stop + 4);
+        return (load<u32>(stop, TOKENS) & END) !== 0;
       }
+      position = positionOf(end);
+      laneBits = ((position - positionOf(lane * LANE_BYTES)) * MOST_STEPS) / steps;
     }
-    const distance = (entry >>> 16) + ((u32(bits) & ((1 << entry) - 1)) >>> ((entry >>> 8) & 15));
-    bits >>>= entry;
-    held -= entry;
-    // A refill leaves all 64 bits true, and a match takes at most 48 of them.
-    entry = load<u32>(4 * (u32(bits) & ((1 << LITERAL_BITS) - 1)), LITERALS);
-    if (distance > to - BLOCK) {
-      return false;
-    }
-    const end = to + length;
-    // A match nearer than 16 bytes repeats itself, so each vector is spread from its first `distance` bytes.
-    const spread = v128.load(16 * min<u32>(distance, 16), SPREADS);
-    const first = i8x16.swizzle(v128.load(to - distance), spread);
-    v128.store(to, first);
-    if (length > 16) {
-      finishMatch(to, end, distance, first);
-    }
-    to = end;
   }
   return false;
 }
@@ -206,8 +142,8 @@ export function inflate(length: u32, most: u32): i32 {
   }
   position = (STORED + 2) << 3;
   inputEnd = STORED + length;
-  written = BLOCK;
-  outputEnd = BLOCK + most;
+  laneBits = 6 * MOST_STEPS;
+  beginOutput(most);
   for (let last: u32 = 0; last === 0; ) {
     last = take(1);
     if (!inflateNextBlock() || (position + 39) >> 3 > inputEnd) {

@@ -4,12 +4,15 @@
 export const BLOCK_BYTES: i32 = 1 << 20;
 
 /** Loops read and write whole words and vectors past the ends of their data, and check for it afterwards. */
-const SLACK: i32 = 512;
+const SLACK: i32 = 12 << 10;
 
 /** A tile of 256 × 256 samples of 16 bits. */
 const TILE_BYTES: i32 = 1 << 17;
 
-export const STORED: u32 = 1 << 16;
+/** The tokens of a round of inflating. */
+export const LANES: u32 = 1 << 16;
+
+export const STORED: u32 = 1 << 17;
 export const BLOCK: u32 = STORED + BLOCK_BYTES + SLACK;
 export const RED: u32 = BLOCK + BLOCK_BYTES + SLACK;
 export const NIR: u32 = RED + TILE_BYTES + SLACK;
