@@ -13,10 +13,17 @@ import type { TileReplay } from "../src/pipeline/tasks/replay.ts";
 type ReplayJob = Job & { replay: TileReplay };
 
 /** Tiles share a task up to about this many observations, so that long histories spread over the threads. */
-const OBSERVATIONS_AT_ONCE = 128;
+const OBSERVATIONS_AT_ONCE = 256;
+
+/** Reading a checkpoint and catching up from it costs about as much as replaying this many. */
+const CHECKPOINT_OBSERVATIONS = 16;
 
 /** A tile with many zones and years is replayed in rounds of this many bytes of summaries, so that memory stays flat. */
 const SUMMARY_BYTES = 8 * 2 ** 20;
+
+function weightOf({ replay }: ReplayJob): number {
+  return (replay.observations.length + (replay.checkpoint ? CHECKPOINT_OBSERVATIONS : 0)) / OBSERVATIONS_AT_ONCE;
+}
 
 async function replayAndStore(context: Context, layer: GriddedLayer, jobs: ReplayJob[]): Promise<void> {
   const histories = await context.pool.run("replay", {
@@ -48,7 +55,8 @@ async function replayAndStore(context: Context, layer: GriddedLayer, jobs: Repla
 export const change: Stage<{ tile: Tile }> = {
   name: "change",
   topic: "observations",
-  async handle(context, jobs): Promise<void> {
+  heaviestBatch: 4,
+  async handle(context, jobs, ending): Promise<void> {
     const { database, pool } = context;
     const layer = await loadGriddedLayer(database, jobs[0].layerId);
     const spans = jobs.map(({ payload, fromWeek }) => ({ tile: payload.tile, fromWeek }));
@@ -68,7 +76,9 @@ export const change: Stage<{ tile: Tile }> = {
         observations: observations.get(tile) ?? [],
       },
     }));
-    const tasks = inWeighedBatches(replays, ({ replay }) => replay.observations.length / OBSERVATIONS_AT_ONCE);
-    await pLimit(Math.ceil(pool.capacity / 2)).map(tasks, (some) => replayAndStore(context, layer, some));
+    const tasks = inWeighedBatches(replays, weightOf);
+    await pLimit(Math.ceil(pool.capacity / 2)).map(tasks, (some) =>
+      ending?.aborted ? undefined : replayAndStore(context, layer, some),
+    );
   },
 };

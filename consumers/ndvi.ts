@@ -14,6 +14,7 @@ export interface TileWork extends GranuleRevision {
 export const ndvi: Stage<TileWork> = {
   name: "ndvi",
   topic: "tile-work",
+  heaviestBatch: 3,
   async handle(context, jobs): Promise<void> {
     const layer = await loadGriddedLayer(context.database, jobs[0].layerId);
     await workOnGranules<TileWork, ObservedTile[]>(

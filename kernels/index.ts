@@ -1,6 +1,9 @@
 /** The hot loops of reading imagery, in AssemblyScript. Each has a plain twin that tests hold it to, bit for bit. */
+
+export { decodeTile, encodeTile } from "./codec";
 export { inflate } from "./inflate";
 export { BLOCK, BLOCK_BYTES, NDVI, NIR, RED, RUNS, STORED } from "./memory";
 export { describeBand, ndviOfRuns } from "./ndvi";
 export { undoDifferences } from "./predictor";
-export { findRuns, TALLY, TOTALS, tally } from "./tally";
+export { passingRuns } from "./quality";
+export { TALLY, TOTALS, tally } from "./tally";

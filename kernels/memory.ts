@@ -1,5 +1,8 @@
 /** The kernels' memory is laid out once, and never grows. Their own tables lie below `STORED`. Sizes are in bytes. */
 
+/** As in the core. */
+export const NO_DATA: i16 = -32_768;
+
 /** The largest block that is inflated here: 512 × 512 samples of 32 bits, or 724 × 724 of 16. */
 export const BLOCK_BYTES: i32 = 1 << 20;
 

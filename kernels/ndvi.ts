@@ -1,32 +1,35 @@
-import { NDVI, NIR, RED, RUNS } from "./memory";
+import { clearTile } from "./codec";
+import { NDVI, NIR, NO_DATA, RED, RUNS } from "./memory";
 
 const NDVI_SCALE: f64 = 10_000;
-const NO_DATA: i32 = -32_768;
 
-/** What a band's stored numbers mean, set before each tile. They are clear from `least` to `most`, but for two. */
+/**
+ * What a band's stored numbers mean, set before each tile. They are handled as signed, an unsigned one less 32,768.
+ * They are clear from `least` to `most`, but for two.
+ */
 const MEANINGS: u32 = 3072;
 const MEANING_BYTES: u32 = 6 * 16;
 const RED_MEANING: u32 = MEANINGS;
 const NIR_MEANING: u32 = MEANINGS + MEANING_BYTES;
 
-/** Band 0 is red, and band 1 near infrared. */
-export function describeBand(band: u32, scale: f64, offset: f64, least: i32, most: i32, fill: i32, noData: i32): void {
+/** Band 0 is red, and band 1 near infrared. `fill` and `noData` may be any number that is not clear. */
+export function describeBand(band: u32, scale: f64, offset: f64, least: i16, most: i16, fill: i16, noData: i16): void {
   const at = MEANINGS + band * MEANING_BYTES;
   v128.store(at, f64x2.splat(scale));
   v128.store(at, f64x2.splat(offset), 16);
-  v128.store(at, i32x4.splat(least), 32);
-  v128.store(at, i32x4.splat(most), 48);
-  v128.store(at, i32x4.splat(fill), 64);
-  v128.store(at, i32x4.splat(noData), 80);
+  v128.store(at, i16x8.splat(least), 32);
+  v128.store(at, i16x8.splat(most), 48);
+  v128.store(at, i16x8.splat(fill), 64);
+  v128.store(at, i16x8.splat(noData), 80);
 }
 
 function unclear(stored: v128, meaning: u32): v128 {
-  const outside = v128.or(i32x4.lt_s(stored, v128.load(meaning, 32)), i32x4.gt_s(stored, v128.load(meaning, 48)));
-  return v128.or(outside, v128.or(i32x4.eq(stored, v128.load(meaning, 64)), i32x4.eq(stored, v128.load(meaning, 80))));
+  const outside = v128.or(i16x8.lt_s(stored, v128.load(meaning, 32)), i16x8.gt_s(stored, v128.load(meaning, 48)));
+  return v128.or(outside, v128.or(i16x8.eq(stored, v128.load(meaning, 64)), i16x8.eq(stored, v128.load(meaning, 80))));
 }
 
-/** Of the two low lanes, in doubles and in the same steps as the plain version. The result is in the two low lanes. */
-function raisedNdvi(reds: v128, nirs: v128): v128 {
+/** Of the two low lanes, in doubles and in the same steps as the plain version. The result is in lanes 0 and 2. */
+function raisedNdviOfTwo(reds: v128, nirs: v128): v128 {
   const red = f64x2.add(f64x2.mul(f64x2.convert_low_i32x4_s(reds), v128.load(RED_MEANING)), v128.load(RED_MEANING, 16));
   const nir = f64x2.add(f64x2.mul(f64x2.convert_low_i32x4_s(nirs), v128.load(NIR_MEANING)), v128.load(NIR_MEANING, 16));
   const raised = f64x2.add(
@@ -37,40 +40,54 @@ function raisedNdvi(reds: v128, nirs: v128): v128 {
   return f64x2.add(f64x2.trunc(raised), f64x2.splat(4_503_599_627_370_496));
 }
 
-function highLanes(lanes: v128): v128 {
-  return i64x2.shuffle(lanes, lanes, 1, 1);
+function raisedNdviOfFour(reds: v128, nirs: v128): v128 {
+  const low = inline.always(raisedNdviOfTwo(reds, nirs));
+  const high = inline.always(raisedNdviOfTwo(i64x2.shuffle(reds, reds, 1, 1), i64x2.shuffle(nirs, nirs, 1, 1)));
+  return i32x4.shuffle(low, high, 0, 2, 4, 6);
 }
 
-/** Writes a tile's NDVI from `RED` and `NIR` to `NDVI`, four pixels at a time. Gives how many are clear. */
+/** `shift` gives unsigned numbers back what they lost. */
+function raisedNdvi(reds: v128, nirs: v128, shift: v128): v128 {
+  return i16x8.narrow_i32x4_s(
+    inline.always(
+      raisedNdviOfFour(
+        i32x4.add(i32x4.extend_low_i16x8_s(reds), shift),
+        i32x4.add(i32x4.extend_low_i16x8_s(nirs), shift),
+      ),
+    ),
+    inline.always(
+      raisedNdviOfFour(
+        i32x4.add(i32x4.extend_high_i16x8_s(reds), shift),
+        i32x4.add(i32x4.extend_high_i16x8_s(nirs), shift),
+      ),
+    ),
+  );
+}
+
+/** Writes a tile's NDVI from `RED` and `NIR` to `NDVI`, eight pixels at a time. Gives how many are clear. */
 export function ndviOfRuns(pixels: u32, runCount: u32, signed: bool): i32 {
-  const noData = i32x4.splat(NO_DATA);
-  const scale = i32x4.splat(i32(NDVI_SCALE));
-  const signBit = i32x4.splat(signed ? 0x8000 : 0);
-  const lanes = i32x4(0, 1, 2, 3);
-  const one = i32x4.splat(1);
-  let clear = i32x4.splat(0);
-  for (let at: u32 = 0; at < 2 * pixels; at += 16) {
-    v128.store(at, i16x8.splat(i16(NO_DATA)), NDVI);
-  }
+  const noData = i16x8.splat(NO_DATA);
+  const scale = i16x8.splat(i16(NDVI_SCALE));
+  const signBit = i16x8.splat(signed ? 0 : -0x8000);
+  const shift = i32x4.splat(signed ? 0 : 0x8000);
+  const lanes = i16x8(0, 1, 2, 3, 4, 5, 6, 7);
+  let clear: i32 = 0;
+  clearTile(pixels);
   for (let run: u32 = 0; run < runCount; run++) {
     const start = load<u32>(8 * run, RUNS);
     const end = start + load<u32>(8 * run + 4, RUNS);
-    for (let at = start; at < end; at += 4) {
-      const reds = i32x4.sub(v128.xor(v128.load16x4_u(2 * at, RED), signBit), signBit);
-      const nirs = i32x4.sub(v128.xor(v128.load16x4_u(2 * at, NIR), signBit), signBit);
-      const pastEnd = i32x4.ge_s(lanes, i32x4.splat(end - at));
-      const skipped = v128.or(pastEnd, v128.or(unclear(reds, RED_MEANING), unclear(nirs, NIR_MEANING)));
-      const raised = i32x4.shuffle(raisedNdvi(reds, nirs), raisedNdvi(highLanes(reds), highLanes(nirs)), 0, 2, 4, 6);
-      const ndvi = v128.bitselect(noData, i32x4.sub(raised, scale), skipped);
-      // Lanes past the run's end write no data, and a later run writes over them.
-      v128.store64_lane(2 * at, i16x8.narrow_i32x4_s(ndvi, ndvi), 0, NDVI);
-      clear = i32x4.add(clear, i32x4.add(one, skipped));
+    for (let at = start; at < end; at += 8) {
+      const reds = v128.xor(v128.load(2 * at, RED), signBit);
+      const nirs = v128.xor(v128.load(2 * at, NIR), signBit);
+      let skipped = v128.or(inline.always(unclear(reds, RED_MEANING)), inline.always(unclear(nirs, NIR_MEANING)));
+      if (end - at < 8) {
+        // Lanes past the run's end write no data, and a later run writes over them.
+        skipped = v128.or(skipped, i16x8.ge_s(lanes, i16x8.splat(i16(end - at))));
+      }
+      const ndvi = i16x8.sub(inline.always(raisedNdvi(reds, nirs, shift)), scale);
+      v128.store(2 * at, v128.bitselect(noData, ndvi, skipped), NDVI);
+      clear += 8 - (popcnt(i8x16.bitmask(skipped)) >> 1);
     }
   }
-  return (
-    i32x4.extract_lane(clear, 0) +
-    i32x4.extract_lane(clear, 1) +
-    i32x4.extract_lane(clear, 2) +
-    i32x4.extract_lane(clear, 3)
-  );
+  return clear;
 }

@@ -1,7 +1,5 @@
 /** Passes over the tile in `NDVI`, eight pixels at a time. */
-import { NDVI, RED, RUNS } from "./memory";
-
-const NO_DATA: i16 = -32_768;
+import { NDVI, NO_DATA, RED, RUNS } from "./memory";
 
 /** As in the core's summary. One more bin takes the pixels that do not count. */
 const BIN_COUNT: i16 = 2001;
@@ -13,29 +11,6 @@ const SET_BYTES: u32 = 8192;
 /** The counts of the bins (32 bits each), and after them the pixels, their sum and their squares (doubles). */
 export const TALLY: u32 = RED;
 export const TOTALS: u32 = RED + 2 * SET_BYTES;
-
-/** The first pixel from `start` on that has a value, or that has none. `end` if there is no such pixel. */
-function next(start: u32, end: u32, flip: i32): u32 {
-  for (let at = start; at < end; at += 8) {
-    const found = i16x8.bitmask(i16x8.eq(v128.load(2 * at, NDVI), i16x8.splat(NO_DATA))) ^ flip;
-    if (found !== 0) {
-      return min<u32>(end, at + ctz(found));
-    }
-  }
-  return end;
-}
-
-/** Writes the runs of pixels that have a value to `RUNS`, and gives their number. */
-export function findRuns(pixels: u32): u32 {
-  let count: u32 = 0;
-  for (let start = next(0, pixels, 255); start < pixels; count++) {
-    const end = next(start, pixels, 0);
-    store<u32>(8 * count, start, RUNS);
-    store<u32>(8 * count + 4, end - start, RUNS);
-    start = next(end, pixels, 255);
-  }
-  return count;
-}
 
 function countPair(even: u32, odd: u32): void {
   store<u32>(even, load<u32>(even, TALLY) + 1, TALLY);

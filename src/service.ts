@@ -1,14 +1,12 @@
 /** Puts the parts of a running Leafwatch together, and takes them apart in the opposite order. */
 import type { Logger } from "pino";
-import { STAGES } from "../consumers/stages.ts";
 import type { ServerSettings } from "./api/http.ts";
 import type { Bus } from "./bus/bus.ts";
 import type { KafkaSettings } from "./bus/kafka-settings.ts";
 import { openBus } from "./bus/open.ts";
 import { UsageError } from "./core/fault.ts";
 import { openDatabase } from "./db/database.ts";
-import type { StageName } from "./db/jobs.ts";
-import { startCourier } from "./notify/courier.ts";
+import { STAGE_NAMES, type StageName } from "./db/jobs.ts";
 import { type DeliverySettings, readDeliverySettings } from "./notify/settings.ts";
 import { startPipeline } from "./pipeline/pipeline.ts";
 import { startPool } from "./pipeline/pool.ts";
@@ -56,14 +54,12 @@ export interface Service {
   stop(): Promise<void>;
 }
 
-const ALL_STAGES: StageName[] = STAGES.map((stage) => stage.name);
-
 const ROLE_STAGES = new Map<string, StageName[]>([
   ["poller", ["poll"]],
-  ["worker", ALL_STAGES.filter((stage) => stage !== "poll")],
+  ["worker", STAGE_NAMES.filter((stage) => stage !== "poll")],
   ["notifier", ["notify"]],
   ["server", []],
-  ...ALL_STAGES.map((stage): [string, StageName[]] => [stage, [stage]]),
+  ...STAGE_NAMES.map((stage): [string, StageName[]] => [stage, [stage]]),
 ]);
 
 /** With no names, every role. */
@@ -90,7 +86,7 @@ async function startServers(
     return {};
   }
   const { createMonitor } = await import("./metrics/monitor.ts");
-  const deployment = plan.server || plan.stages.includes("poll") ? ALL_STAGES : undefined;
+  const deployment = plan.server || plan.stages.includes("poll") ? STAGE_NAMES : undefined;
   const monitor = createMonitor(context.database, bus, { consumed: plan.stages, deployment });
   context.monitor = monitor;
   const server =
@@ -104,11 +100,21 @@ async function startServers(
 
 async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Service, "stop">> {
   const { settings, log } = plan;
-  // The threads load their code while the database starts.
   const pool = startPool(settings);
   closers.push(pool.close);
-  const database = await openDatabase(settings);
-  closers.push(database.close);
+  // The stages, and the threads, load their code while the database starts.
+  const opening = openDatabase(settings);
+  closers.push(() =>
+    opening.then(
+      ({ close }) => close(),
+      () => {},
+    ),
+  );
+  const [database, { STAGES }, { startCourier }] = await Promise.all([
+    opening,
+    import("../consumers/stages.ts"),
+    import("./notify/courier.ts"),
+  ]);
   const store = sparingBackups(await openStore(settings.store), database);
   const context: Context = { database, pool, log, store };
   const bus = await openBus(plan.stages.length > 0 ? plan.kafka : undefined, log);

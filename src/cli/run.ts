@@ -6,7 +6,6 @@ import { listSources } from "../db/sources.ts";
 import { countGranules, readClock } from "../db/status.ts";
 import { createLog } from "../log.ts";
 import { catchUp } from "../operations/catch-up.ts";
-import { deliveryFaults } from "../operations/subscriptions.ts";
 import { rolesNamed, type Service, startService } from "../service.ts";
 import { interruption, untilAborted } from "./interrupt.ts";
 import { addServerOptions, commaList, examples, wholeNumberBetween } from "./options.ts";
@@ -41,6 +40,8 @@ async function runOnce(service: Service, stages: StageName[], signal: AbortSigna
   const sources = await listSources(database);
   const counts = await countGranules(database, { since });
   const stuck = (await readBacklog(database)).filter((backlog) => backlog.stuck > 0 && backlog.stage !== "poll");
+  // Not loaded at the start, where it would hold up the database.
+  const { deliveryFaults } = await import("../operations/subscriptions.ts");
   const faults = [
     ...sources.flatMap((source) => (stages.includes("poll") && source.pollError) || []),
     ...stuck.map(({ stage, error }) => `The ${stage} stage has work left for the next run: ${error}`),

@@ -61,6 +61,16 @@ export class VarintReader {
     throw new RangeError("A stored record ends in the middle of a number.");
   }
 
+  /** Passes over numbers up to and including a 0, and gives their bytes. No other number has a byte of 0. */
+  untilZero(): Uint8Array {
+    const start = this.#at;
+    this.#at = this.#bytes.indexOf(0, start) + 1;
+    if (this.#at === 0) {
+      throw new RangeError("A stored record ends in the middle of a list.");
+    }
+    return this.#bytes.subarray(start, this.#at);
+  }
+
   signed(): number {
     const zigzag = this.unsigned();
     return zigzag % 2 === 1 ? -(zigzag + 1) / 2 : zigzag / 2;

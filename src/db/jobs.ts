@@ -9,6 +9,8 @@ const RANKS = { poll: 0, plan: 1, ndvi: 1, change: 2, weekly: 3, alerts: 4, noti
 
 export type StageName = keyof typeof RANKS;
 
+export const STAGE_NAMES = Object.keys(RANKS) as StageName[];
+
 export interface NewJob {
   stage: StageName;
   /** Queuing a key that is already queued merges the two. */

@@ -24,7 +24,9 @@ interface Kernels
     fill: number,
     noData: number,
   ): void;
-  findRuns(pixels: number): number;
+  passingRuns(runCount: number): number;
+  encodeTile(pixels: number): number;
+  decodeTile(bytes: number, pixels: number): boolean;
   tally(runCount: number): void;
   ndviOfRuns(pixels: number, runCount: number, signed: boolean): number;
 }
@@ -38,8 +40,8 @@ declare const WebAssembly:
     }
   | undefined;
 
-/** No 16-bit sample has this value. */
-const NO_SAMPLE = 2 ** 20;
+/** Under this many pixels, copying a tile in costs more than a kernel saves. */
+const LEAST_PIXELS = 4096;
 
 let loaded: Kernels | null | undefined;
 
@@ -89,8 +91,40 @@ export function inflateQuickly(stored: Uint8Array, most: number, rowBytes?: numb
   return new Uint8Array(kernels.memory.buffer, kernels.BLOCK.value, length);
 }
 
-function sampleOrNone(value: number): number {
-  return Number.isInteger(value) && Math.abs(value) < NO_SAMPLE ? value : NO_SAMPLE;
+/** As `passingRuns`, for words of 16 bits. */
+export function passingRunsQuickly(values: ArrayLike<number>, runs: Runs, table: Uint8Array): Runs | undefined {
+  const kernels = loadKernels();
+  if (!kernels || !(values instanceof Uint16Array) || countRuns(runs) < LEAST_PIXELS) {
+    return undefined;
+  }
+  copyIn(kernels, kernels.RED, values);
+  copyIn(kernels, kernels.NIR, table);
+  copyIn(kernels, kernels.RUNS, runs);
+  return new Uint32Array(kernels.memory.buffer, kernels.BLOCK.value, 2 * kernels.passingRuns(runs.length / 2)).slice();
+}
+
+/** False if the kernel cannot take the band: none of its numbers is clear, or all are. */
+function describeBand(kernels: Kernels, index: number, band: Band, signed: boolean): boolean {
+  const [lowest, highest] = signed ? [-(2 ** 15), 2 ** 15 - 1] : [0, 2 ** 16 - 1];
+  const range = clearRange(band);
+  const least = Math.max(range[0], lowest);
+  const most = Math.min(range[1], highest);
+  const unclear = least > lowest ? lowest : highest;
+  if (least > most || (least === lowest && most === highest)) {
+    return false;
+  }
+  const asSigned = (value: number): number =>
+    (Number.isInteger(value) && value >= least && value <= most ? value : unclear) - (signed ? 0 : 2 ** 15);
+  kernels.describeBand(
+    index,
+    band.scale,
+    band.offset,
+    asSigned(least),
+    asSigned(most),
+    asSigned(band.fill),
+    asSigned(band.noData),
+  );
+  return true;
 }
 
 /** As `ndviOfBands`, for two bands of the same 16-bit type. */
@@ -101,19 +135,15 @@ export function ndviQuickly(red: Band, nir: Band, runs: Runs): ClearNdvi | undef
     return undefined;
   }
   for (const [index, band] of [red, nir].entries()) {
-    if (!(band.values instanceof (signed ? Int16Array : Uint16Array) && band.scale > 0)) {
+    if (
+      !(
+        band.values instanceof (signed ? Int16Array : Uint16Array) &&
+        band.scale > 0 &&
+        describeBand(kernels, index, band, signed)
+      )
+    ) {
       return undefined;
     }
-    const [least, most] = clearRange(band);
-    kernels.describeBand(
-      index,
-      band.scale,
-      band.offset,
-      least,
-      most,
-      sampleOrNone(band.fill),
-      sampleOrNone(band.noData),
-    );
     copyIn(kernels, index === 0 ? kernels.RED : kernels.NIR, band.values);
   }
   copyIn(kernels, kernels.RUNS, runs);
@@ -122,23 +152,34 @@ export function ndviQuickly(red: Band, nir: Band, runs: Runs): ClearNdvi | undef
   return { pixels: new Int16Array(buffer, 0, red.values.length), clear };
 }
 
-/** As `runsWithValues`. */
-export function runsQuickly(pixels: NdviPixels): Runs | undefined {
+/** As `encodeTile`. */
+export function encodeQuickly(pixels: NdviPixels): Uint8Array | undefined {
   const kernels = loadKernels();
   if (!kernels) {
     return undefined;
   }
   copyIn(kernels, kernels.NDVI, pixels);
-  return new Uint32Array(kernels.memory.buffer, kernels.RUNS.value, 2 * kernels.findRuns(pixels.length)).slice();
+  return copyToSpare(new Uint8Array(kernels.memory.buffer, kernels.BLOCK.value, kernels.encodeTile(pixels.length)));
 }
 
-/** Under this many pixels, copying the tile in costs more than the kernel saves. */
-const LEAST_TALLY = 4096;
+/** As `decodeTile`, which is left to say what is wrong with a damaged tile. */
+export function decodeQuickly(bytes: Uint8Array, pixels: NdviPixels): NdviPixels | undefined {
+  const kernels = loadKernels();
+  if (!kernels || bytes.length > kernels.BLOCK_BYTES.value) {
+    return undefined;
+  }
+  copyIn(kernels, kernels.BLOCK, bytes);
+  if (!kernels.decodeTile(bytes.length, pixels.length)) {
+    return undefined;
+  }
+  pixels.set(new Int16Array(kernels.memory.buffer, kernels.NDVI.value, pixels.length));
+  return pixels;
+}
 
 /** As `tallyPixels`. */
 export function tallyQuickly(composite: NdviPixels, runs: Runs): PixelTally | undefined {
   const kernels = loadKernels();
-  if (!kernels || countRuns(runs) < LEAST_TALLY) {
+  if (!kernels || countRuns(runs) < LEAST_PIXELS) {
     return undefined;
   }
   copyIn(kernels, kernels.NDVI, composite);

@@ -12,7 +12,7 @@ interface Service {
 }
 
 /** The question is cheap, and its pause is added to every `run --once`. */
-const ASK_EVERY_MS = 25;
+const ASK_EVERY_MS = 50;
 
 /** Polls every source now, if `poll` is among the stages, and waits until no work for them is worth waiting for. */
 export async function catchUp(service: Service, stages: StageName[], signal?: AbortSignal): Promise<void> {

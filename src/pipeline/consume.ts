@@ -2,6 +2,7 @@ import pLimit from "p-limit";
 import type { Subscription } from "../bus/bus.ts";
 import { messageOf } from "../core/fault.ts";
 import { groupBy, inWeighedBatches } from "../core/groups.ts";
+import { clamp } from "../core/rounding.ts";
 import { unpublishJobs } from "../db/dispatch.ts";
 import { type Job, loadPublishedJobs } from "../db/jobs.ts";
 import { jobIdOf } from "./message.ts";
@@ -16,13 +17,14 @@ export interface Shift {
   afterBatch(): void;
 }
 
-/** Two batches of the smallest granules, whose jobs are then loaded in one query. */
-const MESSAGES_AT_ONCE = 64;
+/** Enough to fill several batches, whose jobs are then loaded in one query. */
+const MESSAGES_AT_ONCE = 128;
 
-/** Jobs of one layer share a batch up to a weight of 1. One that has failed runs alone, so that it fails alone. */
-function intoBatches(jobs: Job[]): Job[][] {
+/** Jobs of one layer share a batch up to a weight. One that has failed runs alone, so that it fails alone. */
+function intoBatches(jobs: Job[], heaviest: number, capacity: number): Job[][] {
   const byLayer = groupBy(jobs, (job) => (job.attempts > 0 ? `job ${job.id}` : job.layerId));
-  return [...byLayer.values()].flatMap((ofLayer) => inWeighedBatches(ofLayer, (job) => job.weight));
+  const weight = clamp(jobs.reduce((sum, job) => sum + job.weight, 0) / capacity, 1, heaviest);
+  return [...byLayer.values()].flatMap((ofLayer) => inWeighedBatches(ofLayer, (job) => job.weight / weight));
 }
 
 function untilDoneOrAborted(work: Promise<void>, signal: AbortSignal): Promise<void> {
@@ -42,15 +44,16 @@ export function consumerOf(stage: Stage, context: Context, shift: Shift): Subscr
     const ids = jobs.map((job) => job.id);
     log.debug({ stage: stage.name, took: ids }, `The ${stage.name} stage took ${jobs.length} jobs.`);
     try {
-      if (shift.ending.aborted) {
-        // Their messages are spent, and the other workers need not wait for them to be taken as lost.
-        await unpublishJobs(database, ids);
-      } else {
+      if (!shift.ending.aborted) {
         const began = performance.now();
-        const work = stage.handle(context, jobs);
+        const work = stage.handle(context, jobs, shift.ending);
         await (stage.abandonable ? untilDoneOrAborted(work, shift.ending) : work);
         context.monitor?.worked(stage.name, (performance.now() - began) / 1000);
         log.debug({ stage: stage.name, jobs: jobs.length }, `The ${stage.name} stage did ${jobs.length} jobs.`);
+      }
+      if (shift.ending.aborted) {
+        // The messages of those that are left are spent, and other workers need not wait for them to be taken as lost.
+        await unpublishJobs(database, ids);
       }
     } catch (error) {
       log.debug({ err: error }, `The ${stage.name} stage threw.`);
@@ -84,7 +87,7 @@ export function consumerOf(stage: Stage, context: Context, shift: Shift): Subscr
     for (const job of jobs) {
       shift.inHand.set(job.id, job.revision);
     }
-    await limit.map(intoBatches(jobs), runBatch);
+    await limit.map(intoBatches(jobs, stage.heaviestBatch ?? 1, limit.concurrency), runBatch);
   }
 
   return { batchSize: MESSAGES_AT_ONCE, concurrency: context.pool.capacity, handle };

@@ -24,8 +24,13 @@ export interface Stage<Payload = unknown> {
   background?: boolean;
   /** Its work may take hours and is saved as it goes, so a process that is stopping does not wait for it. */
   abandonable?: boolean;
-  /** Gets a batch of jobs of one layer. If it rejects, they are tried again later, one by one. */
-  handle(context: Context, jobs: Job<Payload>[]): Promise<void>;
+  /** While many jobs wait, a batch may take this weight in place of 1, since each costs a dozen statements. */
+  heaviestBatch?: number;
+  /**
+   * Gets a batch of jobs of one layer. If it rejects, they are tried again later, one by one. Once `ending` has
+   * aborted it may leave some undone, and they are handed back.
+   */
+  handle(context: Context, jobs: Job<Payload>[], ending?: AbortSignal): Promise<void>;
 }
 
 /**

@@ -9,6 +9,7 @@
  */
 import { randomUUID } from "node:crypto";
 import { crc32 } from "node:zlib";
+import { giveBack } from "../core/spare-buffers.ts";
 import type { TileStore } from "./store.ts";
 
 export interface Slice {
@@ -22,7 +23,7 @@ const FORMAT_VERSION = 1;
 const HEADER_BYTES = 8;
 
 /** A pack is closed at this size, which bounds what a writer holds in memory. */
-const PACK_BYTES = 16 * 2 ** 20;
+const PACK_BYTES = 8 * 2 ** 20;
 
 function header(first: number): Uint8Array {
   const bytes = Buffer.alloc(HEADER_BYTES);
@@ -43,7 +44,7 @@ export class PackWriter {
     this.#prefix = prefix;
   }
 
-  /** The slice may be named in Postgres only after `flush`. */
+  /** The slice may be named in Postgres only after `flush`. A borrowed payload is given back once it is written. */
   async add(payload: Uint8Array): Promise<Slice> {
     if (this.#size === 0) {
       this.#key = `${this.#prefix}${randomUUID()}.pack`;
@@ -65,6 +66,7 @@ export class PackWriter {
       this.#chunks = [];
       this.#size = 0;
       await this.#store.put(this.#key, chunks);
+      chunks.forEach(giveBack);
     }
   }
 }

@@ -10,7 +10,7 @@ export interface S3Settings {
   config: S3ClientConfig;
 }
 
-/** Time for a 16 MB pack at about 1 Mbit/s. */
+/** Time for the largest pack at about 1 Mbit/s. */
 const DEFAULT_TIMEOUT_MS = 120_000;
 
 /** A connection that is silent for this long is given up, which leaves time to try another. */

@@ -4,13 +4,22 @@ import { expect, test } from "vitest";
 import { cropGrid } from "../../src/core/geo/grid.ts";
 import { ndviOfBands } from "../../src/core/products/clear.ts";
 import { groupFiles } from "../../src/core/products/names.ts";
+import { passingRuns } from "../../src/core/products/quality.ts";
 import { PRODUCTS } from "../../src/core/products/table.ts";
+import { seededRandom } from "../../src/core/random.ts";
 import { NO_DATA } from "../../src/core/raster/ndvi.ts";
 import { runsOfMask } from "../../src/core/raster/runs.ts";
-import { runsWithValues } from "../../src/core/raster/tile-codec.ts";
+import { encodeTile } from "../../src/core/raster/tile-codec.ts";
 import { tallyPixels } from "../../src/core/weekly/summary.ts";
 import { productOf } from "../../src/db/layers.ts";
-import { inflateQuickly, ndviQuickly, runsQuickly, tallyQuickly } from "../../src/imagery/kernels.ts";
+import {
+  decodeQuickly,
+  encodeQuickly,
+  inflateQuickly,
+  ndviQuickly,
+  passingRunsQuickly,
+  tallyQuickly,
+} from "../../src/imagery/kernels.ts";
 import { withGranule } from "../../src/pipeline/tasks/with-granule.ts";
 import { simulatedGrid } from "../../src/simulation/region.ts";
 import { writeFlatScene } from "../support/scenes.ts";
@@ -42,6 +51,19 @@ test("the kernel inflates whatever zlib deflates, at every level and strategy", 
     expect(plain.length > 0 && inflateQuickly(stored, plain.length - 1)).toBeFalsy();
   });
   fc.assert(property, { seed: 1, numRuns: 300 });
+});
+
+test.each([
+  ["16-bit noise, whose codes fall into step", (at, noise) => (at % 2 ? noise % 3 : noise)],
+  ["equally likely bytes, whose codes need not", (_, noise) => noise % 64],
+  ["texture that keeps changing, which misplaces the lanes", (at, noise) => noise % (2 + 250 * ((at >> 11) % 2))],
+])("the kernel inflates a large block of %s", (_, byteOf) => {
+  const random = seededRandom(1);
+  const plain = Buffer.from(Array.from({ length: 2 ** 18 }, (_, at) => byteOf(at, Math.floor(256 * random()))));
+  for (const strategy of [constants.Z_DEFAULT_STRATEGY, constants.Z_HUFFMAN_ONLY, constants.Z_FIXED]) {
+    const inflated = inflateQuickly(deflateSync(plain, { strategy, memLevel: 9 }), plain.length);
+    expect(inflated && plain.equals(inflated)).toBe(true);
+  }
 });
 
 test("a damaged or cut stream is refused, or gives what zlib gives", () => {
@@ -145,7 +167,7 @@ test.each([0, 100])(
   },
 );
 
-test("the kernels find the same runs and tally as the plain loops, for every value", () => {
+test("the kernels store, read, screen and tally a tile as the plain loops do, for every value", () => {
   const gaps = fc.array(fc.tuple(fc.nat(20_000), fc.integer({ min: 1, max: 40 })), { maxLength: 60 });
   const property = fc.property(gaps, gaps, fc.nat(9), (clouds, holes, extra) => {
     const pixels = Int16Array.from({ length: 20_001 + extra }, (_, at) => (at % 20_001) - 10_000);
@@ -156,7 +178,14 @@ test("the kernels find the same runs and tally as the plain loops, for every val
     for (const [start, length] of holes) {
       mask.fill(0, start, start + length);
     }
-    expect(runsQuickly(pixels)).toEqual(runsWithValues(pixels));
+    const bytes = encodeTile(pixels);
+    expect(encodeQuickly(pixels)).toEqual(bytes);
+    expect(decodeQuickly(bytes, new Int16Array(pixels.length))).toEqual(pixels);
+    expect(decodeQuickly(bytes.subarray(0, -2), new Int16Array(pixels.length))).toBeUndefined();
+    expect(decodeQuickly(bytes, new Int16Array(10_000))).toBeUndefined();
+    const words = Uint16Array.from(pixels, (value) => (value === NO_DATA ? 65_535 : value >> extra));
+    const table = Uint8Array.from({ length: 2 ** 16 }, (_, word) => Number(word % 3 > 0));
+    expect(passingRunsQuickly(words, runsOfMask(mask), table)).toEqual(passingRuns(words, runsOfMask(mask), table));
     expect(tallyQuickly(pixels, runsOfMask(mask))).toEqual(tallyPixels(pixels, runsOfMask(mask)));
   });
   fc.assert(property, { seed: 5, numRuns: 30 });

@@ -27,7 +27,7 @@ test("records read back in order, from as many packs as their size takes", async
     lastBytes.push(payload.at(-1));
   }
   expect(lastBytes).toEqual(slices.map((_, index) => index));
-  expect(new Set(slices.map((slice) => slice.pack)).size).toBe(2);
+  expect(new Set(slices.map((slice) => slice.pack)).size).toBe(3);
 });
 
 test.each([

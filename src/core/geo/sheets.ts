@@ -16,6 +16,10 @@ export function inSheets(grid: Grid, tiles: Tile[]): Tile[][] {
 /** Whether any of a tile's pixels in `runs` lies in a window of the grid. */
 export function runsMeetWindow(grid: Grid, tile: Tile, runs: Runs, window: Window): boolean {
   const own = tileWindow(grid, tile);
+  const shared = intersectWindows(own, window);
+  if (!shared || (shared.width === own.width && shared.height === own.height)) {
+    return shared !== undefined && runs.length > 0;
+  }
   for (const [row, column, length] of rowsOfRuns(runs, own.width)) {
     if (intersectWindows({ column: own.column + column, row: own.row + row, width: length, height: 1 }, window)) {
       return true;

@@ -8,7 +8,7 @@
  */
 import { borrow } from "../spare-buffers.ts";
 import { type NdviPixels, NO_DATA } from "./ndvi.ts";
-import { countRuns, type Runs } from "./runs.ts";
+import { countRuns } from "./runs.ts";
 import { runsWhere } from "./select.ts";
 
 /** Below this length, a loop beats the call that copies memory. */
@@ -24,12 +24,9 @@ function copyRun(from: Int16Array, start: number, length: number, to: Int16Array
   }
 }
 
-export function runsWithValues(pixels: NdviPixels): Runs {
-  return runsWhere(Uint32Array.of(0, pixels.length), (at) => pixels[at] !== NO_DATA);
-}
-
-/** `runs` are those of `runsWithValues`, if the caller has a faster way to them. The result is borrowed. */
-export function encodeTile(pixels: NdviPixels, runs: Runs = runsWithValues(pixels)): Uint8Array {
+/** The result is borrowed. */
+export function encodeTile(pixels: NdviPixels): Uint8Array {
+  const runs = runsWhere(Uint32Array.of(0, pixels.length), (at) => pixels[at] !== NO_DATA);
   const bytes = borrow(2 * (1 + runs.length + countRuns(runs)));
   const words = new Int16Array(bytes.buffer, 0, bytes.length / 2);
   words[0] = runs.length / 2;
@@ -41,6 +38,10 @@ export function encodeTile(pixels: NdviPixels, runs: Runs = runsWithValues(pixel
     at += runs[run + 1];
   }
   return bytes;
+}
+
+export function isEmptyTile(bytes: Uint8Array): boolean {
+  return bytes.length === 2;
 }
 
 /** A prime, so that it falls in with no row's length. */

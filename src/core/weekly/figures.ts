@@ -1,6 +1,6 @@
 import { NDVI_SCALE } from "../raster/ndvi.ts";
 import { roundTo } from "../rounding.ts";
-import { BIN_COUNT, BIN_WIDTH, emptySums, SUMS, type ZoneSummary } from "./summary.ts";
+import { BIN_COUNT, BIN_WIDTH, emptySums, readHistogram, SUMS, type ZoneSummary } from "./summary.ts";
 
 /** One week of a region or zone. A figure is null when no pixel backs it. */
 export interface WeekFigures {
@@ -24,18 +24,21 @@ export interface WeekFigures {
 
 const bins = new Float64Array(BIN_COUNT);
 
+function addToBin(bin: number, count: number): void {
+  bins[bin] += count;
+}
+
 /** Pairs of bin and count, ascending. */
 function mergeHistograms(summaries: ZoneSummary[]): number[] {
+  const merged: number[] = [];
   if (summaries.length === 1) {
-    return summaries[0].histogram;
+    readHistogram(summaries[0].histogram, (bin, count) => merged.push(bin, count));
+    return merged;
   }
   bins.fill(0);
   for (const { histogram } of summaries) {
-    for (let at = 0; at < histogram.length; at += 2) {
-      bins[histogram[at]] += histogram[at + 1];
-    }
+    readHistogram(histogram, addToBin);
   }
-  const merged: number[] = [];
   for (let bin = 0; bin < BIN_COUNT; bin++) {
     if (bins[bin] > 0) {
       merged.push(bin, bins[bin]);

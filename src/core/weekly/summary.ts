@@ -27,8 +27,8 @@ export interface Sums {
 
 export interface ZoneSummary extends Sums {
   zone: number;
-  /** Pairs of bin and count, ascending. */
-  histogram: number[];
+  /** In its stored form, which `readHistogram` reads. */
+  histogram: Uint8Array;
 }
 
 /** `bins` holds only until the next tally. */
@@ -182,14 +182,20 @@ export function summarizeTileWeek(
 export function* decodeSummaries(bytes: Uint8Array): Iterable<ZoneSummary> {
   const reader = new VarintReader(bytes);
   while (!reader.done) {
-    const summary: ZoneSummary = { zone: reader.unsigned(), histogram: [], ...emptySums() };
+    const zone = reader.unsigned();
+    const sums = emptySums();
     for (const field of SUMS) {
-      summary[field] = reader.signed();
+      sums[field] = reader.signed();
     }
-    for (let bin = -1, step = reader.unsigned(); step > 0; step = reader.unsigned()) {
-      bin += step;
-      summary.histogram.push(bin, reader.unsigned());
-    }
-    yield summary;
+    yield Object.assign(sums, { zone, histogram: reader.untilZero() });
+  }
+}
+
+/** Hands over each bin that has pixels, in ascending order. */
+export function readHistogram(histogram: Uint8Array, use: (bin: number, count: number) => void): void {
+  const reader = new VarintReader(histogram);
+  for (let bin = -1, step = reader.unsigned(); step > 0; step = reader.unsigned()) {
+    bin += step;
+    use(bin, reader.unsigned());
   }
 }

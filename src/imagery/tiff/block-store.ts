@@ -25,6 +25,7 @@ export class BlockStore {
   readonly #decode: BlockDecoder;
   readonly #cache = new Map<number, Samples[]>();
   readonly #bandsRead = new Set<number>();
+  readonly #spent = new Set<number>();
   #dropped: Samples[] = [];
   #ahead = new Map<number, Uint8Array>();
   #blank: Samples | undefined;
@@ -88,13 +89,22 @@ export class BlockStore {
     return blocks.map((block) => ahead.get(block) ?? fetched[next++]);
   }
 
-  /** Lets the memory of the blocks last dropped, or of all, be used again. Nothing may still hold their samples. */
+  /** Says that a block will not be wanted after the next `recycle`. Its memory is then reused while it is still warm. */
+  spend(band: number, block: number): void {
+    this.#spent.add(this.layout.bandsPerBlock === 1 ? band * this.layout.blockCount + block : block);
+  }
+
+  /** Lets the memory of the blocks last dropped or spent, or of all, be used again. Nothing may still hold their samples. */
   recycle(all: boolean): void {
     this.#dropped.splice(0).forEach(giveBack);
-    for (const [block, planes] of all ? this.#cache : []) {
+    for (const block of all ? this.#cache.keys() : this.#spent) {
+      const planes = this.#cache.get(block);
       this.#cache.delete(block);
-      giveBack(planes[0]);
+      if (planes) {
+        giveBack(planes[0]);
+      }
     }
+    this.#spent.clear();
   }
 
   async #load(blocks: number[]): Promise<Samples[][]> {

@@ -62,12 +62,17 @@ export async function sampleWindow(store: BlockStore, band: number, window: Wind
     window.row + window.height <= layout.height &&
     (window.row % layout.blockHeight) + window.height <= layout.blockHeight;
   let values: Samples | undefined = inOneBlock ? undefined : new ARRAYS[layout.type](count);
-  await store.visit(band, blocksUnder(layout, window, runs), (block, samples) => {
+  // In one block, the first pixel tells which.
+  const telling = inOneBlock && runs.length > 0 ? Uint32Array.of(runs[0], 1) : runs;
+  await store.visit(band, blocksUnder(layout, window, telling), (block, samples) => {
     if (values) {
       copyBlock(layout, block, samples, window, values);
     } else {
       const start = (window.row % layout.blockHeight) * window.width;
       values = samples.subarray(start, start + count);
+      if (count === samples.length) {
+        store.spend(band, block);
+      }
     }
   });
   return values ?? new ARRAYS[layout.type](count);

@@ -2,6 +2,7 @@ import { addToStack, emptyStack, meanOfStack, type Stack } from "../../core/rast
 import type { NdviPixels } from "../../core/raster/ndvi.ts";
 import { decodeTile } from "../../core/raster/tile-codec.ts";
 import { giveBack } from "../../core/spare-buffers.ts";
+import { decodeQuickly } from "../../imagery/kernels.ts";
 import { readSlices, type Slice } from "../../store/pack.ts";
 import type { TileStore } from "../../store/store.ts";
 
@@ -23,7 +24,9 @@ export async function* readComposites(
   let group = 0;
   let read = 0;
   for await (const bytes of readSlices(store, groups.flat())) {
-    decodeTile(bytes, composite);
+    if (!decodeQuickly(bytes, composite)) {
+      decodeTile(bytes, composite);
+    }
     giveBack(bytes);
     if (groups[group].length === 1) {
       group++;

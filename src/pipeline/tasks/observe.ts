@@ -6,7 +6,7 @@ import type { Product } from "../../core/products/product.ts";
 import { encodeTile, glanceAtTile } from "../../core/raster/tile-codec.ts";
 import { decodeRuns } from "../../core/raster/zone-masks.ts";
 import { giveBack } from "../../core/spare-buffers.ts";
-import { runsQuickly } from "../../imagery/kernels.ts";
+import { encodeQuickly } from "../../imagery/kernels.ts";
 import { isRemote } from "../../net/url.ts";
 import { PackWriter, type Slice } from "../../store/pack.ts";
 import type { TileStore } from "../../store/store.ts";
@@ -28,26 +28,29 @@ export interface ObservedTile {
   greenness: number;
 }
 
-/** Granules read at once by one task, which hides the latency of remote files. */
-const PARTS_AT_ONCE = 4;
+/** Remote granules that one task reads at once, which hides their latency. */
+const REMOTE_AT_ONCE = 4;
 
 /** Two rows of a sheet: a few megabytes of each remote file, fetched with one wait in place of two for every tile. */
 const TILES_AHEAD = 16;
 
+function liesElsewhere(granule: Granule): boolean {
+  return Object.values(granule.assets).some(({ href }) => isRemote(href));
+}
+
 function readPart(input: ObserveInput, granule: Granule, tiles: Tile[]): Promise<[Tile, Uint8Array][]> {
   return withGranule(granule, input.product, async (reader) => {
     const encoded: [Tile, Uint8Array][] = [];
-    const remote = Object.values(granule.assets).some(({ href }) => isRemote(href));
     for (const some of inBatches(tiles, TILES_AHEAD)) {
       const wanted = new Map(some.map((tile) => [tile, decodeRuns(input.watched.get(tile) as Uint8Array)]));
       // A single tile's QA is read first, which spares its bands when it is all cloud.
-      if (remote && wanted.size > 1) {
+      if (wanted.size > 1 && liesElsewhere(granule)) {
         await reader.fetchAhead(input.grid, wanted);
       }
       for (const [tile, runs] of wanted) {
         const pixels = await reader.observe(input.grid, tile, runs);
         if (pixels) {
-          encoded.push([tile, encodeTile(pixels, runsQuickly(pixels))]);
+          encoded.push([tile, encodeQuickly(pixels) ?? encodeTile(pixels)]);
           giveBack(pixels);
         }
       }
@@ -58,20 +61,19 @@ function readPart(input: ObserveInput, granule: Granule, tiles: Tile[]): Promise
 
 /** Computes and stores the clear NDVI of some tiles of some granules. The slices are durable when it resolves. */
 export async function observe(input: ObserveInput, store: TileStore): Promise<Outcome<ObservedTile[]>[]> {
-  const limit = pLimit(PARTS_AT_ONCE);
-  const reads = await limit.map(input.parts, ({ granule, tiles }) => attempt(() => readPart(input, granule, tiles)));
+  const limit = pLimit(input.parts.some(({ granule }) => liesElsewhere(granule)) ? REMOTE_AT_ONCE : 1);
   const pack = new PackWriter(store, `${input.storePrefix}ndvi/`);
-  const outcomes: Outcome<ObservedTile[]>[] = [];
-  for (const read of reads) {
+  const outcomes = await limit.map(input.parts, async ({ granule, tiles }): Promise<Outcome<ObservedTile[]>> => {
+    const read = await attempt(() => readPart(input, granule, tiles));
+    if (read.kind !== "ok") {
+      return read;
+    }
     const stored: ObservedTile[] = [];
-    for (const [tile, bytes] of read.kind === "ok" ? read.value : []) {
+    for (const [tile, bytes] of read.value) {
       stored.push({ tile, ...glanceAtTile(bytes), slice: await pack.add(bytes) });
     }
-    outcomes.push(read.kind === "ok" ? { kind: "ok", value: stored } : read);
-  }
+    return { kind: "ok", value: stored };
+  });
   await pack.flush();
-  for (const [, bytes] of reads.flatMap((read) => (read.kind === "ok" ? read.value : []))) {
-    giveBack(bytes);
-  }
   return outcomes;
 }

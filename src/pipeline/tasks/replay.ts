@@ -16,13 +16,13 @@ import {
 import { type Grid, type Tile, tileWindow, type Window } from "../../core/geo/grid.ts";
 import { groupBy } from "../../core/groups.ts";
 import type { NdviPixels } from "../../core/raster/ndvi.ts";
-import { encodeTile, runsWithValues } from "../../core/raster/tile-codec.ts";
+import { encodeTile, isEmptyTile } from "../../core/raster/tile-codec.ts";
 import { decodeZoneMasks } from "../../core/raster/zone-masks.ts";
 import { dayNumber, type Week } from "../../core/week.ts";
 import { summarizeTileWeek } from "../../core/weekly/summary.ts";
 import type { Observation } from "../../db/observations.ts";
 import type { Checkpoint, TileHistory } from "../../db/tile-history.ts";
-import { runsQuickly, tallyQuickly } from "../../imagery/kernels.ts";
+import { encodeQuickly, tallyQuickly } from "../../imagery/kernels.ts";
 import { PackWriter, readSlice, type Slice } from "../../store/pack.ts";
 import type { TileStore } from "../../store/store.ts";
 import { readComposites } from "./composites.ts";
@@ -100,8 +100,8 @@ function withDigest(piece: Piece): Piece & { digest: string } {
 }
 
 async function storeExpected(pack: PackWriter, expected: NdviPixels): Promise<Slice | null> {
-  const runs = runsQuickly(expected) ?? runsWithValues(expected);
-  return runs.length > 0 ? pack.add(encodeTile(expected, runs)) : null;
+  const bytes = encodeQuickly(expected) ?? encodeTile(expected);
+  return isEmptyTile(bytes) ? null : pack.add(bytes);
 }
 
 async function replayTile(
