@@ -5,21 +5,22 @@ import { NDVI, NO_DATA, RED, RUNS } from "./memory";
 const BIN_COUNT: i16 = 2001;
 const BIN_SHIFT: i16 = 10_005;
 
-/** Neighbours often share a bin, so they take turns between two sets, and need not wait for each other. */
-const SET_BYTES: u32 = 8192;
+/** Neighbours often share a bin, so they take turns between four sets, and need not wait for each other. */
+const SET_BYTES: u32 = 8192 - 128;
 
 /** The counts of the bins (32 bits each), and after them the pixels, their sum and their squares (doubles). */
 export const TALLY: u32 = RED;
-export const TOTALS: u32 = RED + 2 * SET_BYTES;
-
-function countPair(even: u32, odd: u32): void {
-  store<u32>(even, load<u32>(even, TALLY) + 1, TALLY);
-  store<u32>(odd, load<u32>(odd, TALLY + SET_BYTES) + 1, TALLY + SET_BYTES);
-}
+export const TOTALS: u32 = RED + 4 * SET_BYTES;
 
 function countFour(places: u64): void {
-  countPair(u32(places) & 0xffff, u32(places) >>> 16);
-  countPair(u32(places >>> 32) & 0xffff, u32(places >>> 48));
+  const first = u32(places) & 0xffff;
+  const second = u32(places) >>> 16;
+  const third = u32(places >>> 32) & 0xffff;
+  const fourth = u32(places >>> 48);
+  store<u32>(first, load<u32>(first, TALLY) + 1, TALLY);
+  store<u32>(second, load<u32>(second, TALLY + SET_BYTES) + 1, TALLY + SET_BYTES);
+  store<u32>(third, load<u32>(third, TALLY + 2 * SET_BYTES) + 1, TALLY + 2 * SET_BYTES);
+  store<u32>(fourth, load<u32>(fourth, TALLY + 3 * SET_BYTES) + 1, TALLY + 3 * SET_BYTES);
 }
 
 /** Counts and sums the pixels of `RUNS` that have a value, into `TALLY` and `TOTALS`. */
@@ -32,12 +33,15 @@ export function tally(runCount: u32): void {
   const fourFifths = i16x8.splat(26_214);
   let sums = i32x4.splat(0);
   let squares = i64x2.splat(0);
-  memory.fill(TALLY, 0, 2 * SET_BYTES);
+  memory.fill(TALLY, 0, 4 * SET_BYTES);
   for (let run: u32 = 0; run < runCount; run++) {
     const end = load<u32>(8 * run, RUNS) + load<u32>(8 * run + 4, RUNS);
     for (let at = load<u32>(8 * run, RUNS); at < end; at += 8) {
       const stored = v128.load(2 * at, NDVI);
-      const skipped = v128.or(i16x8.eq(stored, noData), i16x8.ge_s(lanes, i16x8.splat(i16(min<u32>(8, end - at)))));
+      let skipped = i16x8.eq(stored, noData);
+      if (end - at < 8) {
+        skipped = v128.or(skipped, i16x8.ge_s(lanes, i16x8.splat(i16(end - at))));
+      }
       if (!i16x8.all_true(skipped)) {
         const values = v128.andnot(stored, skipped);
         const pairs = i32x4.dot_i16x8_s(values, values);
@@ -45,14 +49,18 @@ export function tally(runCount: u32): void {
         const places = i16x8.shl(i16x8.min_u(v128.or(bins, skipped), lastBin), 2);
         sums = i32x4.add(sums, i32x4.dot_i16x8_s(values, i16x8.splat(1)));
         squares = i64x2.add(squares, i64x2.add(i64x2.extend_low_i32x4_u(pairs), i64x2.extend_high_i32x4_u(pairs)));
-        countFour(i64x2.extract_lane(places, 0));
-        countFour(i64x2.extract_lane(places, 1));
+        inline.always(countFour(i64x2.extract_lane(places, 0)));
+        inline.always(countFour(i64x2.extract_lane(places, 1)));
       }
     }
   }
   let pixels: u32 = 0;
   for (let at: u32 = 0; at < 4 * u32(BIN_COUNT); at += 4) {
-    const count = load<u32>(at, TALLY) + load<u32>(at, TALLY + SET_BYTES);
+    const count =
+      load<u32>(at, TALLY) +
+      load<u32>(at, TALLY + SET_BYTES) +
+      load<u32>(at, TALLY + 2 * SET_BYTES) +
+      load<u32>(at, TALLY + 3 * SET_BYTES);
     store<u32>(at, count, TALLY);
     pixels += count;
   }

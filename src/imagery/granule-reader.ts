@@ -53,18 +53,28 @@ async function readBands<Item, Value>(
   return values;
 }
 
-const LATTICE = ["left", "top", "pixelWidth", "pixelHeight", "width", "height"] as const;
+function sameLattice(one: Grid, other: Grid): boolean {
+  return (
+    one.left === other.left &&
+    one.top === other.top &&
+    one.pixelWidth === other.pixelWidth &&
+    one.pixelHeight === other.pixelHeight &&
+    one.width === other.width &&
+    one.height === other.height &&
+    one.crs.proj === other.crs.proj
+  );
+}
 
 /** A granule's files mostly share one grid, and a reprojection is worked out once for all of them. */
 function locator(target: Grid, window: Window): Locate {
-  const known: [Grid, Placement][] = [];
+  const known: { grid: Grid; placement: Placement }[] = [];
   return (grid) => {
-    const same = known.find(
-      ([other]) => other.crs.proj === grid.crs.proj && LATTICE.every((key) => other[key] === grid[key]),
-    );
-    const placement = same?.[1] ?? placeWindow(target, window, grid);
-    known.push([grid, placement]);
-    return placement;
+    let same = known.find((other) => sameLattice(other.grid, grid));
+    if (!same) {
+      same = { grid, placement: placeWindow(target, window, grid) };
+      known.push(same);
+    }
+    return same.placement;
   };
 }
 

@@ -6,6 +6,9 @@ export async function readJoined(
   gap: number,
   readOne: (range: ByteRange) => Promise<Uint8Array>,
 ): Promise<Uint8Array[]> {
+  if (ranges.length === 1) {
+    return [await readOne(ranges[0])];
+  }
   const joined: ByteRange[] = [];
   const homes = new Map<ByteRange, number>();
   for (const range of ranges.toSorted((one, other) => one.offset - other.offset)) {

@@ -14,6 +14,7 @@ export interface Shift {
   inHand: Map<number, number>;
   /** Once it aborts, batches that have not begun are handed back. */
   ending: AbortSignal;
+  /** Not called while the stage has further batches waiting, since asking for more work costs as much as a small batch. */
   afterBatch(): void;
 }
 
@@ -63,7 +64,9 @@ export function consumerOf(stage: Stage, context: Context, shift: Shift): Subscr
         shift.inHand.delete(job.id);
       }
       log.debug({ stage: stage.name, left: ids }, `The ${stage.name} stage let go of ${jobs.length} jobs.`);
-      shift.afterBatch();
+      if (limit.pendingCount === 0) {
+        shift.afterBatch();
+      }
     }
   }
 

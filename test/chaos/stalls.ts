@@ -50,7 +50,10 @@ export async function freezeWithStaleWork(world: World) {
   const dropped = fleet.collect((line) => line.from === worker && line.dropped?.some(isRevised));
   release();
   fleet.signal(worker, "SIGCONT");
-  await until("the frozen worker has tried to commit", () => dropped.length || !fleet.stagesInHand(worker).includes("change"));
+  await until(
+    "the frozen worker has tried to commit",
+    () => dropped.length || !fleet.stagesInHand(worker).includes("change"),
+  );
   count("frozen worker's stale commit dropped", dropped.length);
   world.store.rule = undefined;
 }

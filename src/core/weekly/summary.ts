@@ -1,7 +1,8 @@
 /**
  * What one tile adds to one week's figures, zone by zone. Every field is a whole number and a sum, so summaries add up
  * across tiles in any order. The stored form is varints: for each zone with a clear pixel, its number, the fields in
- * the order of `SUMS`, then pairs of bin step and count, ended by a step of 0.
+ * the order of `SUMS`, then its bins in order, ended by 0. An even number is twice a bin's count, and an odd one skips
+ * half as many empty bins, rounded up.
  */
 import type { Stack } from "../raster/composite.ts";
 import { NDVI_SCALE, type NdviPixels, NO_DATA } from "../raster/ndvi.ts";
@@ -136,13 +137,15 @@ function sumDepartures(composite: NdviPixels, expected: NdviPixels, spread: Int1
 }
 
 function writeBins(writer: VarintWriter, { pixels, bins }: PixelTally): void {
-  let previous = -1;
+  let next = 0;
   for (let bin = 0, left = pixels; left > 0 && bin < BIN_COUNT; bin++) {
     if (bins[bin] > 0) {
-      writer.unsigned(bin - previous);
-      writer.unsigned(bins[bin]);
+      if (bin > next) {
+        writer.unsigned(2 * (bin - next) - 1);
+      }
+      writer.unsigned(2 * bins[bin]);
       left -= bins[bin];
-      previous = bin;
+      next = bin + 1;
     }
   }
   writer.unsigned(0);
@@ -194,8 +197,11 @@ export function* decodeSummaries(bytes: Uint8Array): Iterable<ZoneSummary> {
 /** Hands over each bin that has pixels, in ascending order. */
 export function readHistogram(histogram: Uint8Array, use: (bin: number, count: number) => void): void {
   const reader = new VarintReader(histogram);
-  for (let bin = -1, step = reader.unsigned(); step > 0; step = reader.unsigned()) {
-    bin += step;
-    use(bin, reader.unsigned());
+  for (let bin = 0, code = reader.unsigned(); code > 0; code = reader.unsigned()) {
+    if (code & 1) {
+      bin += (code + 1) >> 1;
+    } else {
+      use(bin++, code >> 1);
+    }
   }
 }
