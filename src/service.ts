@@ -13,8 +13,6 @@ import { startPool } from "./pipeline/pool.ts";
 import type { Context } from "./pipeline/stage.ts";
 import type { Settings } from "./settings.ts";
 import { openStore } from "./store/open.ts";
-import { sparingBackups } from "./upkeep/collect.ts";
-import { startUpkeep } from "./upkeep/daily.ts";
 
 export interface Roles {
   stages: StageName[];
@@ -110,10 +108,12 @@ async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Se
       () => {},
     ),
   );
-  const [database, { STAGES }, { startCourier }] = await Promise.all([
+  const [database, { STAGES }, { startCourier }, { sparingBackups }, { startUpkeep }] = await Promise.all([
     opening,
     import("../consumers/stages.ts"),
     import("./notify/courier.ts"),
+    import("./upkeep/collect.ts"),
+    import("./upkeep/daily.ts"),
   ]);
   const store = sparingBackups(await openStore(settings.store), database);
   const context: Context = { database, pool, log, store };

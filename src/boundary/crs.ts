@@ -1,6 +1,6 @@
-import proj4 from "proj4";
 import { InputError } from "../core/fault.ts";
 import type { Position } from "../core/geo/geometry.ts";
+import { proj4 } from "../core/geo/proj4.ts";
 import { isOldEllipsoid, RADIANS_PER_DEGREE, type Transform } from "../core/geo/projection.ts";
 import { datumShift } from "./datum.ts";
 import { axesOf, respell, trueScaleLatitude } from "./dialects.ts";

@@ -34,6 +34,9 @@ export function memoryBytes(name: string, bytes: Uint8Array): ByteSource {
 /** As `source.read`, but asks only for what the head does not hold. */
 export async function readRanges(source: ByteSource, ranges: ByteRange[]): Promise<Uint8Array[]> {
   const inHead = ({ offset, length }: ByteRange): boolean => offset + length <= source.head.length;
+  if (ranges.length > 0 && !ranges.some(inHead)) {
+    return source.read(ranges);
+  }
   const beyond = ranges.filter((range) => !inHead(range));
   const fetched = beyond.length > 0 ? await source.read(beyond) : [];
   let next = 0;

@@ -54,7 +54,7 @@ export async function openFileBytes(path: string, headBytes: number): Promise<By
   const calls = isMainThread ? YIELDING : BLOCKING;
   let file = -1;
   const readOne = async ({ offset, length }: ByteRange): Promise<Uint8Array> => {
-    const bytes = length > headBytes ? borrow(length) : Buffer.allocUnsafe(length);
+    const bytes = length > headBytes ? borrow(length) : new Uint8Array(length);
     for (let done = 0; done < length; ) {
       const count = await calls.read(file, bytes, done, length - done, offset + done);
       if (count === 0) {

@@ -29,12 +29,14 @@ export interface GranuleReader {
 
 /** As `Promise.all`, but nothing is still running when it fails, and the same fault is reported every time. */
 async function allInOrder<Value>(work: Promise<Value>[]): Promise<Value[]> {
-  return (await Promise.allSettled(work)).map((result) => {
+  const values: Value[] = [];
+  for (const result of await Promise.allSettled(work)) {
     if (result.status === "rejected") {
       throw result.reason;
     }
-    return result.value;
-  });
+    values.push(result.value);
+  }
+  return values;
 }
 
 /** Separate files are read at once. Bands that may share a file go in turn, so that its blocks are decoded once. */
@@ -81,16 +83,18 @@ function locator(target: Grid, window: Window): Locate {
 interface Layers {
   product: Product;
   filters: QualityFilter[];
+  /** All that a pixel must pass: lying on each measured band, and then the filters. */
+  screens: QualityFilter[];
   /** Red and near infrared, or the ready NDVI. */
   measured: MeasuredBand[];
 }
 
 async function observe(layers: Layers, target: Grid, tile: Tile, wanted: Runs): Promise<NdviPixels | undefined> {
-  const { product, filters, measured } = layers;
+  const { product, screens, measured } = layers;
   const window = tileWindow(target, tile);
   const locate = locator(target, window);
   let runs = wanted;
-  for (const filter of [...measured.map((band) => band.covered), ...filters]) {
+  for (const filter of screens) {
     runs = runs.length > 0 ? await filter(locate, runs) : runs;
   }
   if (runs.length === 0) {
@@ -175,10 +179,13 @@ export async function openGranule(granule: Granule, product: Product): Promise<G
   try {
     opened.push(...(await allInOrder([...missingRoles(granule, product), ...ndviRoles(granule, product)].map(fileOf))));
     const rules = qualityRules(granule, product);
+    const measured = await allInOrder(measuredRoles(product).map(bandOf));
+    const filters = await allInOrder(rules.map(async (rule) => qualityFilter(await fileOf(rule.role), product, rule)));
     const layers: Layers = {
       product,
-      measured: await allInOrder(measuredRoles(product).map(bandOf)),
-      filters: await allInOrder(rules.map(async (rule) => qualityFilter(await fileOf(rule.role), product, rule))),
+      measured,
+      filters,
+      screens: [...measured.map((band) => band.covered), ...filters],
     };
     const bands = new Map(measuredRoles(product).map((role, at) => [role, layers.measured[at]]));
     const reflectance = async (window: Window, locate: Locate, role: string): Promise<Float32Array> => {

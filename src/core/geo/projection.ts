@@ -1,8 +1,8 @@
-import proj4 from "proj4";
 import { InputError, messageOf } from "../fault.ts";
 import { clamp } from "../rounding.ts";
 import type { Position } from "./geometry.ts";
 import type { Crs } from "./grid.ts";
+import { proj4 } from "./proj4.ts";
 
 export type Transform = (position: Position) => Position;
 

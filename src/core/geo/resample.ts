@@ -35,10 +35,13 @@ export function placeWindow(target: Grid, window: Window, source: Grid): Placeme
   };
   if (oneMap) {
     // The mapping is linear: if both corners are shifted alike, so is everything between them.
-    const [column, row] = locate([0, 0]).map(Math.floor);
-    const [lastColumn, lastRow] = locate([window.width - 1, window.height - 1]).map(Math.floor);
-    if (lastColumn - column === window.width - 1 && lastRow - row === window.height - 1) {
-      return { kind: "shift", window: { ...window, column, row } };
+    const { width, height } = window;
+    const first = locate([0, 0]);
+    const last = locate([width - 1, height - 1]);
+    const column = Math.floor(first[0]);
+    const row = Math.floor(first[1]);
+    if (Math.floor(last[0]) - column === width - 1 && Math.floor(last[1]) - row === height - 1) {
+      return { kind: "shift", window: { column, row, width, height } };
     }
   }
   const count = window.width * window.height;

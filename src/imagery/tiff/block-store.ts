@@ -1,7 +1,7 @@
 import { TILE_SIZE } from "../../core/geo/grid.ts";
 import { clamp } from "../../core/rounding.ts";
 import { giveBack } from "../../core/spare-buffers.ts";
-import { type ByteSource, readRanges } from "../byte-source.ts";
+import { type ByteRange, type ByteSource, readRanges } from "../byte-source.ts";
 import type { BlockDecoder } from "./block.ts";
 import { ARRAYS, blockBytes, type Layout, type Samples } from "./layout.ts";
 import { damaged, faultOfFile } from "./refusal.ts";
@@ -81,12 +81,15 @@ export class BlockStore {
   async #storedBytes(blocks: number[]): Promise<Uint8Array[]> {
     const { offsets, byteCounts } = this.layout;
     const ahead = this.#ahead;
-    const ranges = blocks
-      .filter((block) => !ahead.has(block))
-      .map((block) => ({ offset: offsets[block], length: byteCounts[block] }));
+    const ranges: ByteRange[] = [];
+    for (const block of blocks) {
+      if (!ahead.has(block)) {
+        ranges.push({ offset: offsets[block], length: byteCounts[block] });
+      }
+    }
     const fetched = await readRanges(this.#source, ranges);
     let next = 0;
-    return blocks.map((block) => ahead.get(block) ?? fetched[next++]);
+    return ahead.size === 0 ? fetched : blocks.map((block) => ahead.get(block) ?? fetched[next++]);
   }
 
   /** Says that a block will not be wanted after the next `recycle`. Its memory is then reused while it is still warm. */
@@ -115,11 +118,12 @@ export class BlockStore {
         throw damaged(`block ${swollen} claims ${byteCounts[swollen]} bytes, far more than its pixels take`);
       }
       const stored = await this.#storedBytes(blocks);
-      const decoded = blocks.map((block, at) => this.#decode(stored[at], block));
-      stored.forEach(giveBack);
-      for (const [at, block] of blocks.entries()) {
-        this.#cache.set(block, decoded[at]);
+      const decoded: Samples[][] = [];
+      for (let at = 0; at < blocks.length; at++) {
+        decoded.push(this.#decode(stored[at], blocks[at]));
+        this.#cache.set(blocks[at], decoded[at]);
       }
+      stored.forEach(giveBack);
       this.#trim();
       return decoded;
     } catch (thrown) {
