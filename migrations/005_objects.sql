@@ -29,8 +29,8 @@ create table objects (
   last_day date not null,
   area_ha double precision not null,
   -- A point inside it, and its bounds.
-  lon double precision not null,
-  lat double precision not null,
+  longitude double precision not null,
+  latitude double precision not null,
   west double precision not null,
   south double precision not null,
   east double precision not null,
@@ -69,15 +69,15 @@ create table labels (
   id integer generated always as identity primary key,
   region_id integer not null references regions on delete cascade,
   year integer not null,
-  lon double precision not null,
-  lat double precision not null,
+  longitude double precision not null,
+  latitude double precision not null,
   class text not null,
-  unique (region_id, year, lon, lat)
+  unique (region_id, year, longitude, latitude)
 );
 
 create view leafwatch.objects as
 select r.name as region, l.product, concat_ws('-', o.year, o.tile, o.number) as id, o.year, o.day as date, o.area_ha,
-  o.lon as longitude, o.lat as latitude, o.cut, o.class, o.probability::numeric::float8 as probability,
+  o.longitude, o.latitude, o.cut, o.class, o.probability::numeric::float8 as probability,
   (o.features ->> 'ndvi')::float8 as ndvi, o.features,
   json_build_object('type', 'MultiPolygon', 'coordinates', o.outline)::text as geojson
 from objects o

@@ -37,7 +37,7 @@ interface ObjectsOptions {
 
 type Pages = AsyncIterable<ObjectRow[]> | ObjectRow[][];
 
-const BRIEF = ["id", "date", "area_ha", "ndvi", "lon", "lat", "cut"];
+const BRIEF = ["id", "date", "area_ha", "ndvi", "longitude", "latitude", "cut"];
 
 /** A region has thousands of objects, which nobody reads in a terminal. */
 const TABLE_ROWS = 25;

@@ -22,8 +22,8 @@ export interface ModelFacts {
 export interface Label {
   id: number;
   year: number;
-  lon: number;
-  lat: number;
+  longitude: number;
+  latitude: number;
   class: string;
 }
 
@@ -82,7 +82,7 @@ export async function listClasses(sql: Sql, regionId?: number): Promise<string[]
 
 export function listLabels(sql: Sql, regionId: number, year?: number): Promise<Label[]> {
   return sql.rows<Label>(
-    `select id, year, lon, lat, class from labels
+    `select id, year, longitude, latitude, class from labels
      where region_id = $1 and ($2::integer is null or year = $2) order by year, id`,
     [regionId, year],
   );
@@ -97,7 +97,8 @@ export function insertLabels(sql: Sql, regionId: number, labels: Omit<Label, "id
     sql,
     "labels",
     labels.map((label) => ({ regionId, ...label })),
-    "on conflict (region_id, year, lon, lat) do update set class = excluded.class returning id, year, lon, lat, class",
+    `on conflict (region_id, year, longitude, latitude) do update set class = excluded.class
+     returning id, year, longitude, latitude, class`,
   );
 }
 

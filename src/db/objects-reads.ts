@@ -13,8 +13,8 @@ export interface ObjectKey {
 export interface ObjectRow extends ObjectKey {
   day: Day;
   areaHa: number;
-  lon: number;
-  lat: number;
+  longitude: number;
+  latitude: number;
   cut: boolean;
   class: string | null;
   probability: number | null;
@@ -64,7 +64,7 @@ export function queryObjects(
   page: ObjectPage = {},
 ): Promise<ObjectRow[]> {
   return sql.rows<ObjectRow>(
-    `select year, tile, number, day, area_ha, lon, lat, cut, class, probability, features
+    `select year, tile, number, day, area_ha, longitude, latitude, cut, class, probability, features
        ${page.withOutlines ? ", outline" : ""} ${page.withPixels ? ", pixels" : ""}
      from objects where ${MATCHING} order by ${ORDERS[page.order ?? "id"]} year, tile, number limit $13 offset $14`,
     [...valuesOf(layerId, filter), page.limit, page.offset],

@@ -19,8 +19,8 @@ export interface NewObject {
   day: Day;
   lastDay: Day;
   areaHa: number;
-  lon: number;
-  lat: number;
+  longitude: number;
+  latitude: number;
   west: number;
   south: number;
   east: number;
@@ -100,10 +100,13 @@ export async function replaceObjects(sql: Sql, place: LayerTileYear, made: Segme
   await insertRows(sql, "segmentations", [{ ...place, considered, chosen, granules, bands, note }]);
   const rows = objects.map((object) => ({ ...object, pixels: Buffer.from(object.pixels).toString("hex") }));
   await sql.rows(
-    `insert into objects (layer_id, year, tile, number, day, last_day, area_ha, lon, lat, west, south, east, north, cut, features, pixels, outline)
-     select $1, $2, $3, number, day, "lastDay", "areaHa", lon, lat, west, south, east, north, cut, features, decode(pixels, 'hex'), outline::json
+    `insert into objects (layer_id, year, tile, number, day, last_day, area_ha,
+       longitude, latitude, west, south, east, north, cut, features, pixels, outline)
+     select $1, $2, $3, number, day, "lastDay", "areaHa",
+       longitude, latitude, west, south, east, north, cut, features, decode(pixels, 'hex'), outline::json
      from json_to_recordset($4) as made (
-       number integer, day date, "lastDay" date, "areaHa" float8, lon float8, lat float8, west float8, south float8, east float8, north float8,
+       number integer, day date, "lastDay" date, "areaHa" float8, longitude float8, latitude float8,
+       west float8, south float8, east float8, north float8,
        cut boolean, features jsonb, pixels text, outline text
      )`,
     [place.layerId, place.year, place.tile, JSON.stringify(rows)],

@@ -24,12 +24,14 @@ export async function learnSimulatedCover(
   const samples = await pool.run("sampleCover", { simulation, count: LABELS });
   // Water has no objects.
   const onLand = samples.filter(({ label }) => label !== "water");
-  const labels = [...groupBy(onLand, ({ label }) => label).values()].flat().map(({ point: [lon, lat], label }, at) => ({
-    year: years[at % years.length].year,
-    lon,
-    lat,
-    class: CLASSES[label] ?? label,
-  }));
+  const labels = [...groupBy(onLand, ({ label }) => label).values()]
+    .flat()
+    .map(({ point: [longitude, latitude], label }, at) => ({
+      year: years[at % years.length].year,
+      longitude,
+      latitude,
+      class: CLASSES[label] ?? label,
+    }));
   await insertLabels(database, region.id, labels);
   await trainOnLabels(
     { database, run: pool.run },

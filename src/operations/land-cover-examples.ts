@@ -45,7 +45,7 @@ export async function objectsUnderLabels(
 ): Promise<Labelled[]> {
   const found: Labelled[] = [];
   for (const [year, ofYear] of groupBy(labels, (label) => label.year)) {
-    const points = ofYear.map(({ lon, lat }): Position => [lon, lat]);
+    const points = ofYear.map(({ longitude, latitude }): Position => [longitude, latitude]);
     for (const [at, object] of (await objectsAt(sql, layer, year, points)).entries()) {
       found.push(...(object ? [{ object, label: ofYear[at].class }] : []));
     }

@@ -31,8 +31,8 @@ export async function labelledObjectAt(
     return undefined;
   }
   const owner = owners[place.pixel];
-  const labels = all.filter(({ lon, lat }) => {
-    const own = pixelAt(layer.grid, [lon, lat]);
+  const labels = all.filter(({ longitude, latitude }) => {
+    const own = pixelAt(layer.grid, [longitude, latitude]);
     return own?.tile === place.tile && owners[own.pixel] === owner;
   });
   return { object: rows[owner], labels };
@@ -41,7 +41,7 @@ export async function labelledObjectAt(
 /** It replaces the labels that its object had. A class that differs from one in use only in capitals is that one. */
 export function addLabel(database: Database, layer: GriddedLayer, label: Omit<Label, "id">): Promise<Label> {
   return database.transaction(async (sql) => {
-    const found = await labelledObjectAt(sql, layer, label.year, [label.lon, label.lat]);
+    const found = await labelledObjectAt(sql, layer, label.year, [label.longitude, label.latitude]);
     if (!found) {
       throw new InputError(
         `No object of ${label.year} lies there: it is outside the region, or water, or was not seen clear.`,

@@ -20,7 +20,7 @@ import { NotFoundError } from "../db/regions.ts";
 import type { Sql } from "../db/sql.ts";
 import type { Row } from "../table/write.ts";
 
-export const OWN_COLUMNS = ["id", "year", "date", "area_ha", "lon", "lat", "cut", "class", "probability"];
+export const OWN_COLUMNS = ["id", "year", "date", "area_ha", "longitude", "latitude", "cut", "class", "probability"];
 
 /** Enough to make few queries, and few enough to keep memory flat. */
 const PAGE_ROWS = 2000;
@@ -52,7 +52,13 @@ export function objectColumns(years: ObjectYear[]): string[] {
 /** Flat, with null in each of `columns` that the object lacks. */
 export function objectRecord(row: ObjectRow, columns: string[]): Row {
   const all: Row = { ...row.features, id: objectId(row), year: row.year, date: row.day, area_ha: row.areaHa };
-  Object.assign(all, { lon: row.lon, lat: row.lat, cut: row.cut, class: row.class, probability: row.probability });
+  Object.assign(all, {
+    longitude: row.longitude,
+    latitude: row.latitude,
+    cut: row.cut,
+    class: row.class,
+    probability: row.probability,
+  });
   return Object.fromEntries(columns.map((column) => [column, all[column] ?? null]));
 }
 
@@ -92,8 +98,8 @@ export async function* objectPages(
   } while (page.length === PAGE_ROWS);
 }
 
-export function pixelAt(grid: Grid, [lon, lat]: Position): { tile: Tile; pixel: number } | undefined {
-  const [column, row] = pixelLocator(grid)([longitudeNear(lon, middleMeridian(grid)), lat]).map(Math.floor);
+export function pixelAt(grid: Grid, [longitude, latitude]: Position): { tile: Tile; pixel: number } | undefined {
+  const [column, row] = pixelLocator(grid)([longitudeNear(longitude, middleMeridian(grid)), latitude]).map(Math.floor);
   if (!(column >= 0 && column < grid.width && row >= 0 && row < grid.height)) {
     return undefined;
   }

@@ -20,11 +20,11 @@ beforeAll(async () => {
 });
 
 /** As a link to an object does. */
-function show(page: Page, { lon, lat }: { lon: number; lat: number }) {
+function show(page: Page, { longitude, latitude }: { longitude: number; latitude: number }) {
   return page.evaluate((search) => {
     history.pushState(null, "", search);
     dispatchEvent(new PopStateEvent("popstate"));
-  }, `?year=2024&point=${lon},${lat}`);
+  }, `?year=2024&point=${longitude},${latitude}`);
 }
 
 test("objects are switched on, labelled and learned, and their classes, scores and tree are shown", async () => {

@@ -99,8 +99,8 @@ test("the figures by class are those of the objects, and a box and a limit narro
     min: Math.min(...values),
     max: Math.max(...values),
   });
-  const [{ id, lon, lat, probability }] = items;
-  const near = `regions/valley/objects?year=2023&format=geojson&features=ndvi&bbox=${[lon, lat, lon, lat]}`;
+  const [{ id, longitude, latitude, probability }] = items;
+  const near = `regions/valley/objects?year=2023&format=geojson&features=ndvi&bbox=${[longitude, latitude, longitude, latitude]}`;
   const { features, total } = await server.json(ObjectCollection, near);
   expect(features.map((feature) => feature.id)).toContain(id);
   expect([total < items.length, "mean4" in features[0].properties]).toEqual([true, false]);
@@ -111,24 +111,26 @@ test("the figures by class are those of the objects, and a box and a limit narro
 });
 
 test("a label replaces those of its object, and needs an object", async () => {
-  const [lon, lat] = eventOf("burn").point;
-  const post = (body: object) => ({ method: "POST", body: { year: 2022, lon, lat, ...body } });
+  const [longitude, latitude] = eventOf("burn").point;
+  const post = (body: object) => ({ method: "POST", body: { year: 2022, longitude, latitude, ...body } });
   await server.json(Label, "regions/valley/labels", post({ class: "heath" }));
-  const { object } = await objectAt(2022, [lon, lat]);
-  const inside = { lon: object?.properties.lon, lat: object?.properties.lat };
+  const { object } = await objectAt(2022, [longitude, latitude]);
+  const inside = { longitude: object?.properties.longitude, latitude: object?.properties.latitude };
   const label = await server.json(Label, "regions/valley/labels", post({ ...inside, class: " Forest " }));
-  expect((await objectAt(2022, [lon, lat])).labels).toEqual([{ ...label, class: "forest" }]);
+  expect((await objectAt(2022, [longitude, latitude])).labels).toEqual([{ ...label, class: "forest" }]);
   await server.ask(`regions/valley/labels/${label.id}`, { method: "DELETE" });
   expect((await server.json(LabelPage, "regions/valley/labels")).items).not.toContainEqual(label);
-  expect(await server.refusal("regions/valley/labels", post({ lon: 0, class: "sea" }))).toMatch(/No object of 2022/);
+  expect(await server.refusal("regions/valley/labels", post({ longitude: 0, class: "sea" }))).toMatch(
+    /No object of 2022/,
+  );
 });
 
 test("the command learns from polygons and points on objects, and classifies as the pipeline does", async () => {
   const { features } = await server.json(ObjectCollection, "regions/valley/objects?year=2023&format=geojson");
-  const sites = features.map(({ geometry, properties: { lon, lat, class: cover } }, at) => ({
+  const sites = features.map(({ geometry, properties: { longitude, latitude, class: cover } }, at) => ({
     type: "Feature",
     properties: { cover },
-    geometry: at % 2 ? geometry : { type: "Point", coordinates: [lon, lat] },
+    geometry: at % 2 ? geometry : { type: "Point", coordinates: [longitude, latitude] },
   }));
   const [file, out] = ["sites.geojson", "again.json"].map((name) => join(server.folder, name));
   writeFileSync(file, JSON.stringify({ type: "FeatureCollection", features: sites }));

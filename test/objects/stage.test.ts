@@ -72,9 +72,9 @@ test("each year's greenest clear view is cut into objects, each with its feature
 
   const layer = await region.layer();
   const found = await objectsAt(leafwatch.database, layer, 2020, [
-    [east.lon, east.lat],
+    [east.longitude, east.latitude],
     [0, 0],
-    [west.lon, west.lat],
+    [west.longitude, west.latitude],
   ]);
   expect(found.map((row) => row?.number)).toEqual([2, undefined, 1]);
   const weeks = await objectWeekly({ sql: leafwatch.database, run: leafwatch.context.pool.run }, layer, west);
@@ -88,7 +88,7 @@ test("each year's greenest clear view is cut into objects, each with its feature
   const { command } = leafwatch;
   const { features } = JSON.parse(await command.run("objects", region.name, "--year", "2020", "--format", "geojson"));
   expect(features.map((feature: { id: string }) => feature.id)).toEqual(["2020-0-1", "2020-0-2"]);
-  const at = ["objects", region.name, "--at", `${west.lon},${west.lat}`];
+  const at = ["objects", region.name, "--at", `${west.longitude},${west.latitude}`];
   expect(await command.csv(...at)).toMatchObject([{ id: "2020-0-1", area: "24" }, { id: "2021-0-1" }]);
   expect(await command.json("objects", region.name, "--id", "2020-0-1", "--weekly")).toEqual(weeks);
 });

@@ -64,7 +64,8 @@ export function ObjectShapes({ objects, colourOf }: { objects?: ObjectCollection
 export function LabelDots({ labels, colourOf }: { labels?: Label[]; colourOf: ColourOf }): null {
   useLayer(() => {
     const features = (labels ?? []).map(
-      ({ lon, lat, class: name }) => new Feature({ geometry: new Point(fromLonLat([lon, lat])), name }),
+      ({ longitude, latitude, class: name }) =>
+        new Feature({ geometry: new Point(fromLonLat([longitude, latitude])), name }),
     );
     const dot = (radius: number, color: string): Style =>
       new Style({ image: new Circle({ radius, fill: new Fill({ color }) }) });

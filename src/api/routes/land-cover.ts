@@ -20,10 +20,14 @@ import {
 } from "../schemas/objects.ts";
 
 const tags = ["land cover"];
-const LABEL_COLUMNS = ["id", "year", "lon", "lat", "class"];
+const LABEL_COLUMNS = ["id", "year", "longitude", "latitude", "class"];
 
 function labelFeature(label: Label): LabelCollection["features"][number] {
-  return { type: "Feature", geometry: { type: "Point", coordinates: [label.lon, label.lat] }, properties: label };
+  return {
+    type: "Feature",
+    geometry: { type: "Point", coordinates: [label.longitude, label.latitude] },
+    properties: label,
+  };
 }
 
 export function landCoverRoutes(api: Api, { database }: Backend): void {

@@ -30,8 +30,8 @@ export const LandObject = z
     year: z.int(),
     date: Day,
     area_ha: z.number(),
-    lon: z.number(),
-    lat: z.number(),
+    longitude: z.number(),
+    latitude: z.number(),
     cut: z.boolean(),
     class: z.string().nullable(),
     probability: z.number().nullable(),
@@ -70,7 +70,7 @@ export const ObjectsQuery = z.strictObject({
 });
 
 export const Label = z
-  .object({ id: z.int(), year: z.int(), lon: z.number(), lat: z.number(), class: z.string() })
+  .object({ id: z.int(), year: z.int(), longitude: z.number(), latitude: z.number(), class: z.string() })
   .meta({ id: "Label" });
 export type Label = z.infer<typeof Label>;
 
@@ -97,8 +97,8 @@ export const LabelsQuery = z.strictObject({
 
 export const LabelInput = z.strictObject({
   year: Year,
-  lon: Longitude,
-  lat: Latitude,
+  longitude: Longitude,
+  latitude: Latitude,
   class: Text.pipe(z.string().trim().min(1).max(LONGEST_CLASS)),
 });
 export const LabelPath = RegionPath.extend({ id: Id });

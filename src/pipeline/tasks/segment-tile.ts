@@ -82,12 +82,13 @@ function placeOf(
   grid: Grid,
   inside: Position,
   outline: Shape,
-): Pick<NewObject, "lon" | "lat" | "west" | "south" | "east" | "north"> {
-  const [longitude, latitude] = clampingTransformer(grid.crs, WGS84)(mapPosition(grid, inside));
-  const lon = roundTo(longitudeNear(longitude, 0), DEGREE_DECIMALS);
-  const lat = roundTo(latitude, DEGREE_DECIMALS);
-  const [west, south, east, north]: Box = outline.length > 0 ? boxOfShape(outline) : [lon, lat, lon, lat];
-  return { lon, lat, west, south, east, north };
+): Pick<NewObject, "longitude" | "latitude" | "west" | "south" | "east" | "north"> {
+  const [x, y] = clampingTransformer(grid.crs, WGS84)(mapPosition(grid, inside));
+  const longitude = roundTo(longitudeNear(x, 0), DEGREE_DECIMALS);
+  const latitude = roundTo(y, DEGREE_DECIMALS);
+  const [west, south, east, north]: Box =
+    outline.length > 0 ? boxOfShape(outline) : [longitude, latitude, longitude, latitude];
+  return { longitude, latitude, west, south, east, north };
 }
 
 function objectsOf(

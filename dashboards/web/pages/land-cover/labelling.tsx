@@ -8,8 +8,17 @@ import type { Position } from "../../map/geometry.ts";
 import { Field, Form, textOf } from "../../parts/form.tsx";
 import type { Scope } from "./scope.ts";
 
-export function saveLabel({ region, product, year }: Scope, [lon, lat]: Position, name: string): Promise<Label> {
-  return send<Label>("POST", api(regionPath(region.name, "labels"), { product }), { year, lon, lat, class: name });
+export function saveLabel(
+  { region, product, year }: Scope,
+  [longitude, latitude]: Position,
+  name: string,
+): Promise<Label> {
+  return send<Label>("POST", api(regionPath(region.name, "labels"), { product }), {
+    year,
+    longitude,
+    latitude,
+    class: name,
+  });
 }
 
 export function Swatch({ colour }: { colour: string }): VNode {

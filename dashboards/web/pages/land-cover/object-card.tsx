@@ -54,7 +54,7 @@ function Facts({ object }: { object: LandObject }): VNode {
   const facts = [
     object.probability !== null && `Probability ${percent(object.probability)}`,
     `Seen on ${date(object.date)}`,
-    place([object.lon, object.lat]),
+    place([object.longitude, object.latitude]),
     object.cut && "Cut by a tile's border, so it may be part of a larger one",
   ];
   return (

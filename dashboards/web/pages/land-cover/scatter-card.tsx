@@ -46,8 +46,8 @@ function configure({ objects, x, y, colourOf }: ScatterProps): LineChart {
       scales: { x: axis(x), y: axis(y) },
       onClick(_, [dot]): void {
         if (dot) {
-          const { lon, lat } = objectOf(dot, dot.index);
-          setQuery({ point: formatPosition([lon, lat]) });
+          const { longitude, latitude } = objectOf(dot, dot.index);
+          setQuery({ point: formatPosition([longitude, latitude]) });
           scrollTo(0, 0);
         }
       },
