@@ -1,9 +1,11 @@
+import { existsSync } from "node:fs";
+import { isAbsolute } from "node:path";
 import { type Command, Option } from "commander";
 import { boundaryOfBbox } from "../boundary/bbox.ts";
 import { type BoundaryOptions, readBoundary } from "../boundary/read.ts";
 import { describeDates, productsOf } from "../catalog/file-listing.ts";
 import type { Sensitivity } from "../core/change/pixel/detector.ts";
-import { UsageError } from "../core/fault.ts";
+import { InputError, UsageError } from "../core/fault.ts";
 import type { Boundary } from "../core/geo/geometry.ts";
 import type { Day } from "../core/week.ts";
 import { counted } from "../core/wording.ts";
@@ -11,7 +13,7 @@ import type { SourceSettings } from "../db/sources.ts";
 import { readProductFile } from "../imagery/product-file.ts";
 import { type Added, addRegion } from "../operations/add.ts";
 import type { SourceSurvey } from "../operations/check-source.ts";
-import { PRESETS, sourceSettings } from "../operations/source-settings.ts";
+import { PRESET_NAMES, sourceSettings } from "../operations/source-settings.ts";
 import { addDateRange, examples, minAreaOption, sensitivityOption } from "./options.ts";
 import { withDatabase } from "./session.ts";
 import { shellWord, showProgress, tell } from "./terminal.ts";
@@ -52,7 +54,11 @@ async function sourceOf(options: AddOptions): Promise<SourceSettings> {
   const { source, from, to, schedule, requesterPays, unsigned, endpoint } = options;
   const product =
     options.product && /\.json$/i.test(options.product) ? await readProductFile(options.product) : options.product;
-  return sourceSettings({ source, product, from, to, schedule, requesterPays, unsigned, endpoint });
+  const settings = sourceSettings({ source, product, from, to, schedule, requesterPays, unsigned, endpoint });
+  if (options.check && /^[\w-]+$/.test(source) && isAbsolute(settings.location) && !existsSync(source)) {
+    throw new InputError(`"${source}" is neither a folder here nor a preset. The presets are ${PRESET_NAMES}.`);
+  }
+  return settings;
 }
 
 function reportSurvey(survey: SourceSurvey, source: SourceSettings, hectares: number): void {
@@ -100,7 +106,7 @@ export function define(command: Command): void {
     )
     .requiredOption(
       "--source <source>",
-      `a preset (${PRESETS.map(({ name }) => name).join(", ")}), a folder, an s3:// prefix, a STAC collection or catalog, or a scene list`,
+      `a preset (${PRESET_NAMES}), a folder, an s3:// prefix, a STAC collection or catalog, or a scene list`,
     )
     .option("--product <id|file.json>", "take only this product, or your own (default: all that the file names show)");
   addDateRange(command, "date to take")

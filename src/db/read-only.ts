@@ -37,6 +37,7 @@ end $$`;
 const TIMED_OUT = "57014";
 const NOT_ONE_QUERY = "42P11";
 const WOULD_WRITE = "25006";
+const UNWRITABLE_VIEW = "55000";
 const UNKNOWN_TABLE = "42P01";
 
 function explain(error: unknown, seconds: number): unknown {
@@ -44,11 +45,11 @@ function explain(error: unknown, seconds: number): unknown {
   if (code === TIMED_OUT) {
     return new InputError(`The query was stopped after ${seconds} s: narrow it, or allow more with --timeout.`);
   }
-  if (code === NOT_ONE_QUERY || code === WOULD_WRITE) {
+  if (code === NOT_ONE_QUERY || code === WOULD_WRITE || code === UNWRITABLE_VIEW) {
     return new InputError("Give one query that only reads, such as a SELECT.");
   }
   const { hint = "" } = error as { hint?: string };
-  const advice = code === UNKNOWN_TABLE ? "The views are regions, zones, weekly, alerts and granules." : hint;
+  const advice = code === UNKNOWN_TABLE ? "The views are regions, zones, weekly, alerts, objects and granules." : hint;
   return code ? new InputError(`The query failed: ${messageOf(error)}. ${advice}`.trim()) : error;
 }
 

@@ -31,7 +31,7 @@ const EVERY_MINUTE = "* * * * *";
 /** Five years: enough to learn each pixel's seasons, and to have years left over to judge. */
 const DEFAULT_HISTORY_DAYS = 1826;
 
-const PRESET_NAMES = PRESETS.map(({ name }) => name).join(", ");
+export const PRESET_NAMES = PRESETS.map(({ name }) => name).join(", ");
 
 function webAddress(text: string, publicOnly: boolean | undefined): string {
   if (!isHttp(text) || !URL.canParse(text)) {

@@ -76,6 +76,7 @@ test("a query cannot lift its time limit, nor leave a setting behind", async () 
 test("a slip gets Postgres's words and a hint", async () => {
   await expect(query("select * from week")).rejects.toThrow(/"week" does not exist. The views are/);
   await expect(query("select regoin from regions")).rejects.toThrow(/Perhaps you meant/);
+  await expect(query("delete from alerts")).rejects.toThrow(/only reads/);
 });
 
 test("it works for a database's ordinary owner too", async () => {

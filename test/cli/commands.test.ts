@@ -109,6 +109,7 @@ test("a source or boundary that cannot work is refused with its cause, and nothi
   };
   expect(await refusal(BBOX, "--source", scenes)).toMatch(/No granule was found in .*my scenes.*\n.*_SR_B\d\.TIF/);
   expect(await refusal(BBOX, "--source", join(folder, "typo"))).toMatch(/typo does not exist/);
+  expect(await refusal(BBOX, "--source", "landsta")).toMatch(/nor a preset. The presets are landsat, /);
   const hdf = join(scenes, "MOD13Q1.A2022017.h12v11.061.2022034232400.hdf");
   writeFileSync(hdf, "\x0e\x03\x13\x01");
   expect(await refusal(BBOX, "--source", scenes)).toMatch(/\.hdf is an HDF file.*gdal_translate/);
