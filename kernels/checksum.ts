@@ -1,3 +1,5 @@
+import { held } from "./memory";
+
 const MODULUS: u64 = 65_521;
 
 /** So many bytes cannot overflow a lane of 32 bits. */
@@ -14,9 +16,9 @@ function sumLanes(lanes: v128): u64 {
 
 /** Adler-32 (RFC 1950), 16 bytes at a time: each byte adds to the second sum once for every byte from it on. */
 export function adler32(start: u32, end: u32): u32 {
-  const earlyWeights = i16x8(16, 15, 14, 13, 12, 11, 10, 9);
-  const lateWeights = i16x8(8, 7, 6, 5, 4, 3, 2, 1);
-  const ones = i16x8.splat(1);
+  const earlyWeights = held(i16x8(16, 15, 14, 13, 12, 11, 10, 9));
+  const lateWeights = held(i16x8(8, 7, 6, 5, 4, 3, 2, 1));
+  const ones = held(i16x8.splat(1));
   let first: u64 = 1;
   let second: u64 = 0;
   let at = start;

@@ -23,3 +23,11 @@ export const NDVI: u32 = NIR + TILE_BYTES + SLACK;
 
 /** Pairs of start and length, as in the core's `Runs`. A tile has at most 65,536. */
 export const RUNS: u32 = NDVI + TILE_BYTES + SLACK;
+
+const PASSAGE: u32 = 4096 - 16;
+
+/** V8 builds a constant vector afresh on each round of a loop, but keeps in a register one that came from memory. */
+export function held(vector: v128): v128 {
+  v128.store(PASSAGE, vector);
+  return v128.load(PASSAGE);
+}

@@ -1,5 +1,5 @@
 /** Passes over the tile in `NDVI`, eight pixels at a time. */
-import { NDVI, NO_DATA, RED, RUNS } from "./memory";
+import { held, NDVI, NO_DATA, RED, RUNS } from "./memory";
 
 /** As in the core's summary. One more bin takes the pixels that do not count. */
 const BIN_COUNT: i16 = 2001;
@@ -26,11 +26,12 @@ function countFour(places: u64): void {
 /** Counts and sums the pixels of `RUNS` that have a value, into `TALLY` and `TOTALS`. */
 export function tally(runCount: u32): void {
   const lanes = i16x8(0, 1, 2, 3, 4, 5, 6, 7);
-  const noData = i16x8.splat(NO_DATA);
-  const shift = i16x8.splat(BIN_SHIFT);
-  const lastBin = i16x8.splat(BIN_COUNT);
+  const noData = held(i16x8.splat(NO_DATA));
+  const shift = held(i16x8.splat(BIN_SHIFT));
+  const lastBin = held(i16x8.splat(BIN_COUNT));
   // Multiplying by 26,214 / 32,768 with rounding, then dropping three bits, divides by ten.
-  const fourFifths = i16x8.splat(26_214);
+  const fourFifths = held(i16x8.splat(26_214));
+  const ones = held(i16x8.splat(1));
   let sums = i32x4.splat(0);
   let squares = i64x2.splat(0);
   memory.fill(TALLY, 0, 4 * SET_BYTES);
@@ -42,12 +43,12 @@ export function tally(runCount: u32): void {
       if (end - at < 8) {
         skipped = v128.or(skipped, i16x8.ge_s(lanes, i16x8.splat(i16(end - at))));
       }
-      if (!i16x8.all_true(skipped)) {
+      if (i8x16.bitmask(skipped) !== 0xffff) {
         const values = v128.andnot(stored, skipped);
         const pairs = i32x4.dot_i16x8_s(values, values);
         const bins = i16x8.shr_u(i16x8.q15mulr_sat_s(i16x8.add(values, shift), fourFifths), 3);
         const places = i16x8.shl(i16x8.min_u(v128.or(bins, skipped), lastBin), 2);
-        sums = i32x4.add(sums, i32x4.dot_i16x8_s(values, i16x8.splat(1)));
+        sums = i32x4.add(sums, i32x4.dot_i16x8_s(values, ones));
         squares = i64x2.add(squares, i64x2.add(i64x2.extend_low_i32x4_u(pairs), i64x2.extend_high_i32x4_u(pairs)));
         inline.always(countFour(i64x2.extract_lane(places, 0)));
         inline.always(countFour(i64x2.extract_lane(places, 1)));

@@ -98,7 +98,7 @@ async function startServers(
 
 async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Service, "stop">> {
   const { settings, log } = plan;
-  const pool = startPool(settings);
+  const pool = startPool(settings, plan.stages.includes("ndvi") ? ["locate", "observe", "replay"] : []);
   closers.push(pool.close);
   // The stages, and the threads, load their code while the database starts.
   const opening = openDatabase(settings);

@@ -1,6 +1,7 @@
-import pg from "pg";
+import type pg from "pg";
 import { codeOf, InputError, messageOf } from "../core/fault.ts";
 import type { Settings } from "../settings.ts";
+import { leaseEmbeddedPostgres } from "./embedded/lease.ts";
 import { migrate, SCHEMA } from "./migrate.ts";
 import { camelCase, type Database, type Sql } from "./sql.ts";
 
@@ -24,11 +25,6 @@ const IN_TRANSACTION = "leafwatch transaction";
 
 /** By default, a connection to a machine that has vanished is probed only after two hours. */
 const KEEP_ALIVE_MS = 10_000;
-
-const types = new pg.TypeOverrides();
-types.setTypeParser(pg.types.builtins.DATE, String);
-types.setTypeParser(pg.types.builtins.INT8, Number);
-types.setTypeParser(pg.types.builtins.NUMERIC, Number);
 
 function sqlOn(client: pg.Pool | pg.PoolClient): Sql {
   return {
@@ -90,11 +86,9 @@ interface Server {
 }
 
 async function findServer(settings: Settings): Promise<Server> {
-  if (settings.databaseUrl) {
-    return { connection: { connectionString: settings.databaseUrl }, release: async () => {} };
-  }
-  const { leaseEmbeddedPostgres } = await import("./embedded/lease.ts");
-  return leaseEmbeddedPostgres(settings.dataFolder);
+  return settings.databaseUrl
+    ? { connection: { connectionString: settings.databaseUrl }, release: async () => {} }
+    : leaseEmbeddedPostgres(settings.dataFolder);
 }
 
 async function firstConnection(pool: pg.Pool, settings: Settings): Promise<pg.PoolClient> {
@@ -106,8 +100,14 @@ async function firstConnection(pool: pg.Pool, settings: Settings): Promise<pg.Po
   }
 }
 
-function poolOn(server: Server): pg.Pool {
-  const pool = new pg.Pool({
+/** The driver loads while the embedded server starts. */
+async function openPool(settings: Settings): Promise<{ server: Server; pool: pg.Pool }> {
+  const [server, { default: driver }] = await Promise.all([findServer(settings), import("pg")]);
+  const types = new driver.TypeOverrides();
+  types.setTypeParser(driver.types.builtins.DATE, String);
+  types.setTypeParser(driver.types.builtins.INT8, Number);
+  types.setTypeParser(driver.types.builtins.NUMERIC, Number);
+  const pool = new driver.Pool({
     ...server.connection,
     types,
     options: SESSION_SETTINGS.map((setting) => `-c ${setting}`).join(" "),
@@ -118,7 +118,7 @@ function poolOn(server: Server): pg.Pool {
   });
   pool.on("error", ignoreLostConnection);
   pool.on("connect", (client) => client.on("error", ignoreLostConnection));
-  return pool;
+  return { server, pool };
 }
 
 export interface Connection extends Sql {
@@ -130,8 +130,7 @@ export async function withConnection<Result>(
   settings: Settings,
   use: (connection: Connection) => Promise<Result>,
 ): Promise<Result> {
-  const server = await findServer(settings);
-  const pool = poolOn(server);
+  const { server, pool } = await openPool(settings);
   try {
     const client = await firstConnection(pool, settings);
     return await client
@@ -146,8 +145,7 @@ export async function withConnection<Result>(
 
 /** Connects, starting the embedded server if there is no other, and brings the schema up to date. */
 export async function openDatabase(settings: Settings): Promise<Database> {
-  const server = await findServer(settings);
-  const pool = poolOn(server);
+  const { server, pool } = await openPool(settings);
   const database: Database = {
     ...sqlOn(pool),
     transaction: (work) => transact(pool, work, DEADLOCK_TRIES),

@@ -2,7 +2,7 @@ import { pathToFileURL } from "node:url";
 import { Piscina } from "piscina";
 import { packagePath } from "../package-root.ts";
 import type { Settings } from "../settings.ts";
-import type { Tasks } from "./worker.ts";
+import type { Tasks, WorkerData } from "./worker.ts";
 
 /** Runs pixel work away from the thread that serves HTTP and sends heartbeats. */
 export interface WorkerPool {
@@ -18,10 +18,11 @@ export interface WorkerPool {
 /** While one task waits for the disk or the network, another has the core. */
 const TASKS_PER_THREAD = 2;
 
-export function startPool(settings: Settings): WorkerPool {
+/** The threads load the code of the `expected` tasks at once, and any other when it is first needed. */
+export function startPool(settings: Settings, expected: (keyof Tasks)[] = []): WorkerPool {
   const pool = new Piscina({
     filename: pathToFileURL(packagePath("dist", "src", "pipeline", "worker.js")).href,
-    workerData: settings,
+    workerData: { settings, expected } satisfies WorkerData,
     minThreads: settings.threads,
     maxThreads: settings.threads,
     concurrentTasksPerWorker: TASKS_PER_THREAD,

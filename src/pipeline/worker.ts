@@ -1,4 +1,4 @@
-/** The entry of each worker thread. A task's module is loaded when it is first needed. */
+/** The entry of each worker thread. */
 import { workerData } from "piscina";
 import type { Settings } from "../settings.ts";
 import { openStore } from "../store/open.ts";
@@ -33,10 +33,18 @@ const TASKS = {
 /** Every task takes plain data and the tile store, and gives plain data. */
 export type Tasks = { [Name in keyof typeof TASKS]: Awaited<ReturnType<(typeof TASKS)[Name]>> };
 
+export interface WorkerData {
+  settings: Settings;
+  expected: (keyof Tasks)[];
+}
+
+const { settings, expected } = workerData as WorkerData;
 let store: Promise<TileStore> | undefined;
 
+await Promise.all(expected.map((name) => TASKS[name]()));
+
 export default async function runTask({ name, input }: { name: keyof Tasks; input: never }): Promise<unknown> {
-  store ??= openStore((workerData as Settings).store);
+  store ??= openStore(settings.store);
   const task: (input: never, store: TileStore) => unknown = await TASKS[name]();
   return task(input, await store);
 }

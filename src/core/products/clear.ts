@@ -25,7 +25,11 @@ function firstOver({ scale, offset }: Band, limit: number): number {
   let [low, high] = [-(2 ** 15), 2 ** 16];
   while (low < high) {
     const middle = (low + high) >> 1;
-    [low, high] = middle * scale + offset > limit ? [low, middle] : [middle + 1, high];
+    if (middle * scale + offset > limit) {
+      high = middle;
+    } else {
+      low = middle + 1;
+    }
   }
   return low;
 }

@@ -1,12 +1,12 @@
 import { addToStack, emptyStack, meanOfStack, type Stack } from "../../core/raster/composite.ts";
 import type { NdviPixels } from "../../core/raster/ndvi.ts";
 import { decodeTile } from "../../core/raster/tile-codec.ts";
-import { giveBack } from "../../core/spare-buffers.ts";
+import { borrow, giveBack } from "../../core/spare-buffers.ts";
 import { decodeQuickly } from "../../imagery/kernels.ts";
 import { readSlices, type Slice } from "../../store/pack.ts";
 import type { TileStore } from "../../store/store.ts";
 
-/** Both arrays are written over by the next composite. */
+/** Both arrays are written over by the next composite, and after the last. */
 export interface Composite {
   composite: NdviPixels;
   /** Absent for a single observation, which is its own composite. */
@@ -19,7 +19,7 @@ export async function* readComposites(
   groups: Slice[][],
   pixelCount: number,
 ): AsyncGenerator<Composite> {
-  const composite = new Int16Array(pixelCount);
+  const composite = new Int16Array(borrow(2 * pixelCount).buffer, 0, pixelCount);
   let stack: Stack | undefined;
   let group = 0;
   let read = 0;
@@ -43,4 +43,5 @@ export async function* readComposites(
       read = 0;
     }
   }
+  giveBack(composite);
 }
