@@ -1,0 +1,112 @@
+/** What each release stored still opens, and what it promised still holds. `record.ts` makes a release's folder. */
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { gunzipSync } from "node:zlib";
+import { beforeEach, describe, expect, test } from "vitest";
+import { replayLayer } from "../../src/db/observations.ts";
+import { openServer, type TestServer } from "../support/api.ts";
+import { standingFacts } from "../support/archive.ts";
+import { webhookReceiver } from "../support/subscribers.ts";
+import { breaksBetween } from "./openapi-breaks.ts";
+import { packageVersion, publicNames } from "./promises.ts";
+import { REGION, readHistory, readModels } from "./readings.ts";
+
+const RELEASES = readdirSync(import.meta.dirname).filter((name) => /^\d+\.\d+\.\d+$/.test(name));
+
+/** These follow from the stored observations alone, so a better detector does not move them. */
+const measured = ({ week, ndvi_mean, pooled_mean, ndvi_p50, pixels }) => [
+  week,
+  ndvi_mean,
+  pooled_mean,
+  ndvi_p50,
+  pixels,
+];
+
+const fieldsOf = (value, path = ""): string[] =>
+  value?.constructor === Object ? Object.keys(value).flatMap((key) => fieldsOf(value[key], `${path}.${key}`)) : [path];
+
+test("this version is among the recorded ones", () => {
+  expect(RELEASES).toContain(packageVersion());
+});
+
+describe.each(RELEASES)("release %s", (version) => {
+  const folder = join(import.meta.dirname, version);
+  const read = (name: string) => readFileSync(join(folder, name));
+  const recorded = JSON.parse(gunzipSync(read("readings.json.gz")).toString());
+  let server: TestServer;
+
+  beforeEach(async () => {
+    server = await openServer({}, (command) => command.run("restore", join(folder, "backup.tar")));
+    return server.close;
+  });
+
+  test("its commands, flags, views and exports are all there", async () => {
+    const present = await publicNames(server.database);
+    const names = read("names.txt").toString().trim().split("\n");
+    expect(names.filter((name) => !present.includes(name))).toEqual([]);
+  });
+
+  test("a client of its OpenAPI document still works", async () => {
+    const present = JSON.parse((await server.ask("/openapi.json")).text);
+    expect(breaksBetween(JSON.parse(read("openapi.json").toString()), present)).toEqual([]);
+  });
+
+  test("its database and tiles read as they did", async () => {
+    expect(await readHistory(server)).toMatchObject(recorded.history);
+  });
+
+  test("its models give the same classes", async () => {
+    expect(await readModels(server, folder)).toMatchObject(recorded.models);
+  });
+
+  test("new scenes carry on from its checkpoints, to the same results as a replay of all its tiles", async () => {
+    const receiver = await webhookReceiver();
+    await server.command.run("subscribe", REGION, "--webhook", receiver.url, "--max-age", "36500", "--status", "all");
+    await server.command.run("add", REGION, "--source", join(folder, "later-scenes"));
+    await server.catchUp();
+    const weekly = await server.weekly(REGION);
+    const alerts = standingFacts(await server.alerts(REGION));
+    expect(weekly.length).toBeGreaterThan(recorded.history.weekly.length);
+    expect(weekly.slice(0, recorded.history.weekly.length).map(measured)).toEqual(
+      recorded.history.weekly.map(measured),
+    );
+
+    await replayLayer(server.database, await server.layer(REGION));
+    await server.catchUp();
+    expect(await server.weekly(REGION)).toEqual(weekly);
+    expect(standingFacts(await server.alerts(REGION))).toEqual(alerts);
+
+    await expect.poll(() => receiver.requests.length, { timeout: 60_000 }).toBeGreaterThan(0);
+    expect(fieldsOf(receiver.bodies()[0])).toEqual(expect.arrayContaining(fieldsOf(recorded.webhook)));
+  });
+});
+
+describe("comparing OpenAPI documents", () => {
+  const text = readFileSync(join(import.meta.dirname, RELEASES[0], "openapi.json"), "utf8");
+  const breaksAfter = (change) => {
+    const changed = JSON.parse(text);
+    change(changed, changed.paths["/api/v1/alerts"].get.parameters, changed.components.schemas.Alert);
+    return breaksBetween(JSON.parse(text), changed).join("\n");
+  };
+
+  test.each([
+    [/GET \/api\/v1\/alerts gives 200 is gone/, (document) => delete document.paths["/api/v1/alerts"]],
+    [/area_ha is gone/, (_, __, alert) => delete alert.properties.area_ha],
+    [/area_ha lost number/, (_, __, alert) => Object.assign(alert.properties.area_ha, { type: "string" })],
+    [
+      /area_ha may now be absent or null/,
+      (_, __, alert) => Object.assign(alert.properties.area_ha, { nullable: true }),
+    ],
+    [/takes key is now required/, (_, parameters) => parameters.push({ name: "key", required: true, schema: {} })],
+  ])("finds that %s", (expected, change) => {
+    expect(breaksAfter(change)).toMatch(expected);
+  });
+
+  test("lets fields and optional parameters be added", () => {
+    const add = (_, parameters, alert) => {
+      parameters.push({ name: "key", schema: { type: "string" } });
+      alert.properties.cause = { type: "string" };
+    };
+    expect(breaksAfter(add)).toBe("");
+  });
+});
