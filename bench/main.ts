@@ -12,7 +12,7 @@ import { newGranule } from "./speed/new-granule.ts";
 import { phuTho } from "./speed/phu-tho.ts";
 import { queries } from "./speed/queries.ts";
 import { FULL, QUICK, type Scale } from "./speed/scale.ts";
-import { scaling } from "./speed/scaling.ts";
+import { area, years, zones } from "./speed/scaling.ts";
 import { segmentation } from "./speed/segmentation.ts";
 import { smallScenes } from "./speed/small-scenes.ts";
 import { storage } from "./speed/storage.ts";
@@ -25,7 +25,9 @@ const BENCHMARKS: Record<string, Benchmark> = {
   detection,
   small: smallScenes,
   "phu-tho": phuTho,
-  scaling,
+  area,
+  years,
+  zones,
   storage,
   granule: newGranule,
   queries,

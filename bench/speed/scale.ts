@@ -4,7 +4,7 @@ export interface Scale {
   fullScenes: number;
   detectionWidth: number;
   modisYears: number;
-  /** The usual size. Its longer history is ten times as long, and its smaller area a tenth. */
+  /** The usual size. */
   province: ArchivePlan;
   /** Many zones and a long history. */
   farms: ArchivePlan;

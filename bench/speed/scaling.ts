@@ -32,11 +32,23 @@ async function compare(what: string, usualPlan: ArchivePlan, largePlan: ArchiveP
   ];
 }
 
-export async function scaling({ province, farms }: Scale): Promise<Line[]> {
-  const tenthOf = ([across, down]: number[]): [number, number] => [(across * down) / 10, 1];
+export async function area({ province }: Scale): Promise<Line[]> {
+  const [across, down] = province.copies;
+  const smallPlan: ArchivePlan = { ...province, copies: [(across * down) / 10, 1] };
+  const small = await backfilled(smallPlan);
   return [
-    ...(await compare("area", { ...province, copies: tenthOf(province.copies) }, province)),
-    ...(await compare("years", province, longer(province))),
-    ...(await compare("zones", { ...farms, zones: [farms.zones[0] / 2, farms.zones[1] / 5] }, farms)),
+    {
+      work: `An area too small to fill the batches and caches (${describeArchive(smallPlan)})`,
+      figure: `${inSeconds(small.seconds)}, ${Math.round(small.peakMegabytes)} MB`,
+    },
+    ...(await compare("area", province, { ...province, copies: [2 * across, 5 * down] })),
   ];
+}
+
+export function years({ province }: Scale): Promise<Line[]> {
+  return compare("years", province, longer(province));
+}
+
+export function zones({ farms }: Scale): Promise<Line[]> {
+  return compare("zones", { ...farms, zones: [farms.zones[0] / 2, farms.zones[1] / 5] }, farms);
 }
