@@ -3,6 +3,7 @@ import { availableParallelism, cpus, loadavg, totalmem } from "node:os";
 import { parseArgs } from "node:util";
 import { messageOf } from "../src/core/fault.ts";
 import { formatTable } from "../src/table/write.ts";
+import { backlog } from "./speed/backlog.ts";
 import { demo } from "./speed/demo.ts";
 import { detection } from "./speed/detection.ts";
 import { fullScenes } from "./speed/full-scenes.ts";
@@ -32,6 +33,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   granule: newGranule,
   queries,
   workers,
+  backlog,
   demo,
   segmentation,
   trees,

@@ -10,6 +10,8 @@ export interface Scale {
   farms: ArchivePlan;
   newGranules: number;
   requests: number;
+  /** Numbers of waiting jobs, ascending. */
+  backlogs: number[];
 }
 
 export const FULL: Scale = {
@@ -21,6 +23,7 @@ export const FULL: Scale = {
   farms: { valley: [512, 384], copies: [1, 1], zones: [40, 25], years: 20, revisitDays: 8 },
   newGranules: 7,
   requests: 200,
+  backlogs: [10_000, 100_000, 1_000_000],
 };
 
 /** For working on the benchmarks themselves. */
@@ -32,6 +35,7 @@ export const QUICK: Scale = {
   farms: { valley: [96, 48], copies: [1, 1], zones: [20, 5], years: 4, revisitDays: 8 },
   newGranules: 5,
   requests: 20,
+  backlogs: [1000],
 };
 
 export function longer(plan: ArchivePlan): ArchivePlan {

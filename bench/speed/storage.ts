@@ -42,10 +42,21 @@ async function weigh(instance: Instance, what: string): Promise<Line[]> {
   ];
 }
 
-export async function storage({ province }: Scale): Promise<Line[]> {
-  const real = await unlessSkipped("Stored for real scenes", async () =>
-    weigh((await backfilledReal()).instance, "the 704 real scenes"),
+async function weighObjects(instance: Instance): Promise<Line> {
+  const [{ bytes, pixelYears }] = await instance.withDatabase((database) =>
+    database.rows<Record<"bytes" | "pixelYears", number>>(
+      `select pg_total_relation_size('objects') as bytes,
+         count(distinct year) * (select sum(pixels) from layer_zones where zone = 0) as pixel_years from objects`,
+    ),
   );
+  return { work: "  objects, within Postgres", figure: `${(bytes / pixelYears).toFixed(1)} bytes a pixel and year` };
+}
+
+export async function storage({ province }: Scale): Promise<Line[]> {
+  const real = await unlessSkipped("Stored for real scenes", async () => {
+    const { instance } = await backfilledReal();
+    return [...(await weigh(instance, "the 704 real scenes")), await weighObjects(instance)];
+  });
   const { instance } = await backfilled(longer(province));
   return [...real, ...(await weigh(instance, `simulated scenes (${describeArchive(longer(province))})`))];
 }
