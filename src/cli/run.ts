@@ -58,16 +58,16 @@ async function runOnce(service: Service, stages: StageName[], signal: AbortSigna
 
 async function runForGood(service: Service, signal: AbortSignal): Promise<void> {
   const { database, log } = service.context;
+  // Asked first, since nothing that befalls the database may end a process that has said it is watching.
+  const [sources, since] = await Promise.all([listSources(database), readClock(database)]);
   if (service.metricsUrl) {
     log.info({ metricsUrl: service.metricsUrl }, `Health and metrics are at ${service.metricsUrl}`);
   }
   log.info({ url: service.url }, service.url ? `Watching. The dashboard is at ${service.url}` : "Watching.");
-  if ((await listSources(database)).length === 0) {
+  if (sources.length === 0) {
     log.info(NO_REGIONS);
   }
-  const progress = followProgress(database, log, await readClock(database), (counts) =>
-    log.info(counts, describeCounts(counts)),
-  );
+  const progress = followProgress(database, log, since, (counts) => log.info(counts, describeCounts(counts)));
   await untilAborted(signal);
   await progress.stop();
 }

@@ -202,7 +202,10 @@ describe.runIf(process.platform === "linux")("as processes", () => {
     await command.connection();
     const processes = [serverPid(moved), keeperPid(moved)];
     await command.kill();
-    fs.rmSync(moved, { recursive: true, force: true, maxRetries: 5 });
+    // Newer Node gives up in silence at a file that the stopping server has just removed.
+    while (fs.existsSync(moved)) {
+      fs.rmSync(moved, { recursive: true, force: true, maxRetries: 5 });
+    }
     await eventually(() => expect(processes.filter(isRunning)).toEqual([]));
     expect(fs.existsSync(moved)).toBe(false);
   });
