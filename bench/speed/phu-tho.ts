@@ -11,6 +11,7 @@ import type { RegionStatus } from "../../src/operations/status.ts";
 import { planSimulation } from "../../src/simulation/plan.ts";
 import { sceneAt } from "../../src/simulation/scene.ts";
 import { GAIN, OFFSET, QA } from "../../src/simulation/sensor.ts";
+import { modisTile } from "../../test/geo/lattices.ts";
 import { checkWeeks, type Known, knownOf } from "./answers.ts";
 import { REGION } from "./backfill.ts";
 import { cachedInput, deliver } from "./input.ts";
@@ -20,18 +21,8 @@ import type { Scale } from "./scale.ts";
 
 const MOST_SECONDS = 60;
 const LAST_YEAR = 2015;
-const PIXEL = 463.3127165;
 const FILL = { reflectance: 32_767, quality: 255 };
-
-const H27V06: Grid = {
-  crs: { proj: "+proj=sinu +R=6371007.181 +units=m +no_defs" },
-  left: 9 * 2400 * PIXEL,
-  top: 3 * 2400 * PIXEL,
-  pixelWidth: PIXEL,
-  pixelHeight: PIXEL,
-  width: 2400,
-  height: 2400,
-};
+const H27V06: Grid = modisTile(27, 6);
 
 /** Each day's product is fitted to 16 days of looks, so it changes slowly. This many days share their files. */
 const DAYS_ALIKE = 6;

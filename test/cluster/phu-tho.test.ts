@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { expect } from "vitest";
 import { addDays, dayNumber } from "../../src/core/week.ts";
 import { writeGeoTiff } from "../../src/imagery/write/geotiff.ts";
+import { modisTile } from "../geo/lattices.ts";
 import { commandWith } from "../support/command.ts";
 import { scratchDatabase } from "../support/database.ts";
 import { scratchFolder } from "../support/scratch.ts";
@@ -12,15 +13,7 @@ import { itemOf, servePlanetaryComputer } from "../support/stac.ts";
 import { startWeb } from "../support/web.ts";
 
 const PIXEL = 463.3127165;
-const H27V06 = {
-  crs: { proj: "+proj=sinu +R=6371007.181 +units=m +no_defs" },
-  left: 9 * 2400 * PIXEL,
-  top: 3 * 2400 * PIXEL,
-  pixelWidth: PIXEL,
-  pixelHeight: PIXEL,
-  width: 2400,
-  height: 2400,
-};
+const H27V06 = modisTile(27, 6);
 
 testOnSharedData("the Phu Tho recipe gives ISO weeks over the province's pixels, and a month's map", async () => {
   const [web, folder] = [await startWeb(), scratchFolder()];
