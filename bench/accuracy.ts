@@ -4,8 +4,8 @@ import type { PixelEvent, Sensitivity } from "../src/core/change/pixel/detector.
 import { detectSeries } from "../src/core/change/series.ts";
 import { roundTo } from "../src/core/rounding.ts";
 import { type Day, weekStart } from "../src/core/week.ts";
-import { sequence } from "../src/simulation/noise.ts";
-import { formatTable, type Row } from "../src/table/write.ts";
+import { sequence } from "../src/features/demo/simulation/noise.ts";
+import { formatTable, type Row } from "../src/io/table/write.ts";
 import { blendChanges, hasEvenSummers, keeping, readLabelled, seriesAt } from "./accuracy/real.ts";
 import { pixelAt, pixelsInside, readWeeklyTile, runTile, type WeeklyTile } from "./accuracy/scenes.ts";
 import { isLargeDrop, type LabelledSeries, score } from "./accuracy/score.ts";

@@ -1,8 +1,8 @@
 /** Measures Leafwatch beside its peers: `npm run bench -- [--quick] [NAME...]`. It exits with 1 if a target is missed. */
 import { availableParallelism, cpus, loadavg, totalmem } from "node:os";
 import { parseArgs } from "node:util";
-import { messageOf } from "../src/core/fault.ts";
-import { formatTable } from "../src/table/write.ts";
+import { messageOf } from "../src/core/errors.ts";
+import { formatTable } from "../src/io/table/write.ts";
 import { backlog } from "./speed/backlog.ts";
 import { demo } from "./speed/demo.ts";
 import { detection } from "./speed/detection.ts";

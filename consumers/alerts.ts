@@ -1,11 +1,12 @@
 /** Joins the tiles' changed pieces into patches, and runs of flagged weeks into spells, and keeps an alert for each. */
-import { queueJobs } from "../src/db/jobs.ts";
-import { loadGriddedLayer } from "../src/db/layers.ts";
-import { layerJob } from "../src/db/observations.ts";
-import { loadChangedPieces, savePatches } from "../src/db/patches.ts";
-import { reviseSpells } from "../src/db/spells.ts";
-import { reviseLandCover } from "../src/pipeline/land-cover.ts";
-import { commit, type Stage } from "../src/pipeline/stage.ts";
+
+import { loadChangedPieces, savePatches } from "../src/features/alerts/sql/patches.ts";
+import { reviseSpells } from "../src/features/alerts/sql/spells.ts";
+import { layerJob } from "../src/features/ingest/sql/observations.ts";
+import { reviseLandCover } from "../src/features/objects/operations/land-cover.ts";
+import { loadGriddedLayer } from "../src/features/regions/sql/layers.ts";
+import { queueJobs } from "../src/platform/jobs/queue.ts";
+import { commit, type Stage } from "../src/platform/jobs/stage.ts";
 
 export const alerts: Stage = {
   name: "alerts",

@@ -1,14 +1,14 @@
 /** Replays a tile's weekly composites through the detector, and stores its weekly summaries and changed pieces. */
 import pLimit from "p-limit";
-import { messageOf } from "../src/core/fault.ts";
+import { messageOf } from "../src/core/errors.ts";
 import type { Tile } from "../src/core/geo/grid.ts";
 import { groupBy, inWeighedBatches } from "../src/core/groups.ts";
-import { type Job, queueJobs } from "../src/db/jobs.ts";
-import { type GriddedLayer, loadGriddedLayer, loadMasks } from "../src/db/layers.ts";
-import { changeJob, layerJob, loadObservations } from "../src/db/observations.ts";
-import { loadCheckpoints, saveTileHistories } from "../src/db/tile-history.ts";
-import { type Context, commit, earliestFound, type Stage } from "../src/pipeline/stage.ts";
-import type { TileReplay } from "../src/pipeline/tasks/replay.ts";
+import { loadCheckpoints, saveTileHistories } from "../src/features/change/sql/tile-history.ts";
+import type { TileReplay } from "../src/features/change/tasks/replay.ts";
+import { changeJob, layerJob, loadObservations } from "../src/features/ingest/sql/observations.ts";
+import { type GriddedLayer, loadGriddedLayer, loadMasks } from "../src/features/regions/sql/layers.ts";
+import { type Job, queueJobs } from "../src/platform/jobs/queue.ts";
+import { type Context, commit, earliestFound, type Stage } from "../src/platform/jobs/stage.ts";
 
 type ReplayJob = Job & { replay: TileReplay };
 

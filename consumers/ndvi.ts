@@ -1,11 +1,11 @@
 /** Reads a granule's pixels for some tiles, and stores their cloud-masked NDVI as observations. */
 import type { Tile } from "../src/core/geo/grid.ts";
-import { type GranuleRevision, saveParts } from "../src/db/granules.ts";
-import { loadGriddedLayer, loadMasks, productOf } from "../src/db/layers.ts";
-import { completeGranules } from "../src/db/observations.ts";
-import { workOnGranules } from "../src/pipeline/granule-jobs.ts";
-import type { Stage } from "../src/pipeline/stage.ts";
-import type { ObservedTile } from "../src/pipeline/tasks/observe.ts";
+import { workOnGranules } from "../src/features/ingest/operations/granule-jobs.ts";
+import { type GranuleRevision, saveParts } from "../src/features/ingest/sql/granules.ts";
+import { completeGranules } from "../src/features/ingest/sql/observations.ts";
+import type { ObservedTile } from "../src/features/ingest/tasks/observe.ts";
+import { loadGriddedLayer, loadMasks, productOf } from "../src/features/regions/sql/layers.ts";
+import type { Stage } from "../src/platform/jobs/stage.ts";
 
 export interface TileWork extends GranuleRevision {
   tiles: Tile[];

@@ -1,7 +1,7 @@
 /** Decides who is told of a layer's changed alerts, and writes their messages to the outbox for the courier to send. */
 import { today } from "../src/core/week.ts";
-import { fillOutbox } from "../src/notify/outbox.ts";
-import { commit, type Stage } from "../src/pipeline/stage.ts";
+import { fillOutbox } from "../src/features/notify/operations/outbox.ts";
+import { commit, type Stage } from "../src/platform/jobs/stage.ts";
 
 export const notify: Stage = {
   name: "notify",

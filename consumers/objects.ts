@@ -1,7 +1,8 @@
 /** Cuts a tile's best view of a year into objects, and stores their outlines, features and classes. */
-import { queueJobs } from "../src/db/jobs.ts";
-import { loadGriddedLayer, loadMasks, productOf } from "../src/db/layers.ts";
-import type { TileYear } from "../src/db/objects-jobs.ts";
+
+import { layerJob } from "../src/features/ingest/sql/observations.ts";
+import { reviseLandCover } from "../src/features/objects/operations/land-cover.ts";
+import type { TileYear } from "../src/features/objects/sql/jobs.ts";
 import {
   deleteObjects,
   digestOf,
@@ -9,11 +10,11 @@ import {
   loadDigests,
   markConsidered,
   replaceObjects,
-} from "../src/db/objects-writes.ts";
-import { layerJob } from "../src/db/observations.ts";
-import type { Sql } from "../src/db/sql.ts";
-import { reviseLandCover } from "../src/pipeline/land-cover.ts";
-import { commit, postpone, type Stage } from "../src/pipeline/stage.ts";
+} from "../src/features/objects/sql/object-writes.ts";
+import { loadGriddedLayer, loadMasks, productOf } from "../src/features/regions/sql/layers.ts";
+import { queueJobs } from "../src/platform/jobs/queue.ts";
+import { commit, postpone, type Stage } from "../src/platform/jobs/stage.ts";
+import type { Sql } from "../src/platform/postgres/sql.ts";
 
 /** After this many tries again at a source that is away, objects are made from what there is. */
 const RETRIES = 2;

@@ -2,15 +2,15 @@
 import { type Tile, tilesIn, tileWindow, type Window } from "../src/core/geo/grid.ts";
 import { inSheets, runsMeetWindow } from "../src/core/geo/sheets.ts";
 import { decodeRuns } from "../src/core/raster/zone-masks.ts";
-import { type GranuleRevision, recordPlans } from "../src/db/granules.ts";
-import { type NewJob, queueJobs } from "../src/db/jobs.ts";
-import { type GriddedLayer, hasGrid, loadMasks, productOf } from "../src/db/layers.ts";
-import { completeGranules } from "../src/db/observations.ts";
-import type { Sql } from "../src/db/sql.ts";
-import { loadLayerChoosingGrid } from "../src/pipeline/choose-grid.ts";
-import { type GranuleJob, workOnGranules } from "../src/pipeline/granule-jobs.ts";
-import type { Stage } from "../src/pipeline/stage.ts";
-import type { Footprint } from "../src/pipeline/tasks/locate.ts";
+import { loadLayerChoosingGrid } from "../src/features/ingest/operations/choose-grid.ts";
+import { type GranuleJob, workOnGranules } from "../src/features/ingest/operations/granule-jobs.ts";
+import { type GranuleRevision, recordPlans } from "../src/features/ingest/sql/granules.ts";
+import { completeGranules } from "../src/features/ingest/sql/observations.ts";
+import type { Footprint } from "../src/features/ingest/tasks/locate.ts";
+import { type GriddedLayer, hasGrid, loadMasks, productOf } from "../src/features/regions/sql/layers.ts";
+import { type NewJob, queueJobs } from "../src/platform/jobs/queue.ts";
+import type { Stage } from "../src/platform/jobs/stage.ts";
+import type { Sql } from "../src/platform/postgres/sql.ts";
 import type { TileWork } from "./ndvi.ts";
 
 type Located = GranuleJob<GranuleRevision> & { value: Footprint };

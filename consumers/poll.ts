@@ -1,9 +1,10 @@
 /** Lists a source, and queues the granules that are new or whose files have changed. */
-import { findSource, recordPoll, recordPollFault } from "../src/db/sources.ts";
-import { listSource } from "../src/pipeline/listing.ts";
-import { attempt } from "../src/pipeline/outcome.ts";
-import { commit, postpone, type Stage } from "../src/pipeline/stage.ts";
-import { trailingWindow } from "../src/pipeline/trailing-window.ts";
+
+import { listSource } from "../src/features/ingest/operations/listing.ts";
+import { trailingWindow } from "../src/features/ingest/operations/trailing-window.ts";
+import { findSource, recordPoll, recordPollFault } from "../src/features/ingest/sql/sources.ts";
+import { commit, postpone, type Stage } from "../src/platform/jobs/stage.ts";
+import { attempt } from "../src/platform/threads/outcome.ts";
 
 export const poll: Stage<{ sourceId: number }> = {
   name: "poll",

@@ -1,4 +1,4 @@
-import type { Stage } from "../src/pipeline/stage.ts";
+import type { Stage } from "../src/platform/jobs/stage.ts";
 import { alerts } from "./alerts.ts";
 import { change } from "./change.ts";
 import { ndvi } from "./ndvi.ts";

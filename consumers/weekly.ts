@@ -1,11 +1,11 @@
 /** Adds up the tiles into weekly rows for the region and each zone, and flags the abnormal weeks. */
 import { weeksConsulted } from "../src/core/weekly/condition.ts";
-import { queueJobs } from "../src/db/jobs.ts";
-import { listTiles, loadGriddedLayer, loadZonePixels } from "../src/db/layers.ts";
-import { layerJob } from "../src/db/observations.ts";
-import { loadPastWeeks, replaceWeeks } from "../src/db/week-writes.ts";
-import { loadLayerWeeks, loadSummaries } from "../src/db/weeks.ts";
-import { commit, type Stage } from "../src/pipeline/stage.ts";
+import { layerJob } from "../src/features/ingest/sql/observations.ts";
+import { listTiles, loadGriddedLayer, loadZonePixels } from "../src/features/regions/sql/layers.ts";
+import { loadPastWeeks, replaceWeeks } from "../src/features/weekly/sql/week-writes.ts";
+import { loadLayerWeeks, loadSummaries } from "../src/features/weekly/sql/weeks.ts";
+import { queueJobs } from "../src/platform/jobs/queue.ts";
+import { commit, type Stage } from "../src/platform/jobs/stage.ts";
 
 /** One job takes as many weeks as make this many summaries, and queues the rest, so that memory stays flat. */
 const SUMMARIES_AT_ONCE = 16_000;

@@ -1,4 +1,4 @@
-import { mix } from "../../src/simulation/noise.ts";
+import { mix } from "../../src/features/demo/simulation/noise.ts";
 
 export type Random = () => number;
 

@@ -1,6 +1,5 @@
 import { readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { readBoundary } from "../../src/boundary/read.ts";
 import { advance, createState, openEvents, type PixelEvent } from "../../src/core/change/pixel/detector.ts";
 import { coverBoundary } from "../../src/core/geo/cover.ts";
 import type { Position } from "../../src/core/geo/geometry.ts";
@@ -12,7 +11,8 @@ import { addToStack, emptyStack, meanOfStack, type Stack } from "../../src/core/
 import { emptyPixels, NDVI_SCALE, type NdviPixels, NO_DATA } from "../../src/core/raster/ndvi.ts";
 import { paintRuns } from "../../src/core/raster/runs.ts";
 import { type Week, weekOf } from "../../src/core/week.ts";
-import { openGranule } from "../../src/imagery/granule-reader.ts";
+import { readBoundary } from "../../src/io/boundary/read.ts";
+import { openGranule } from "../../src/io/imagery/granule-reader.ts";
 
 export interface WeeklyTile {
   grid: Grid;

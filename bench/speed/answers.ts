@@ -4,7 +4,7 @@ import type { Position, Shape } from "../../src/core/geo/geometry.ts";
 import { containsPoint } from "../../src/core/geo/shape.ts";
 import { groupBy } from "../../src/core/groups.ts";
 import { type Day, formatWeek, weekOf } from "../../src/core/week.ts";
-import type { WeeklyRecord } from "../../src/operations/weekly.ts";
+import type { WeeklyRecord } from "../../src/features/weekly/operations/weekly.ts";
 import type { Instance } from "./instance.ts";
 
 /** A granule's clear pixels in the region, and the sum of their NDVI, by plain arithmetic on its numbers. */

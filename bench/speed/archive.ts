@@ -4,10 +4,10 @@ import { basename, join } from "node:path";
 import type { Position } from "../../src/core/geo/geometry.ts";
 import type { Grid } from "../../src/core/geo/grid.ts";
 import { addDays, type Day } from "../../src/core/week.ts";
-import { planSimulation, type Simulation } from "../../src/simulation/plan.ts";
-import { locator, simulatedGrid, zonesAsGeoJson } from "../../src/simulation/region.ts";
-import { sceneAt, sceneName, truthAt, writeLandsatFiles } from "../../src/simulation/scene.ts";
-import type { EventKind } from "../../src/simulation/timeline.ts";
+import { planSimulation, type Simulation } from "../../src/features/demo/simulation/plan.ts";
+import { locator, simulatedGrid, zonesAsGeoJson } from "../../src/features/demo/simulation/region.ts";
+import { sceneAt, sceneName, truthAt, writeLandsatFiles } from "../../src/features/demo/simulation/scene.ts";
+import type { EventKind } from "../../src/features/demo/simulation/timeline.ts";
 import { type Known, knownOf } from "./answers.ts";
 import { cachedInput, deliver } from "./input.ts";
 

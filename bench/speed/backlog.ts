@@ -1,7 +1,7 @@
 /** What one round of publishing costs while many jobs wait. Every process that consumes makes two rounds a second. */
 import { equal } from "node:assert/strict";
 import { median } from "simple-statistics";
-import { takeDueJobs, unpublishJobs } from "../../src/db/dispatch.ts";
+import { takeDueJobs, unpublishJobs } from "../../src/platform/jobs/dispatch.ts";
 import { newInstance } from "./instance.ts";
 import { type Line, secondsOf } from "./line.ts";
 import type { Scale } from "./scale.ts";

@@ -1,5 +1,5 @@
 import { ok } from "node:assert/strict";
-import { DEMO_REGION } from "../../src/operations/demo.ts";
+import { DEMO_REGION } from "../../src/features/demo/operations/demo.ts";
 import { newInstance } from "./instance.ts";
 import { inSeconds, type Line, secondsOf } from "./line.ts";
 

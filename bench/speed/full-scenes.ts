@@ -6,7 +6,7 @@ import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { Piscina } from "piscina";
 import { median } from "simple-statistics";
-import { packagePath } from "../../src/package-root.ts";
+import { packagePath } from "../../src/io/package-root.ts";
 import type { Inflater } from "./inflate.ts";
 import { plainEnvironment } from "./instance.ts";
 import { inSeconds, type Line, needShared, secondsOf, times } from "./line.ts";

@@ -1,10 +1,10 @@
 /** A task for a worker thread: reads a GeoTIFF's blocks and inflates them, and does nothing else. */
 import { equal } from "node:assert/strict";
 import { inflateSync } from "node:zlib";
-import { inflateQuickly } from "../../src/imagery/kernels.ts";
-import { openBytes } from "../../src/imagery/open-bytes.ts";
-import { readDirectory } from "../../src/imagery/tiff/directory.ts";
-import { layoutOf } from "../../src/imagery/tiff/layout.ts";
+import { inflateQuickly } from "../../src/io/imagery/kernels.ts";
+import { openBytes } from "../../src/io/imagery/open-bytes.ts";
+import { readDirectory } from "../../src/io/imagery/tiff/directory.ts";
+import { layoutOf } from "../../src/io/imagery/tiff/layout.ts";
 
 export type Inflater = "node:zlib" | "our own inflate";
 

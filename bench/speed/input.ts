@@ -4,12 +4,14 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { link, mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { packagePath } from "../../src/package-root.ts";
+import { packagePath } from "../../src/io/package-root.ts";
+
+const SIMULATION = "src/features/demo/simulation";
 
 /** Of the code that makes input, so that a change to it is never measured on older files. */
 function makersDigest(): string {
   const hash = createHash("sha256");
-  const simulation = readdirSync(packagePath("src", "simulation")).map((name) => `src/simulation/${name}`);
+  const simulation = readdirSync(packagePath(SIMULATION)).map((name) => `${SIMULATION}/${name}`);
   for (const path of [...simulation, "bench/speed/archive.ts", "bench/speed/phu-tho.ts"]) {
     hash.update(readFileSync(packagePath(path)));
   }

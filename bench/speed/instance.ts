@@ -3,10 +3,10 @@ import { spawn } from "node:child_process";
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { openDatabase } from "../../src/db/database.ts";
-import type { Database } from "../../src/db/sql.ts";
-import { packagePath } from "../../src/package-root.ts";
-import { readSettings, type Settings } from "../../src/settings.ts";
+import { packagePath } from "../../src/io/package-root.ts";
+import { openDatabase } from "../../src/platform/postgres/database.ts";
+import type { Database } from "../../src/platform/postgres/sql.ts";
+import { readSettings, type Settings } from "../../src/platform/settings.ts";
 
 export interface Outcome {
   stdout: string;

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { packagePath } from "../../src/package-root.ts";
+import { packagePath } from "../../src/io/package-root.ts";
 import type { Scale } from "./scale.ts";
 
 /** One row of the report. A row with no target has no `holds`. */

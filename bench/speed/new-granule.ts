@@ -1,8 +1,8 @@
 /** From the start of the poll that finds a granule until its alerts are stored, in a service that is already running. */
 import { median } from "simple-statistics";
-import { createLog } from "../../src/log.ts";
-import { catchUp } from "../../src/operations/catch-up.ts";
-import { rolesNamed, type Service, startService } from "../../src/service.ts";
+import { createLog } from "../../src/platform/log.ts";
+import { catchUp } from "../../src/service/catch-up.ts";
+import { rolesNamed, type Service, startService } from "../../src/service/service.ts";
 import { checkLoss, checkWeeks } from "./answers.ts";
 import { addScene, describeArchive, placeOf } from "./archive.ts";
 import { backfilled, REGION } from "./backfill.ts";

@@ -1,17 +1,17 @@
 /** The real districts of Phu Tho under daily simulated MCD43A4 granules on the true grid, from `add` to alerts. */
 import { equal } from "node:assert/strict";
 import { join } from "node:path";
-import { readBoundary } from "../../src/boundary/read.ts";
 import { coverShape } from "../../src/core/geo/cover.ts";
 import type { Grid, Window } from "../../src/core/geo/grid.ts";
 import type { RowRun } from "../../src/core/geo/rasterize.ts";
 import { addDays, type Day, dayOfYear } from "../../src/core/week.ts";
-import { writeGeoTiff } from "../../src/imagery/write/geotiff.ts";
-import type { RegionStatus } from "../../src/operations/status.ts";
-import { planSimulation } from "../../src/simulation/plan.ts";
-import { sceneAt } from "../../src/simulation/scene.ts";
-import { GAIN, OFFSET, QA } from "../../src/simulation/sensor.ts";
-import { modisTile } from "../../test/geo/lattices.ts";
+import { planSimulation } from "../../src/features/demo/simulation/plan.ts";
+import { sceneAt } from "../../src/features/demo/simulation/scene.ts";
+import { GAIN, OFFSET, QA } from "../../src/features/demo/simulation/sensor.ts";
+import type { RegionStatus } from "../../src/features/status/operations/status.ts";
+import { readBoundary } from "../../src/io/boundary/read.ts";
+import { writeGeoTiff } from "../../src/io/imagery/write/geotiff.ts";
+import { modisTile } from "../../test/core/geo/lattices.ts";
 import { checkWeeks, type Known, knownOf } from "./answers.ts";
 import { REGION } from "./backfill.ts";
 import { cachedInput, deliver } from "./input.ts";

@@ -4,10 +4,10 @@ import { BLOCK_SIZE } from "../../src/core/objects/blocks.ts";
 import { growRegions } from "../../src/core/objects/grow.ts";
 import type { Image } from "../../src/core/objects/image.ts";
 import { rangeOf, stretchOf } from "../../src/core/objects/stretch.ts";
-import { openBandStack } from "../../src/imagery/band-stack.ts";
-import { segmentBlock } from "../../src/pipeline/tasks/segment-block.ts";
-import { chance, fractalNoise } from "../../src/simulation/noise.ts";
-import { simulatedGrid } from "../../src/simulation/region.ts";
+import { chance, fractalNoise } from "../../src/features/demo/simulation/noise.ts";
+import { simulatedGrid } from "../../src/features/demo/simulation/region.ts";
+import { segmentBlock } from "../../src/features/objects/tasks/segment-block.ts";
+import { openBandStack } from "../../src/io/imagery/band-stack.ts";
 import { cpuSecondsOf, type Line, needShared, unlessSkipped } from "./line.ts";
 
 const TARGET = 1;

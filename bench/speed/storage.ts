@@ -1,7 +1,7 @@
 /** The bytes that a backfill leaves behind. An observation is one clear pixel of one granule. */
 import { readdir, stat } from "node:fs/promises";
 import { join, sep } from "node:path";
-import { SCHEMA } from "../../src/db/migrate.ts";
+import { SCHEMA } from "../../src/platform/postgres/migrate.ts";
 import { describeArchive } from "./archive.ts";
 import { backfilled } from "./backfill.ts";
 import type { Instance } from "./instance.ts";

@@ -2,11 +2,11 @@
 import { readFile, stat } from "node:fs/promises";
 import { extname, join } from "node:path";
 import type { FastifyReply } from "fastify";
-import { digestOf } from "../digest.ts";
-import type { Api } from "./api.ts";
-import { isUnchanged } from "./etag.ts";
-import type { Policy } from "./policy.ts";
-import { Refusal } from "./problem.ts";
+import { digestOf } from "../platform/digest.ts";
+import type { Api } from "../platform/http/api.ts";
+import { isUnchanged } from "../platform/http/etag.ts";
+import type { Policy } from "../platform/http/policy.ts";
+import { Refusal } from "../platform/http/problem.ts";
 
 const TYPES = new Map([
   [".html", "text/html; charset=utf-8"],

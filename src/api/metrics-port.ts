@@ -1,8 +1,8 @@
 import type { Logger } from "pino";
-import type { Monitor } from "../metrics/monitor.ts";
-import { guard } from "./guard.ts";
-import { createApi, listen, type Server, type ServerSettings } from "./http.ts";
-import { readPolicy } from "./policy.ts";
+import { guard } from "../platform/http/guard.ts";
+import { readPolicy } from "../platform/http/policy.ts";
+import { createApi, listen, type Server, type ServerSettings } from "../platform/http/server.ts";
+import type { Monitor } from "../platform/metrics/monitor.ts";
 import { monitorRoutes } from "./routes/monitor.ts";
 
 /** Serves /healthz and /metrics, and nothing else. */

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import { codeOf, InputError, messageOf, PassingFault, UsageError } from "../core/fault.ts";
+import { codeOf, InputError, messageOf, PassingFault, UsageError } from "../core/errors.ts";
+import { tell } from "../platform/terminal/output.ts";
 import { buildProgram, JSON_LOG } from "./program.ts";
-import { tell } from "./terminal.ts";
 
 const FAILED = 1;
 const WRONG_USAGE = 2;

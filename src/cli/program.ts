@@ -1,37 +1,37 @@
 import { readFileSync } from "node:fs";
 import { Command } from "commander";
-import { packagePath } from "../package-root.ts";
-import { examples } from "./options.ts";
-import { tell } from "./terminal.ts";
+import { packagePath } from "../io/package-root.ts";
+import { examples } from "../platform/terminal/options.ts";
+import { tell } from "../platform/terminal/output.ts";
 
 /** Only the command that is asked for is loaded, so that each starts fast. */
 const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void }>>([
-  ["demo", () => import("./demo.ts")],
-  ["add", () => import("./add.ts")],
+  ["demo", () => import("../features/demo/commands/demo.ts")],
+  ["add", () => import("../features/setup/commands/add.ts")],
   ["run", () => import("./run.ts")],
-  ["weekly", () => import("./weekly.ts")],
-  ["alerts", () => import("./alerts.ts")],
-  ["seasons", () => import("./seasons.ts")],
-  ["trend", () => import("./trend.ts")],
-  ["objects", () => import("./objects.ts")],
-  ["export", () => import("./export.ts")],
-  ["detect", () => import("./detect.ts")],
-  ["segment", () => import("./segment.ts")],
-  ["subscribe", () => import("./subscribe.ts")],
-  ["subscriptions", () => import("./subscriptions.ts")],
-  ["unsubscribe", () => import("./unsubscribe.ts")],
-  ["deliveries", () => import("./deliveries.ts")],
-  ["train", () => import("./train.ts")],
-  ["classify", () => import("./classify.ts")],
-  ["sql", () => import("./sql.ts")],
-  ["status", () => import("./status.ts")],
-  ["list", () => import("./list.ts")],
-  ["set", () => import("./set.ts")],
-  ["retry", () => import("./retry.ts")],
-  ["remove", () => import("./remove.ts")],
-  ["backup", () => import("./backup.ts")],
-  ["restore", () => import("./restore.ts")],
-  ["collect", () => import("./collect.ts")],
+  ["weekly", () => import("../features/weekly/commands/weekly.ts")],
+  ["alerts", () => import("../features/alerts/commands/alerts.ts")],
+  ["seasons", () => import("../features/weekly/commands/seasons.ts")],
+  ["trend", () => import("../features/weekly/commands/trend.ts")],
+  ["objects", () => import("../features/objects/commands/objects.ts")],
+  ["export", () => import("../features/maps/commands/export.ts")],
+  ["detect", () => import("../features/change/commands/detect.ts")],
+  ["segment", () => import("../features/objects/commands/segment.ts")],
+  ["subscribe", () => import("../features/notify/commands/subscribe.ts")],
+  ["subscriptions", () => import("../features/notify/commands/subscriptions.ts")],
+  ["unsubscribe", () => import("../features/notify/commands/unsubscribe.ts")],
+  ["deliveries", () => import("../features/notify/commands/deliveries.ts")],
+  ["train", () => import("../features/learn/commands/train.ts")],
+  ["classify", () => import("../features/learn/commands/classify.ts")],
+  ["sql", () => import("../features/query/commands/sql.ts")],
+  ["status", () => import("../features/status/commands/status.ts")],
+  ["list", () => import("../features/status/commands/list.ts")],
+  ["set", () => import("../features/setup/commands/set.ts")],
+  ["retry", () => import("../features/upkeep/commands/retry.ts")],
+  ["remove", () => import("../features/setup/commands/remove.ts")],
+  ["backup", () => import("../features/upkeep/commands/backup.ts")],
+  ["restore", () => import("../features/upkeep/commands/restore.ts")],
+  ["collect", () => import("../features/upkeep/commands/collect.ts")],
 ]);
 
 export const JSON_LOG = process.env.LEAFWATCH_LOG === "json";

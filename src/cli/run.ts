@@ -1,17 +1,17 @@
 import type { Command } from "commander";
-import { kafkaSettings } from "../bus/kafka-settings.ts";
-import { UsageError } from "../core/fault.ts";
-import { readBacklog, type StageName } from "../db/jobs.ts";
-import { listSources } from "../db/sources.ts";
-import { countGranules, readClock } from "../db/status.ts";
-import { createLog } from "../log.ts";
-import { catchUp } from "../operations/catch-up.ts";
-import { rolesNamed, type Service, startService } from "../service.ts";
-import { interruption, untilAborted } from "./interrupt.ts";
-import { addServerOptions, commaList, examples, wholeNumberBetween } from "./options.ts";
-import { describeCounts, followProgress } from "./progress.ts";
-import { settingsOf } from "./session.ts";
-import { writeLog } from "./terminal.ts";
+import { UsageError } from "../core/errors.ts";
+import { countGranules, readClock } from "../features/ingest/sql/granule-counts.ts";
+import { listSources } from "../features/ingest/sql/sources.ts";
+import { describeCounts, followProgress } from "../features/status/commands/progress.ts";
+import { kafkaSettings } from "../platform/bus/kafka-settings.ts";
+import { readBacklog, type StageName } from "../platform/jobs/queue.ts";
+import { createLog } from "../platform/log.ts";
+import { interruption, untilAborted } from "../platform/terminal/interrupt.ts";
+import { addServerOptions, commaList, examples, wholeNumberBetween } from "../platform/terminal/options.ts";
+import { writeLog } from "../platform/terminal/output.ts";
+import { settingsOf } from "../platform/terminal/session.ts";
+import { catchUp } from "../service/catch-up.ts";
+import { rolesNamed, type Service, startService } from "../service/service.ts";
 
 interface RunOptions {
   once?: boolean;
@@ -41,7 +41,7 @@ async function runOnce(service: Service, stages: StageName[], signal: AbortSigna
   const counts = await countGranules(database, { since });
   const stuck = (await readBacklog(database)).filter((backlog) => backlog.stuck > 0 && backlog.stage !== "poll");
   // Not loaded at the start, where it would hold up the database.
-  const { deliveryFaults } = await import("../operations/subscriptions.ts");
+  const { deliveryFaults } = await import("../features/notify/operations/subscriptions.ts");
   const faults = [
     ...sources.flatMap((source) => (stages.includes("poll") && source.pollError) || []),
     ...stuck.map(({ stage, error }) => `The ${stage} stage has work left for the next run: ${error}`),

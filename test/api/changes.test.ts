@@ -4,12 +4,12 @@ import type { AddressInfo } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
-import * as regions from "../../src/api/schemas/regions.ts";
-import { RegionEvent } from "../../src/api/schemas/server.ts";
-import { RegionStatus } from "../../src/api/schemas/status.ts";
-import * as subscriptions from "../../src/api/schemas/subscriptions.ts";
-import { WeekPage } from "../../src/api/schemas/weekly.ts";
-import { insertRows } from "../../src/db/sql.ts";
+import { RegionEvent } from "../../src/api/schemas.ts";
+import * as subscriptions from "../../src/features/notify/schemas.ts";
+import * as regions from "../../src/features/regions/schemas.ts";
+import { RegionStatus } from "../../src/features/status/schemas.ts";
+import { WeekPage } from "../../src/features/weekly/schemas.ts";
+import { insertRows } from "../../src/platform/postgres/sql.ts";
 import { openServer, type TestServer } from "../support/api.ts";
 import { ringRound, writeChequered } from "../support/chequered.ts";
 

@@ -2,12 +2,12 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
-import { readPolicy } from "../../src/api/policy.ts";
-import { Landing } from "../../src/api/schemas/ogc.ts";
-import { SourcePresetPage } from "../../src/api/schemas/regions.ts";
-import { Health, Session, Settings } from "../../src/api/schemas/server.ts";
-import { allowedSource } from "../../src/api/source-policy.ts";
-import { roleOf, sessionCookie } from "../../src/api/tokens.ts";
+import { Health, Session, Settings } from "../../src/api/schemas.ts";
+import { allowedSource } from "../../src/features/ingest/routes/source-policy.ts";
+import { Landing } from "../../src/features/ogc/schemas.ts";
+import { SourcePresetPage } from "../../src/features/regions/schemas.ts";
+import { readPolicy } from "../../src/platform/http/policy.ts";
+import { roleOf, sessionCookie } from "../../src/platform/http/tokens.ts";
 import { clientOf, openServer, type TestServer } from "../support/api.ts";
 
 const WRITE = "a-token-that-may-write";

@@ -3,7 +3,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import type { Page } from "playwright-core";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { writeScene } from "../../src/simulation/scene.ts";
+import { writeScene } from "../../src/features/demo/simulation/scene.ts";
 import { expectAccessible } from "../support/browser.ts";
 import { greenPixelsIn, HOSTILE, openSite, planValley, type Site } from "./valley.ts";
 

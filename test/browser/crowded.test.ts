@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test } from "vitest";
 import type { Shape } from "../../src/core/geo/geometry.ts";
-import { saveAlerts } from "../../src/db/alert-writes.ts";
-import { locator } from "../../src/simulation/region.ts";
-import { writeScene } from "../../src/simulation/scene.ts";
+import { saveAlerts } from "../../src/features/alerts/sql/alert-writes.ts";
+import { locator } from "../../src/features/demo/simulation/region.ts";
+import { writeScene } from "../../src/features/demo/simulation/scene.ts";
 import { factsWith } from "../support/subscribers.ts";
 import { greenPixelsIn, openSite, planValley, section } from "./valley.ts";
 

@@ -1,6 +1,6 @@
 import type { Page } from "playwright-core";
 import { beforeAll, expect, test } from "vitest";
-import { queryObjects } from "../../src/db/objects-reads.ts";
+import { queryObjects } from "../../src/features/objects/sql/objects.ts";
 import { expectAccessible } from "../support/browser.ts";
 import { greenPixelsIn, HOSTILE, openSite, planValley, queryOf, type Site, section } from "./valley.ts";
 

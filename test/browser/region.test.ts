@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { parse } from "csv-parse/sync";
 import type { Page } from "playwright-core";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { writeScene } from "../../src/simulation/scene.ts";
+import { writeScene } from "../../src/features/demo/simulation/scene.ts";
 import { expectAccessible } from "../support/browser.ts";
 import { greenPixelsIn, HOSTILE, openSite, planValley, queryOf, type Site, section } from "./valley.ts";
 

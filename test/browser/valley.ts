@@ -1,7 +1,7 @@
 import type { Page } from "playwright-core";
 import { addDays } from "../../src/core/week.ts";
-import type { ServicePlan } from "../../src/service.ts";
-import { planSimulation, REVISIT_DAYS } from "../../src/simulation/plan.ts";
+import { planSimulation, REVISIT_DAYS } from "../../src/features/demo/simulation/plan.ts";
+import type { ServicePlan } from "../../src/service/service.ts";
 import { launchBrowser, openPage } from "../support/browser.ts";
 import { openLeafwatch } from "../support/leafwatch.ts";
 

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { addDays } from "../../src/core/week.ts";
-import { sceneName } from "../../src/simulation/scene.ts";
+import { sceneName } from "../../src/features/demo/simulation/scene.ts";
 import { writeArchive } from "../support/archive.ts";
 
 /** The archive is known up to here at the start, and its last summer is shown falsely. */

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { pathToFileURL } from "node:url";
 import { onTestFinished } from "vitest";
-import { packagePath } from "../../src/package-root.ts";
+import { packagePath } from "../../src/io/package-root.ts";
 
 export const WORKERS = ["worker1", "worker2", "worker3"];
 export const MEMBERS = [...WORKERS, "poller", "notifier"];

@@ -1,8 +1,8 @@
 import { mkdirSync } from "node:fs";
 import pg from "pg";
-import { clusterOf, DATABASE, homeOf, SUPERUSER } from "../../src/db/embedded/layout.ts";
-import { readPidFile } from "../../src/db/embedded/pid-file.ts";
-import { startServer } from "../../src/db/embedded/server.ts";
+import { clusterOf, DATABASE, homeOf, SUPERUSER } from "../../src/platform/postgres/embedded/layout.ts";
+import { readPidFile } from "../../src/platform/postgres/embedded/pid-file.ts";
+import { startServer } from "../../src/platform/postgres/embedded/server.ts";
 
 /** A Postgres of the test's own, with no keeper to revive it. */
 export async function startPostgres(folder: string) {

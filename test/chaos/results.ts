@@ -1,8 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Boundary } from "../../src/core/geo/geometry.ts";
-import { openDatabase } from "../../src/db/database.ts";
-import { readSettings } from "../../src/settings.ts";
+import { openDatabase } from "../../src/platform/postgres/database.ts";
+import { readSettings } from "../../src/platform/settings.ts";
 import { commandWith } from "../support/command.ts";
 import { scratchFolder } from "../support/scratch.ts";
 

@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { expect, onTestFinished, test } from "vitest";
-import { withConnection } from "../../src/db/database.ts";
-import { emptyPlace } from "../backup/contents.ts";
+import { withConnection } from "../../src/platform/postgres/database.ts";
+import { emptyPlace } from "../features/upkeep/contents.ts";
 import { commandWith } from "../support/command.ts";
 import { FLAT_BOX, writeFlatScene } from "../support/scenes.ts";
 import { scratchFolder } from "../support/scratch.ts";

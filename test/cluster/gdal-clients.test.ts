@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { locator } from "../../src/simulation/region.ts";
+import { locator } from "../../src/features/demo/simulation/region.ts";
 import { openServer, type TestServer } from "../support/api.ts";
 import { writeArchive } from "../support/archive.ts";
 import { addChequered, CHEQUERED_GRID, squareOfColour } from "../support/chequered.ts";

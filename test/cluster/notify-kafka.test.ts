@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import type { EachMessagePayload } from "kafkajs";
 import { expect, inject, onTestFinished, test } from "vitest";
-import { kafkaSettings } from "../../src/bus/kafka-settings.ts";
-import { listDeliveries } from "../../src/operations/deliveries.ts";
-import { createSubscription, sendTestMessage } from "../../src/operations/subscriptions.ts";
+import { listDeliveries } from "../../src/features/notify/operations/deliveries.ts";
+import { createSubscription, sendTestMessage } from "../../src/features/notify/operations/subscriptions.ts";
+import { kafkaSettings } from "../../src/platform/bus/kafka-settings.ts";
 import { eventually, testBuses } from "../support/kafka-bus.ts";
 import { scratchLeafwatch } from "../support/leafwatch.ts";
 import { regionOfAlerts } from "../support/subscribers.ts";

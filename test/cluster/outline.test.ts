@@ -4,8 +4,8 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { toLonLat, traceOutline } from "../../src/core/geo/outline.ts";
-import { degreeGrid, gridOf, modisTile, utm } from "../geo/lattices.ts";
-import { masks } from "../geo/masks.ts";
+import { degreeGrid, gridOf, modisTile, utm } from "../core/geo/lattices.ts";
+import { masks } from "../core/geo/masks.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
 test.each([

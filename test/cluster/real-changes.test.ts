@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect } from "vitest";
-import { readBoundary } from "../../src/boundary/read.ts";
 import { containsPoint } from "../../src/core/geo/shape.ts";
+import { readBoundary } from "../../src/io/boundary/read.ts";
 import { scratchLeafwatch } from "../support/leafwatch.ts";
 import { sharedPath, testOnSharedData } from "../support/shared.ts";
 

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { openS3Store } from "../../src/store/s3.ts";
+import { openS3Store } from "../../src/platform/store/s3.ts";
 import { startS3 } from "../support/s3.ts";
 import { keysIn, testStoreContract } from "../support/store-contract.ts";
 

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
-import { filesIn } from "../pipeline/remote.ts";
+import { filesIn } from "../features/ingest/remote.ts";
 import { commandWith } from "../support/command.ts";
 import { scratchDatabase } from "../support/database.ts";
 import { startS3 } from "../support/s3.ts";

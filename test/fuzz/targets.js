@@ -4,7 +4,7 @@ import { unzipSync, zipSync } from "fflate";
 
 const built = (path) => import(new URL(`../../dist/src/${path}.js`, import.meta.url).href);
 const fixture = (path) => readFileSync(new URL(`../${path}`, import.meta.url));
-const { InputError } = await built("core/fault");
+const { InputError } = await built("core/errors");
 
 const NO_DATA = -32_768;
 const TILE = Int16Array.from({ length: 400 }, (_, at) => (at % 23 < 5 ? NO_DATA : 17 * at));
@@ -16,7 +16,7 @@ async function storedForm(module, write, read) {
 }
 
 async function boundaries(samples, wrap = (bytes) => bytes) {
-  const { parseBoundary } = await built("boundary/read");
+  const { parseBoundary } = await built("io/boundary/read");
   return { samples, parse: (bytes, sample) => parseBoundary("farm.x", wrap(bytes, sample)), refusal: InputError };
 }
 
@@ -34,15 +34,15 @@ export const TARGETS = {
   },
 
   async TIFFs() {
-    const [{ rasterOf }, { memoryBytes }] = [await built("imagery/raster"), await built("imagery/byte-source")];
-    const files = readdirSync(new URL("../imagery/fixtures", import.meta.url)).sort();
+    const [{ rasterOf }, { memoryBytes }] = [await built("io/imagery/raster"), await built("io/imagery/byte-source")];
+    const files = readdirSync(new URL("../io/imagery/fixtures", import.meta.url)).sort();
     async function parse(bytes) {
       const raster = await rasterOf(memoryBytes("band.tif", bytes));
       await raster.readWindow(0, { column: 0, row: 0, width: 21, height: 18 });
       await raster.mask();
     }
     const samples = files.filter((name) => /^(?!crs|warp).*\.tif$/.test(name));
-    return { samples: samples.map((name) => fixture(`imagery/fixtures/${name}`)), parse, refusal: InputError };
+    return { samples: samples.map((name) => fixture(`io/imagery/fixtures/${name}`)), parse, refusal: InputError };
   },
 
   tiles: () =>
@@ -71,7 +71,7 @@ export const TARGETS = {
     const event = { pixel: 700, loss: 1, ...days, recovered: 1, before: 8000, after: 3000, steadiness: 90 };
     const ledger = { settledBefore: 2700, events: [event, event], calendar: new Map([[2714, [19_000, 19_002]]]) };
     return storedForm(
-      "core/change/patch/ledger",
+      "core/alerts/patch/ledger",
       (codec) => codec.encodeLedger(ledger),
       (codec, bytes) => codec.decodeLedger(bytes),
     );
@@ -80,7 +80,7 @@ export const TARGETS = {
   cells() {
     const cells = Array.from({ length: 60 }, (_, at) => ({ pixel: at + 250 * (at >> 3), started: 19_000 + (at >> 4) }));
     return storedForm(
-      "core/change/patch/cells",
+      "core/alerts/patch/cells",
       (codec) => codec.encodeCells(cells),
       (codec, bytes) => codec.decodeCells(bytes),
     );
@@ -88,7 +88,7 @@ export const TARGETS = {
 
   /** A record has a checksum, so unlike the forms inside it, it must never be misread. */
   async packs() {
-    const { PackWriter, readSlice } = await built("store/pack");
+    const { PackWriter, readSlice } = await built("platform/store/pack");
     const payload = Buffer.from(TILE.buffer, 0, 40);
     const samples = [];
     const writer = new PackWriter({ put: async (_, chunks) => samples.push(Buffer.concat(chunks)) }, "");
@@ -108,24 +108,24 @@ export const TARGETS = {
 
   "boundaries as text": () =>
     boundaries([
-      fixture("boundary/fixtures/farm.geojson"),
-      fixture("boundary/fixtures/farm.kml"),
+      fixture("io/boundary/fixtures/farm.geojson"),
+      fixture("io/boundary/fixtures/farm.kml"),
       Buffer.from("SRID=4326;MULTISURFACE(((0 0,1 0,1 1)),CURVEPOLYGON(CIRCULARSTRING(0 0,1 1,2 0)))"),
     ]),
 
-  "zip archives": () => boundaries([fixture("boundary/fixtures/farm-osgb.zip")]),
+  "zip archives": () => boundaries([fixture("io/boundary/fixtures/farm-osgb.zip")]),
 
   shapefiles() {
-    const parts = unzipSync(fixture("boundary/fixtures/farm-osgb.zip"));
+    const parts = unzipSync(fixture("io/boundary/fixtures/farm-osgb.zip"));
     const names = ["shp", "shx", "dbf", "prj"].map((ending) => `farm.${ending}`);
     const samples = names.map((name) => parts[name]);
     return boundaries(samples, (bytes, sample) => zipSync({ ...parts, [names[sample]]: bytes }, { level: 0 }));
   },
 
-  GeoPackages: () => boundaries([unzipSync(fixture("boundary/fixtures/farm-gpkg.zip"))["farm.gpkg"]]),
+  GeoPackages: () => boundaries([unzipSync(fixture("io/boundary/fixtures/farm-gpkg.zip"))["farm.gpkg"]]),
 
   async tables() {
-    const { parseTable } = await built("table/read");
+    const { parseTable } = await built("io/table/read");
     const texts = [
       'id,date,ndvi\r\n"North, ""upper""",2024-01-05,0.81\r\nb,2024-01-21,\r\nb,2024-02-06,-1.2e-1\r\n',
       "\ufeffsep=;\nid;Datum;NDVI\nä;05.01.2024;0,81\nä;21.01.2024;0,7\n",

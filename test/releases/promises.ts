@@ -1,10 +1,10 @@
 /** What a release promises to programs, as lines of text. A later release may add lines, and must keep them all. */
 import { readFileSync } from "node:fs";
 import { buildProgram } from "../../src/cli/program.ts";
-import { findInstallation } from "../../src/db/embedded/installation.ts";
-import type { Sql } from "../../src/db/sql.ts";
 import * as library from "../../src/index.ts";
-import { packagePath } from "../../src/package-root.ts";
+import { packagePath } from "../../src/io/package-root.ts";
+import { findInstallation } from "../../src/platform/postgres/embedded/installation.ts";
+import type { Sql } from "../../src/platform/postgres/sql.ts";
 
 async function commandNames() {
   return (await buildProgram([])).commands.flatMap((command) => [

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
-import { learnSimulatedCover } from "../../src/operations/land-cover-demo.ts";
+import { learnSimulatedCover } from "../../src/features/demo/operations/land-cover.ts";
 import { openServer } from "../support/api.ts";
 import { writeArchive } from "../support/archive.ts";
 import { webhookReceiver } from "../support/subscribers.ts";

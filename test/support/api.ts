@@ -2,8 +2,8 @@ import { request } from "node:http";
 import { decode } from "fast-png";
 import { expect } from "vitest";
 import type { z } from "zod";
-import type { ServerSettings } from "../../src/api/http.ts";
-import { Problem } from "../../src/api/schemas/common.ts";
+import { Problem } from "../../src/platform/http/schemas.ts";
+import type { ServerSettings } from "../../src/platform/http/server.ts";
 import { openLeafwatch, type Preparation } from "./leafwatch.ts";
 
 interface Ask {

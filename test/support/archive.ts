@@ -1,9 +1,9 @@
 import { linkSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
-import type { AlertRow } from "../../src/db/alert-reads.ts";
-import { planSimulation, type SimulationOptions } from "../../src/simulation/plan.ts";
-import { writeScene } from "../../src/simulation/scene.ts";
+import type { AlertRow } from "../../src/features/alerts/sql/alerts.ts";
+import { planSimulation, type SimulationOptions } from "../../src/features/demo/simulation/plan.ts";
+import { writeScene } from "../../src/features/demo/simulation/scene.ts";
 
 /** A small simulated archive across a tile border, written once and linked into folders as its scenes "arrive". */
 export async function writeArchive(options: Partial<SimulationOptions> = {}) {

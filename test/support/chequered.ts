@@ -1,4 +1,4 @@
-import { locator, simulatedGrid } from "../../src/simulation/region.ts";
+import { locator, simulatedGrid } from "../../src/features/demo/simulation/region.ts";
 import type { TestServer } from "./api.ts";
 import { QA, writeFlatScene } from "./scenes.ts";
 

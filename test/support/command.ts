@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { parse } from "csv-parse/sync";
 import { onTestFinished } from "vitest";
-import { packagePath } from "../../src/package-root.ts";
+import { packagePath } from "../../src/io/package-root.ts";
 
 const OWN_SETTINGS = /^(LEAFWATCH_|KAFKA_|DATABASE_URL$)/;
 

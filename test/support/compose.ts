@@ -7,7 +7,7 @@ import { randomBytes } from "node:crypto";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { expect, onTestFinished } from "vitest";
-import { packagePath } from "../../src/package-root.ts";
+import { packagePath } from "../../src/io/package-root.ts";
 import { commandWith } from "./command.ts";
 import { mapStrings, readServices } from "./compose-file.ts";
 import { startKafka } from "./kafka.ts";

@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import pg from "pg";
 import { onTestFinished } from "vitest";
-import { leaseEmbeddedPostgres } from "../../src/db/embedded/lease.ts";
-import { packagePath } from "../../src/package-root.ts";
+import { packagePath } from "../../src/io/package-root.ts";
+import { leaseEmbeddedPostgres } from "../../src/platform/postgres/embedded/lease.ts";
 
 /** A new, empty database on a real Postgres that the test files share. */
 export async function createDatabase() {

@@ -2,9 +2,9 @@ import { randomUUID } from "node:crypto";
 import kafkajs from "kafkajs";
 import { pino } from "pino";
 import { inject, onTestFinished, vi } from "vitest";
-import type { Bus, Subscription } from "../../src/bus/bus.ts";
-import { connectKafka } from "../../src/bus/kafka.ts";
-import { type KafkaSettings, kafkaSettings } from "../../src/bus/kafka-settings.ts";
+import type { Bus, Subscription } from "../../src/platform/bus/bus.ts";
+import { connectKafka } from "../../src/platform/bus/kafka.ts";
+import { type KafkaSettings, kafkaSettings } from "../../src/platform/bus/kafka-settings.ts";
 
 export const eventually = (check: () => unknown) => vi.waitFor(check, { timeout: 60_000, interval: 20 });
 

@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { packagePath } from "../../src/package-root.ts";
+import { packagePath } from "../../src/io/package-root.ts";
 
 /** A Python that has these packages. pip fetches them into `.cache/NAME` the first time. */
 export async function pythonWith(name: string, packages: string[]) {

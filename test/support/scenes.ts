@@ -1,7 +1,7 @@
 import type { Grid } from "../../src/core/geo/grid.ts";
-import { simulatedGrid } from "../../src/simulation/region.ts";
-import { writeLandsatFiles } from "../../src/simulation/scene.ts";
-import { QA } from "../../src/simulation/sensor.ts";
+import { simulatedGrid } from "../../src/features/demo/simulation/region.ts";
+import { writeLandsatFiles } from "../../src/features/demo/simulation/scene.ts";
+import { QA } from "../../src/features/demo/simulation/sensor.ts";
 
 export { QA };
 

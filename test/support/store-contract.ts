@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import type { TileStore } from "../../src/store/store.ts";
+import type { TileStore } from "../../src/platform/store/store.ts";
 
 export async function keysIn(store: TileStore, prefix: string) {
   const keys: string[] = [];

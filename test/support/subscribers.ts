@@ -6,10 +6,15 @@ import { type ParsedMail, simpleParser } from "mailparser";
 import { SMTPServer } from "smtp-server";
 import { onTestFinished } from "vitest";
 import { addDays, today } from "../../src/core/week.ts";
-import { type AlertUpdate, type Retraction, retractAlerts, saveAlerts } from "../../src/db/alert-writes.ts";
-import { queueJobs } from "../../src/db/jobs.ts";
-import { insertRegion, updateRegion } from "../../src/db/regions.ts";
-import type { Database } from "../../src/db/sql.ts";
+import {
+  type AlertUpdate,
+  type Retraction,
+  retractAlerts,
+  saveAlerts,
+} from "../../src/features/alerts/sql/alert-writes.ts";
+import { insertRegion, updateRegion } from "../../src/features/regions/sql/regions.ts";
+import { queueJobs } from "../../src/platform/jobs/queue.ts";
+import type { Database } from "../../src/platform/postgres/sql.ts";
 
 export const daysAgo = (days: number) => addDays(today(), -days);
 

@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { seededRandom } from "../../src/core/random.ts";
-import { encodePng } from "../../src/imagery/write/png.ts";
+import { encodePng } from "../../src/io/imagery/write/png.ts";
 
 export const SIDE = 64;
 

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Settings } from "../../../src/api/schemas/server.ts";
+import type { Settings } from "../../../src/api/schemas.ts";
 import { connection } from "../data/live.ts";
 import { Icon } from "../parts/icon.tsx";
 import { Badge } from "../parts/marks.tsx";

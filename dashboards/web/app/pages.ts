@@ -1,6 +1,6 @@
 /** Every page of the dashboard. One with a `tab` gets a link in the navigation. */
 import type { FunctionComponent } from "preact";
-import type { Region } from "../../../src/api/schemas/regions.ts";
+import type { Region } from "../../../src/features/regions/schemas.ts";
 import { AddRegionPage } from "../pages/add/page.tsx";
 import { AlertPage } from "../pages/alert/page.tsx";
 import { AllAlertsPage, RegionAlertsPage } from "../pages/alerts/page.tsx";

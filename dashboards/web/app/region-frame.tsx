@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Region } from "../../../src/api/schemas/regions.ts";
+import type { Region } from "../../../src/features/regions/schemas.ts";
 import { api } from "../data/request.ts";
 import { ANY_CHANGE, type Resource, useResource } from "../data/resource.ts";
 import { SimulatedNotice } from "../parts/marks.tsx";

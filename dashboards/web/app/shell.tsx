@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
 import { useEffect, useErrorBoundary, useMemo } from "preact/hooks";
-import { MOST_ITEMS } from "../../../src/api/limits.ts";
-import type { RegionPage } from "../../../src/api/schemas/regions.ts";
-import type { Session, Settings } from "../../../src/api/schemas/server.ts";
+import type { Session, Settings } from "../../../src/api/schemas.ts";
+import type { RegionPage } from "../../../src/features/regions/schemas.ts";
+import { MOST_ITEMS } from "../../../src/platform/http/limits.ts";
 import { connection, listen } from "../data/live.ts";
 import { api, signedOut } from "../data/request.ts";
 import { ANY_CHANGE, useResource } from "../data/resource.ts";

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { Alert, AlertPage } from "../../../src/api/schemas/alerts.ts";
+import type { Alert, AlertPage } from "../../../src/features/alerts/schemas.ts";
 import { api } from "../data/request.ts";
 import { useResource } from "../data/resource.ts";
 import { AlertEntries } from "../parts/alert-entry.tsx";

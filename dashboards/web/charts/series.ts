@@ -1,6 +1,6 @@
-import type { AreaWeek, Week as WeekRecord } from "../../../src/api/schemas/weekly.ts";
 import { type Week, weekOf } from "../../../src/core/week.ts";
 import { FLAG_ANOMALY, FLAG_SCORE } from "../../../src/core/weekly/condition.ts";
+import type { AreaWeek, Week as WeekRecord } from "../../../src/features/weekly/schemas.ts";
 import { type Condition, conditionOf } from "../words/condition.ts";
 
 /** One week of a region, a zone, a patch or a pixel, as the charts and the slider need it. */

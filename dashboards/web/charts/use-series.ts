@@ -1,6 +1,6 @@
 import { useMemo } from "preact/hooks";
-import { MOST_ITEMS } from "../../../src/api/limits.ts";
-import type { AreaWeekPage, WeekPage } from "../../../src/api/schemas/weekly.ts";
+import type { AreaWeekPage, WeekPage } from "../../../src/features/weekly/schemas.ts";
+import { MOST_ITEMS } from "../../../src/platform/http/limits.ts";
 import type { Query } from "../app/location.ts";
 import { api } from "../data/request.ts";
 import { type Resource, useResource } from "../data/resource.ts";

@@ -1,5 +1,5 @@
-import type { ClassNames } from "../../../src/api/schemas/objects.ts";
 import { UNKNOWN_COVER } from "../../../src/core/objects/earlier-cover.ts";
+import type { ClassNames } from "../../../src/features/objects/schemas.ts";
 import { api } from "./request.ts";
 import { useResource } from "./resource.ts";
 

@@ -1,4 +1,4 @@
-import type { Problem } from "../../../src/api/schemas/common.ts";
+import type { Problem } from "../../../src/platform/http/schemas.ts";
 import { cell } from "../app/cell.ts";
 import { type Query, withQuery } from "../app/location.ts";
 

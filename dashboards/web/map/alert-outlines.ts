@@ -1,7 +1,7 @@
 import Feature from "ol/Feature.js";
 import VectorLayer from "ol/layer/Vector.js";
 import VectorSource from "ol/source/Vector.js";
-import type { AlertFeature } from "../../../src/api/schemas/alerts.ts";
+import type { AlertFeature } from "../../../src/features/alerts/schemas.ts";
 import { GRAVE_SEVERITY } from "../words/alert.ts";
 import { haloed } from "./borders.ts";
 import { projected } from "./geometry.ts";

@@ -1,7 +1,7 @@
 import type { Extent } from "ol/extent.js";
 import MultiPolygon from "ol/geom/MultiPolygon.js";
 import { fromLonLat } from "ol/proj.js";
-import type { Bounds, Outline } from "../../../src/api/schemas/common.ts";
+import type { Bounds, Outline } from "../../../src/platform/http/schemas.ts";
 
 export type Position = [longitude: number, latitude: number];
 

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { MapKind, TileJson } from "../../../src/api/schemas/maps.ts";
+import type { MapKind, TileJson } from "../../../src/features/maps/schemas.ts";
 import { Key } from "../charts/key.tsx";
 import { date } from "../words/format.ts";
 

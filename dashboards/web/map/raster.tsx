@@ -3,7 +3,7 @@ import TileLayer from "ol/layer/Tile.js";
 import XYZ from "ol/source/XYZ.js";
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import type { MapKind, TileJson } from "../../../src/api/schemas/maps.ts";
+import type { MapKind, TileJson } from "../../../src/features/maps/schemas.ts";
 import { type Query, regionPath } from "../app/location.ts";
 import { api, pathOf } from "../data/request.ts";
 import { useResource } from "../data/resource.ts";

@@ -9,7 +9,7 @@ import { fromLonLat } from "ol/proj.js";
 import VectorSource from "ol/source/Vector.js";
 import { Circle, Fill, Stroke, Style, Text } from "ol/style.js";
 import { useEffect } from "preact/hooks";
-import type { Outline } from "../../../src/api/schemas/common.ts";
+import type { Outline } from "../../../src/platform/http/schemas.ts";
 import { colour, fontFamily } from "../app/theme.ts";
 import { outlineLayer } from "./borders.ts";
 import type { Position } from "./geometry.ts";

@@ -12,7 +12,7 @@ import XYZ from "ol/source/XYZ.js";
 import View from "ol/View.js";
 import { type ComponentChildren, createContext, type VNode } from "preact";
 import { useContext, useEffect, useId, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
-import type { Bounds } from "../../../src/api/schemas/common.ts";
+import type { Bounds } from "../../../src/platform/http/schemas.ts";
 import { useCell } from "../app/cell.ts";
 import { useSite } from "../app/site.ts";
 import { theme } from "../app/theme.ts";

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Alert } from "../../../src/api/schemas/alerts.ts";
+import type { Alert } from "../../../src/features/alerts/schemas.ts";
 import { alertPath } from "../app/location.ts";
 import { useIsSimulated } from "../app/site.ts";
 import { alertTitle, GRAVE_SEVERITY, STATUS_WORDS } from "../words/alert.ts";

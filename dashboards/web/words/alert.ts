@@ -1,4 +1,4 @@
-import type { Alert } from "../../../src/api/schemas/alerts.ts";
+import type { Alert } from "../../../src/features/alerts/schemas.ts";
 import type { Tone } from "../parts/marks.tsx";
 import { hectares } from "./format.ts";
 

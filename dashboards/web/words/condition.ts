@@ -1,6 +1,7 @@
 /** How a week stands against normal. Not knowing has its own words, and is never "normal". */
-import type { AreaWeek, Week } from "../../../src/api/schemas/weekly.ts";
+
 import { LEAST_SHARE_SEEN } from "../../../src/core/weekly/condition.ts";
+import type { AreaWeek, Week } from "../../../src/features/weekly/schemas.ts";
 import type { IconName } from "../parts/icon.tsx";
 import type { Tone } from "../parts/marks.tsx";
 

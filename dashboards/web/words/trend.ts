@@ -1,4 +1,4 @@
-import type { Trend } from "../../../src/api/schemas/weekly.ts";
+import type { Trend } from "../../../src/features/weekly/schemas.ts";
 import { plural, signed } from "./format.ts";
 import type { Verdict } from "./verdict.ts";
 

@@ -1,7 +1,8 @@
 /** Whether a region is all right, in a sentence. */
-import type { RegionSummary } from "../../../src/api/schemas/regions.ts";
-import type { Week } from "../../../src/api/schemas/weekly.ts";
+
 import { dayNumber, weekOf } from "../../../src/core/week.ts";
+import type { RegionSummary } from "../../../src/features/regions/schemas.ts";
+import type { Week } from "../../../src/features/weekly/schemas.ts";
 import type { IconName } from "../parts/icon.tsx";
 import type { Tone } from "../parts/marks.tsx";
 import { GRAVE_SEVERITY } from "./alert.ts";

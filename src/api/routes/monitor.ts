@@ -1,9 +1,9 @@
 /** The same two routes, under the same rules for tokens, on the server's port and on a worker's. */
 import { z } from "zod";
-import type { Monitor } from "../../metrics/monitor.ts";
-import type { Api } from "../api.ts";
-import { answers, JSON_TYPE, responseOf } from "../openapi.ts";
-import { Health } from "../schemas/server.ts";
+import type { Api } from "../../platform/http/api.ts";
+import { answers, JSON_TYPE, responseOf } from "../../platform/http/openapi.ts";
+import type { Monitor } from "../../platform/metrics/monitor.ts";
+import { Health } from "../schemas.ts";
 
 const tags = ["server"];
 

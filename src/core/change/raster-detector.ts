@@ -1,4 +1,4 @@
-import { InputError } from "../fault.ts";
+import { InputError } from "../errors.ts";
 import { NDVI_SCALE, NO_DATA } from "../raster/ndvi.ts";
 import type { Week } from "../week.ts";
 import {

@@ -1,4 +1,4 @@
-import { InputError } from "../fault.ts";
+import { InputError } from "../errors.ts";
 import { NDVI_SCALE } from "../raster/ndvi.ts";
 import { type Day, type Week, weekOf } from "../week.ts";
 import {

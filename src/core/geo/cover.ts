@@ -1,4 +1,4 @@
-import { InputError } from "../fault.ts";
+import { InputError } from "../errors.ts";
 import type { Runs } from "../raster/runs.ts";
 import type { Boundary, Position, Shape } from "./geometry.ts";
 import { cropGrid, type Grid, TILE_SIZE, type Tile, tileAt, type Window } from "./grid.ts";

@@ -1,4 +1,4 @@
-import { InputError, messageOf } from "../fault.ts";
+import { InputError, messageOf } from "../errors.ts";
 import { clamp } from "../rounding.ts";
 import type { Position } from "./geometry.ts";
 import type { Crs } from "./grid.ts";

@@ -1,4 +1,4 @@
-import { InputError } from "../fault.ts";
+import { InputError } from "../errors.ts";
 import type { Position, Shape } from "./geometry.ts";
 import { countCrossings, edgesAcross, type Lines, scanEdges } from "./scanline.ts";
 

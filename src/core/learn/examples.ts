@@ -1,4 +1,4 @@
-import { InputError } from "../fault.ts";
+import { InputError } from "../errors.ts";
 
 /** A matrix by columns: `values[column][row]`. NaN stands for a missing value. */
 export interface Features {

@@ -1,5 +1,5 @@
 /** Classification trees (Breiman and others, 1984) and random forests (Breiman, 2001). */
-import { InputError } from "../fault.ts";
+import { InputError } from "../errors.ts";
 import { type Random, randomBelow, seededRandom, shuffle } from "../random.ts";
 import { bestSplit, type Ranked, type Scratch, type Split, sumOfSquares, thresholdBetween } from "./split.ts";
 

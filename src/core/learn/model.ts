@@ -1,6 +1,6 @@
 /** A model as plain JSON, and the checks that it passes on the way in. */
 import { z } from "zod";
-import { InputError } from "../fault.ts";
+import { InputError } from "../errors.ts";
 import { type CartNode, MOST_DEPTH } from "./cart.ts";
 import { CHIP_SIDES, COLOUR_FIGURES, COMPONENTS, DESCRIPTOR_BYTES } from "./chip.ts";
 import { MOST_CLASSES } from "./examples.ts";

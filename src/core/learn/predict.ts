@@ -1,4 +1,4 @@
-import { InputError } from "../fault.ts";
+import { InputError } from "../errors.ts";
 import { type CartNode, type CartTree, isLeaf } from "./cart.ts";
 import type { Features } from "./examples.ts";
 import type { TreeModel } from "./model.ts";

@@ -1,5 +1,5 @@
 /** The class that changed pixels had before they changed. */
-import type { Cell } from "../change/patch/cells.ts";
+import type { Cell } from "../alerts/patch/cells.ts";
 import { TILE_SIZE } from "../geo/grid.ts";
 import { addCount } from "../groups.ts";
 import type { Runs } from "../raster/runs.ts";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { InputError } from "../fault.ts";
+import { InputError } from "../errors.ts";
 import { compareText } from "./copies.ts";
 import { faultOfPattern, ownNaming } from "./own-naming.ts";
 import { type Encoding, type Product, type QualityRule, type QualityTest, SPECTRAL_ROLES } from "./product.ts";

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { Bounds } from "../../../../src/api/schemas/common.ts";
-import type { BoundaryInput } from "../../../../src/api/schemas/regions.ts";
+import type { BoundaryInput } from "../../../../src/features/regions/schemas.ts";
+import type { Bounds } from "../../../../src/platform/http/schemas.ts";
 import { useSite } from "../../app/site.ts";
 import { Borders } from "../../map/borders.ts";
 import type { Position } from "../../map/geometry.ts";

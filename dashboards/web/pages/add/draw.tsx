@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { Bounds } from "../../../../src/api/schemas/common.ts";
+import type { Bounds } from "../../../../src/platform/http/schemas.ts";
 import { type Position, parsePosition } from "../../map/geometry.ts";
 import { Field } from "../../parts/form.tsx";
 

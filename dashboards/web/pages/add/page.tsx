@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { Added, BoundaryInput, RegionInput } from "../../../../src/api/schemas/regions.ts";
+import type { Added, BoundaryInput, RegionInput } from "../../../../src/features/regions/schemas.ts";
 import { navigate, regionPath } from "../../app/location.ts";
 import { useSite } from "../../app/site.ts";
 import { useAction } from "../../data/action.ts";

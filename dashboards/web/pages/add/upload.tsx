@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { BoundaryInput } from "../../../../src/api/schemas/regions.ts";
+import type { BoundaryInput } from "../../../../src/features/regions/schemas.ts";
 import { useSite } from "../../app/site.ts";
 import { Field, Select } from "../../parts/form.tsx";
 import { Notice } from "../../parts/marks.tsx";

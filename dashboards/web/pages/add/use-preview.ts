@@ -1,5 +1,5 @@
 import { useEffect, useState } from "preact/hooks";
-import type { BoundaryInput, BoundaryPreview } from "../../../../src/api/schemas/regions.ts";
+import type { BoundaryInput, BoundaryPreview } from "../../../../src/features/regions/schemas.ts";
 import { api, send } from "../../data/request.ts";
 
 export interface Preview {

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
-import type { AlertDetail } from "../../../../src/api/schemas/alerts.ts";
 import { weekOf } from "../../../../src/core/week.ts";
+import type { AlertDetail } from "../../../../src/features/alerts/schemas.ts";
 import { regionPath } from "../../app/location.ts";
 import { useSeries } from "../../charts/use-series.ts";
 import { WeeklyChart } from "../../charts/weekly.tsx";

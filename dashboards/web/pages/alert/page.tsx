@@ -1,7 +1,7 @@
 /** One alert, with all its evidence. */
 import type { VNode } from "preact";
-import type { AlertDetail } from "../../../../src/api/schemas/alerts.ts";
 import { formatWeek, weekOf } from "../../../../src/core/week.ts";
+import type { AlertDetail } from "../../../../src/features/alerts/schemas.ts";
 import { alertPath, regionPath, withQuery } from "../../app/location.ts";
 import type { RegionPageProps } from "../../app/pages.ts";
 import { api } from "../../data/request.ts";

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { AlertDetail, AlertImage } from "../../../../src/api/schemas/alerts.ts";
-import type { TileJson } from "../../../../src/api/schemas/maps.ts";
+import type { AlertDetail, AlertImage } from "../../../../src/features/alerts/schemas.ts";
+import type { TileJson } from "../../../../src/features/maps/schemas.ts";
 import { regionPath, setQuery, useQuery, withQuery } from "../../app/location.ts";
 import { api, pathOf } from "../../data/request.ts";
 import { useResource } from "../../data/resource.ts";

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useRef } from "preact/hooks";
-import { LONGEST_TEXT } from "../../../../src/api/limits.ts";
-import type { AlertDetail } from "../../../../src/api/schemas/alerts.ts";
+import type { AlertDetail } from "../../../../src/features/alerts/schemas.ts";
+import { LONGEST_TEXT } from "../../../../src/platform/http/limits.ts";
 import { useSite } from "../../app/site.ts";
 import { useAction } from "../../data/action.ts";
 import { api, send } from "../../data/request.ts";

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { AlertDetail } from "../../../../src/api/schemas/alerts.ts";
+import type { AlertDetail } from "../../../../src/features/alerts/schemas.ts";
 import { STATUS_WORDS } from "../../words/alert.ts";
 import { date, hectares, moment } from "../../words/format.ts";
 

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { AlertPage } from "../../../../src/api/schemas/alerts.ts";
-import type { Region } from "../../../../src/api/schemas/regions.ts";
+import type { AlertPage } from "../../../../src/features/alerts/schemas.ts";
+import type { Region } from "../../../../src/features/regions/schemas.ts";
 import { navigate, useAddress } from "../../app/location.ts";
 import type { RegionPageProps } from "../../app/pages.ts";
 import { useSite } from "../../app/site.ts";

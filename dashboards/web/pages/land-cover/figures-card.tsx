@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { ClassPage } from "../../../../src/api/schemas/objects.ts";
+import type { ClassPage } from "../../../../src/features/objects/schemas.ts";
 import { useResource } from "../../data/resource.ts";
 import { Download } from "../../parts/download.tsx";
 import { Loaded } from "../../parts/states.tsx";

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useCallback, useState } from "preact/hooks";
-import type { ClassPage, LabelPage, ObjectAt, ObjectCollection } from "../../../../src/api/schemas/objects.ts";
 import { formatWeek, weekOf } from "../../../../src/core/week.ts";
+import type { ClassPage, LabelPage, ObjectAt, ObjectCollection } from "../../../../src/features/objects/schemas.ts";
 import { regionPath, setQuery, useQuery } from "../../app/location.ts";
 import { useSite } from "../../app/site.ts";
 import { Key } from "../../charts/key.tsx";

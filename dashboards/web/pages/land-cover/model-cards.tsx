@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { RegionModel } from "../../../../src/api/schemas/objects.ts";
+import type { RegionModel } from "../../../../src/features/objects/schemas.ts";
 import { regionPath } from "../../app/location.ts";
 import { useSite } from "../../app/site.ts";
 import { useAction } from "../../data/action.ts";

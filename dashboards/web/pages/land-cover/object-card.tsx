@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import type { LandObject, ObjectAt, ObjectWeekPage } from "../../../../src/api/schemas/objects.ts";
+import type { LandObject, ObjectAt, ObjectWeekPage } from "../../../../src/features/objects/schemas.ts";
 import { regionPath } from "../../app/location.ts";
 import { useSite } from "../../app/site.ts";
 import { seriesOf } from "../../charts/series.ts";

@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import type { LandCover, ObjectAt } from "../../../../src/api/schemas/objects.ts";
-import type { Region } from "../../../../src/api/schemas/regions.ts";
 import { classColours, cssColour } from "../../../../src/core/raster/palette.ts";
+import type { LandCover, ObjectAt } from "../../../../src/features/objects/schemas.ts";
+import type { Region } from "../../../../src/features/regions/schemas.ts";
 import { regionPath, setQuery, useQuery } from "../../app/location.ts";
 import type { RegionPageProps } from "../../app/pages.ts";
 import { useSite } from "../../app/site.ts";

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useCallback } from "preact/hooks";
-import type { LandObject, ObjectPage } from "../../../../src/api/schemas/objects.ts";
 import { groupBy } from "../../../../src/core/groups.ts";
+import type { LandObject, ObjectPage } from "../../../../src/features/objects/schemas.ts";
 import { setQuery } from "../../app/location.ts";
 import { ChartCanvas, type LineChart } from "../../charts/canvas.tsx";
 import { Key } from "../../charts/key.tsx";

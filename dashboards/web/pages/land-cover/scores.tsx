@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { RegionModel } from "../../../../src/api/schemas/objects.ts";
+import type { RegionModel } from "../../../../src/features/objects/schemas.ts";
 import { Figure, Notice } from "../../parts/marks.tsx";
 import { featureName } from "../../words/feature.ts";
 import { count, decimal, percent } from "../../words/format.ts";

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { LandCover } from "../../../../src/api/schemas/objects.ts";
+import type { LandCover } from "../../../../src/features/objects/schemas.ts";
 import { regionPath } from "../../app/location.ts";
 import { useSite } from "../../app/site.ts";
 import { Key } from "../../charts/key.tsx";

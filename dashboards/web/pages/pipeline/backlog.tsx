@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Backlog } from "../../../../src/api/schemas/status.ts";
+import type { Backlog } from "../../../../src/features/status/schemas.ts";
 import { Notice } from "../../parts/marks.tsx";
 import { count, plural } from "../../words/format.ts";
 

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Pipeline } from "../../../../src/api/schemas/status.ts";
+import type { Pipeline } from "../../../../src/features/status/schemas.ts";
 import { regionPath } from "../../app/location.ts";
 import { useSite } from "../../app/site.ts";
 import { api } from "../../data/request.ts";

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Source } from "../../../../src/api/schemas/status.ts";
+import type { Source } from "../../../../src/features/status/schemas.ts";
 import { Badge } from "../../parts/marks.tsx";
 import { ago, date, moment } from "../../words/format.ts";
 

@@ -1,4 +1,4 @@
-import type { Region, Zone } from "../../../../src/api/schemas/regions.ts";
+import type { Region, Zone } from "../../../../src/features/regions/schemas.ts";
 import { useQuery } from "../../app/location.ts";
 import { type Position, parsePosition } from "../../map/geometry.ts";
 

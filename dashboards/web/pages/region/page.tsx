@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
-import type { Region } from "../../../../src/api/schemas/regions.ts";
 import { parseWeek } from "../../../../src/core/week.ts";
+import type { Region } from "../../../../src/features/regions/schemas.ts";
 import { regionPath, useQuery } from "../../app/location.ts";
 import type { RegionPageProps } from "../../app/pages.ts";
 import { clearestRecentWeek } from "../../charts/series.ts";

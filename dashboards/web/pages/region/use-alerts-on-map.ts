@@ -1,6 +1,6 @@
 import { useMemo } from "preact/hooks";
-import type { AlertCollection, AlertFeature } from "../../../../src/api/schemas/alerts.ts";
 import { type Week, weekOf } from "../../../../src/core/week.ts";
+import type { AlertCollection, AlertFeature } from "../../../../src/features/alerts/schemas.ts";
 import { api } from "../../data/request.ts";
 import { useResource } from "../../data/resource.ts";
 import { NOT_DISMISSED, OPEN_STATUSES } from "../../words/alert.ts";

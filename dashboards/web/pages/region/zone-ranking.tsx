@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
-import type { Region } from "../../../../src/api/schemas/regions.ts";
-import type { WeekPage, Week as WeekRecord } from "../../../../src/api/schemas/weekly.ts";
 import { formatWeek, type Week, weekOf } from "../../../../src/core/week.ts";
+import type { Region } from "../../../../src/features/regions/schemas.ts";
+import type { WeekPage, Week as WeekRecord } from "../../../../src/features/weekly/schemas.ts";
 import { hereWith, regionPath } from "../../app/location.ts";
 import { api } from "../../data/request.ts";
 import { useResource } from "../../data/resource.ts";

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
-import type { Season, SeasonPage, Trend } from "../../../../src/api/schemas/weekly.ts";
 import { isoYear } from "../../../../src/core/week.ts";
+import type { Season, SeasonPage, Trend } from "../../../../src/features/weekly/schemas.ts";
 import { type Query, regionPath, setQuery, useQuery } from "../../app/location.ts";
 import type { RegionPageProps } from "../../app/pages.ts";
 import { isClear } from "../../charts/series.ts";

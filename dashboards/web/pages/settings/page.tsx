@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Added, Region } from "../../../../src/api/schemas/regions.ts";
+import type { Added, Region } from "../../../../src/features/regions/schemas.ts";
 import { navigate, regionPath } from "../../app/location.ts";
 import type { RegionPageProps } from "../../app/pages.ts";
 import { useSite } from "../../app/site.ts";

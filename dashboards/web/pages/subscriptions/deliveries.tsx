@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Delivery, DeliveryPage, Subscription } from "../../../../src/api/schemas/subscriptions.ts";
+import type { Delivery, DeliveryPage, Subscription } from "../../../../src/features/notify/schemas.ts";
 import { api } from "../../data/request.ts";
 import { useResource } from "../../data/resource.ts";
 import { Download } from "../../parts/download.tsx";

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
-import { MOST_ITEMS } from "../../../../src/api/limits.ts";
-import type { Delivery, Subscription, SubscriptionPage } from "../../../../src/api/schemas/subscriptions.ts";
+import type { Delivery, Subscription, SubscriptionPage } from "../../../../src/features/notify/schemas.ts";
+import { MOST_ITEMS } from "../../../../src/platform/http/limits.ts";
 import { useIsSimulated, useSite } from "../../app/site.ts";
 import { useAction } from "../../data/action.ts";
 import { api, send } from "../../data/request.ts";

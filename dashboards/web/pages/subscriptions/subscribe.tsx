@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { NewSubscription, Subscription } from "../../../../src/api/schemas/subscriptions.ts";
+import type { NewSubscription, Subscription } from "../../../../src/features/notify/schemas.ts";
 import { useSite } from "../../app/site.ts";
 import { useAction } from "../../data/action.ts";
 import { useLandCovers } from "../../data/classes.ts";

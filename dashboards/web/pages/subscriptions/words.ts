@@ -1,4 +1,4 @@
-import type { Subscription } from "../../../../src/api/schemas/subscriptions.ts";
+import type { Subscription } from "../../../../src/features/notify/schemas.ts";
 import { hectares } from "../../words/format.ts";
 
 export const CHANNEL_WORDS: Record<Subscription["channel"], { label: string; target: string; type: string }> = {

@@ -1,0 +1,55 @@
+/** What a delivery says, fixed when it is decided. Each channel puts it in its own form when it is sent. */
+import type { AlertStatus } from "../alerts/alert.ts";
+import type { AlertRecord } from "../alerts/alert-record.ts";
+import type { Shape } from "../geo/geometry.ts";
+
+export const CHANNELS = ["webhook", "slack", "email", "kafka"] as const;
+export type Channel = (typeof CHANNELS)[number];
+
+/** One piece of news. */
+export interface Notice {
+  /** What is announced. The alert itself may have gone on to end. */
+  status: AlertStatus;
+  alert: AlertRecord;
+  /** The alert that a retracted one is now part of. */
+  mergedInto?: AlertRecord;
+}
+
+export interface Outline {
+  shape: Shape | null;
+  detail: "full" | "simplified" | "omitted";
+}
+
+/** For programs: one message for each notice. */
+export interface AlertContent {
+  kind: "alert";
+  notice: Notice;
+  outline: Outline;
+  simulated: boolean;
+}
+
+/** For people: one message for all that a poll brought. */
+export interface DigestContent {
+  kind: "digest";
+  region: string;
+  /** Such as `3 confirmed losses (12 ha), 1 retracted`. */
+  totals: string;
+  alerts: Notice[];
+  moreAlerts: number;
+  retractions: Notice[];
+  /** The ids of the retracted alerts that are not described. */
+  moreRetractions: number[];
+  simulated: boolean;
+}
+
+export interface TestContent {
+  kind: "test";
+}
+
+export type Content = AlertContent | DigestContent | TestContent;
+
+export interface Letter {
+  messageId: string;
+  createdAt: Date;
+  content: Content;
+}

@@ -1,0 +1,91 @@
+/** What a subscriber wants to hear of, and whether a change in an alert is news to them. */
+import { z } from "zod";
+import { ALERT_KINDS, type AlertFacts, type AlertStatus, DIRECTIONS } from "../alerts/alert.ts";
+import { UNKNOWN_COVER } from "../objects/earlier-cover.ts";
+import { type Day, dayNumber } from "../week.ts";
+
+/** A retraction is not among them: it goes to whoever was told of the alert. */
+export const FOLLOWED_STATUSES = ["provisional", "confirmed", "ended"] as const;
+export type FollowedStatus = (typeof FOLLOWED_STATUSES)[number];
+
+/** A 16-day composite is dated by its first day, and it or a Landsat scene can be published weeks after its last. */
+export const DEFAULT_MAX_AGE_DAYS = 60;
+
+/** A century, which is older than any satellite. */
+export const LONGEST_MAX_AGE_DAYS = 36_500;
+
+/** In the order of `words`, each once. */
+function setOf<Word extends string>(words: readonly Word[]): z.ZodType<Word[], Word[]> {
+  return z
+    .array(z.enum(words))
+    .min(1)
+    .overwrite((chosen) => words.filter((word) => chosen.includes(word)));
+}
+
+export const filterSchema = z.strictObject({
+  // A drought raises an alert in every zone as well as the region's own.
+  kinds: setOf(ALERT_KINDS).default(["patch", "region"]),
+  directions: setOf(DIRECTIONS).default(["loss"]),
+  statuses: setOf(FOLLOWED_STATUSES).default(["confirmed"]),
+  min_severity: z.number().min(0).max(100).default(0),
+  min_area_ha: z.number().min(0).default(0),
+  // Empty for any.
+  land_covers: z.array(z.string()).default([]),
+  max_age_days: z.int().min(1).max(LONGEST_MAX_AGE_DAYS).default(DEFAULT_MAX_AGE_DAYS),
+});
+
+export type Filter = z.output<typeof filterSchema>;
+
+/** What a filter looks at that can change during an alert's life. `markWeighed` keeps a copy of each. */
+export interface Traits {
+  status: AlertStatus;
+  severity: number;
+  areaHa: number;
+  landCover: string | null;
+}
+
+export type WeighedAlert = Traits & Pick<AlertFacts, "kind" | "direction" | "confirmedOn" | "endedOn" | "lastSeenOn">;
+
+function matches(filter: Filter, alert: WeighedAlert): boolean {
+  return (
+    filter.kinds.includes(alert.kind) &&
+    filter.directions.includes(alert.direction) &&
+    (filter.land_covers.length === 0 || filter.land_covers.includes(alert.landCover ?? UNKNOWN_COVER)) &&
+    alert.severity >= filter.min_severity &&
+    alert.areaHa >= filter.min_area_ha
+  );
+}
+
+/** An alert that has ended was also confirmed, even if both came in one poll. */
+function hasReached({ status }: Traits, wanted: FollowedStatus): boolean {
+  return status === wanted || (status === "ended" && wanted === "confirmed");
+}
+
+/** The date of the imagery that makes it news: where it reached the status, or else where it was seen to have grown. */
+function dayOfNews(alert: WeighedAlert, status: FollowedStatus, grown: boolean): Day {
+  const reachedOn = { provisional: null, confirmed: alert.confirmedOn, ended: alert.endedOn }[status];
+  return grown || reachedOn === null ? alert.lastSeenOn : reachedOn;
+}
+
+/**
+ * The statuses to announce, in order. Only coming to match is news, so a new subscription does not hear of alerts that
+ * matched before it. `before` is null for a new alert, and `told` is what the subscriber has heard of this one.
+ */
+export function newsOf(
+  filter: Filter,
+  change: { before: Traits | null; alert: WeighedAlert },
+  told: FollowedStatus[],
+  today: Day,
+): FollowedStatus[] {
+  const { before, alert } = change;
+  if (!matches(filter, alert)) {
+    return [];
+  }
+  const matchedBefore = before !== null && matches(filter, { ...alert, ...before });
+  return filter.statuses.filter((status) => {
+    const heard = status === "provisional" ? told.length > 0 : told.includes(status);
+    const reachedBefore = before !== null && hasReached(before, status);
+    const age = dayNumber(today) - dayNumber(dayOfNews(alert, status, reachedBefore));
+    return hasReached(alert, status) && !heard && !(reachedBefore && matchedBefore) && age <= filter.max_age_days;
+  });
+}

@@ -1,0 +1,157 @@
+import { type Command, Option } from "commander";
+import {
+  ALERT_KINDS,
+  ALERT_STATUSES,
+  type AlertKind,
+  type AlertStatus,
+  DIRECTIONS,
+  type Direction,
+  REVIEWS,
+  type Review,
+} from "../../../core/alerts/alert.ts";
+import { ALERT_COLUMNS } from "../../../core/alerts/alert-record.ts";
+import type { Day } from "../../../core/week.ts";
+import { counted } from "../../../core/wording.ts";
+import { readBacklog } from "../../../platform/jobs/queue.ts";
+import type { Sql } from "../../../platform/postgres/sql.ts";
+import {
+  addDateRange,
+  commaList,
+  examples,
+  type Format,
+  formatOption,
+  minAreaOption,
+  numberBetween,
+  productOption,
+  someOf,
+  wholeNumberBetween,
+} from "../../../platform/terminal/options.ts";
+import { printJson, printRows, tell } from "../../../platform/terminal/output.ts";
+import { layerToShow, withDatabase } from "../../../platform/terminal/session.ts";
+import { regionNamed, zoneNamed } from "../../regions/sql/regions.ts";
+import { layerStatus } from "../../status/operations/status.ts";
+import { coversNamed } from "../operations/class-filter.ts";
+import { alertFeature, alertRecord } from "../operations/records.ts";
+import { type AlertFilter, type AlertPage, type AlertRow, countAlerts, queryAlerts } from "../sql/alerts.ts";
+
+interface AlertsOptions {
+  kind?: AlertKind[];
+  status?: AlertStatus[];
+  review?: Review[];
+  direction?: Direction;
+  zone?: string;
+  landCover?: string[];
+  from?: Day;
+  to?: Day;
+  minSeverity?: number;
+  minArea?: number;
+  sort: AlertPage["order"];
+  limit?: number;
+  product?: string;
+  format: Format;
+}
+
+const BRIEF = [
+  "id",
+  "severity",
+  "direction",
+  "status",
+  "started_on",
+  "confirmed_on",
+  "area_ha",
+  "magnitude",
+  "ndvi_before",
+  "ndvi_after",
+];
+
+async function findAlerts(sql: Sql, name: string, options: AlertsOptions): Promise<AlertRow[]> {
+  const region = await regionNamed(sql, name);
+  const zone = options.zone === undefined ? undefined : await zoneNamed(sql, region, options.zone);
+  const layer = await layerToShow(sql, region, options.product);
+  if (!layer) {
+    return [];
+  }
+  const filter: AlertFilter = {
+    regionId: region.id,
+    product: layer.product,
+    kinds: options.kind ?? ["patch"],
+    statuses: options.status ?? ["provisional", "confirmed", "ended"],
+    reviews: options.review,
+    direction: options.direction,
+    zone,
+    landCovers: options.landCover && (await coversNamed(sql, region, options.landCover)),
+    from: options.from,
+    to: options.to,
+    minSeverity: options.minSeverity,
+    minAreaHa: options.minArea,
+  };
+  const rows = await queryAlerts(sql, filter, {
+    order: options.sort,
+    limit: options.limit,
+    withShapes: options.format === "geojson",
+  });
+  if (options.landCover && (await readBacklog(sql, region.id)).some(({ stage }) => stage === "objects")) {
+    tell("Some objects are still to be classified by `leafwatch run`, so this list may change.");
+  }
+  if (rows.length === 0) {
+    tell((await layerStatus(sql, layer)).note ?? "No alert matches.");
+  }
+  const spells = options.kind ? 0 : await countAlerts(sql, { ...filter, kinds: ["region", "zone"] });
+  if (spells > 0 && options.format === "table") {
+    tell(`With --kind region,zone: ${counted(spells, "spell")} of abnormal weeks, such as a drought brings.`);
+  }
+  return rows;
+}
+
+export function define(command: Command): void {
+  command
+    .summary("list where and when a region's vegetation changed")
+    .description(
+      "Lists a region's alerts, the most severe first. CSV, JSON and GeoJSON have more columns than the table.",
+    )
+    .argument("<name>", "the region")
+    .option("--kind <kinds>", "patch, region, zone or all (default: patch)", someOf(ALERT_KINDS))
+    .option(
+      "--status <statuses>",
+      `${ALERT_STATUSES.join(", ")} or all (default: all but retracted)`,
+      someOf(ALERT_STATUSES),
+    )
+    .option("--review <reviews>", `${REVIEWS.join(", ")} or all (default: all)`, someOf(REVIEWS))
+    .addOption(new Option("--direction <direction>", "only losses, or only gains").choices(DIRECTIONS))
+    .option("--zone <name>", "only those that lie mostly in this zone")
+    .option("--land-cover <classes>", "only where the land was of these classes before, or unknown", commaList);
+  addDateRange(command, "start date")
+    .option("--min-severity <score>", "from 0 to 100", numberBetween(0, 100))
+    .addOption(minAreaOption("only those at least this large"))
+    .addOption(
+      new Option("--sort <order>", "what comes first").choices(["severity", "newest", "area"]).default("severity"),
+    )
+    .option("--limit <count>", "at most this many", wholeNumberBetween(1, Infinity))
+    .addOption(productOption())
+    .addOption(formatOption(["table", "csv", "json", "geojson"]))
+    .action(async (name: string, options: AlertsOptions) => {
+      const rows = await withDatabase(command, (database) => findAlerts(database, name, options));
+      if (options.format === "geojson") {
+        printJson({ type: "FeatureCollection", features: rows.map(alertFeature) });
+        return;
+      }
+      const kind = options.kind ? ["kind"] : [];
+      const zone = rows.some((row) => row.zoneName !== null) ? ["zone"] : [];
+      const cover = rows.some((row) => row.landCover !== null) ? ["land_cover"] : [];
+      const review = rows.some((row) => row.review !== "unreviewed") ? ["review", "review_note"] : [];
+      printRows(options.format, ALERT_COLUMNS, rows.map(alertRecord), [
+        ...BRIEF,
+        ...cover,
+        "longitude",
+        "latitude",
+        ...kind,
+        ...zone,
+        ...review,
+      ]);
+    });
+  examples(command, [
+    "alerts forest --limit 10",
+    "alerts forest --direction loss --status confirmed --from 2024 --format geojson > losses.geojson",
+    "alerts province --kind region,zone",
+  ]);
+}

@@ -1,0 +1,90 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Shape } from "../../../core/geo/geometry.ts";
+import { groupBy } from "../../../core/groups.ts";
+import type { Asset, Granule } from "../../../core/products/granule.ts";
+import { missingRoles, ndviRoles } from "../../../core/products/names.ts";
+import type { Product } from "../../../core/products/product.ts";
+import type { Day } from "../../../core/week.ts";
+import { openCatalog } from "../../../io/catalog/open.ts";
+import type { Database } from "../../../platform/postgres/sql.ts";
+import { ensureLayer, lockLayer, productOf } from "../../regions/sql/layers.ts";
+import { loadBoundary } from "../../regions/sql/regions.ts";
+import { findGranules, forgetUnlisted, type GranuleRow, saveGranules, updateListing } from "../sql/granules.ts";
+import type { Source } from "../sql/sources.ts";
+
+type Step = "keep" | "relist" | "queue";
+
+function changedIn(roles: string[], listing: Granule, known: GranuleRow, overlooked: Partial<Asset> = {}): boolean {
+  // Through JSON, as the known listing has been, which drops fields that are undefined.
+  const plain = (asset: Asset): unknown => JSON.parse(JSON.stringify({ ...asset, ...overlooked }));
+  return roles.some((role) => !isDeepStrictEqual(plain(listing.assets[role]), plain(known.listing.assets[role])));
+}
+
+function stepFor(listing: Granule, product: Product, known: GranuleRow | undefined): Step {
+  if (!known) {
+    return "queue";
+  }
+  // Nearly every granule of nearly every poll, which would otherwise cost several times as much.
+  if (isDeepStrictEqual(listing, known.listing)) {
+    return "keep";
+  }
+  const roles = ndviRoles(listing, product);
+  // History outlives its files: a stored granule is not done again just because some of them are gone.
+  if (known.storedRevision !== null && missingRoles(listing, product).length > 0) {
+    return "keep";
+  }
+  const lostFiles = roles.length < ndviRoles(known.listing, product).length;
+  // Another way of reaching the same files changes no result, though it may mend a failure.
+  const overlooked = known.state === "done" || known.state === "outside" ? { access: undefined } : {};
+  if (
+    changedIn(roles, listing, known, overlooked) ||
+    listing.version !== known.listing.version ||
+    (lostFiles && known.state !== "done")
+  ) {
+    return "queue";
+  }
+  return !lostFiles && changedIn(Object.keys(listing.assets), listing, known) ? "relist" : "keep";
+}
+
+function waitsFor(listing: Granule, product: Product): string | null {
+  const missing = missingRoles(listing, product);
+  return missing.length > 0 ? `No file yet for: ${missing.join(", ")}.` : null;
+}
+
+/** Compares one page of a source's listing with what is known, and records and queues the differences. */
+async function recordListing(database: Database, source: Source, granules: Granule[]): Promise<void> {
+  const byName = new Map(granules.map((granule) => [granule.name, granule]));
+  const known = new Map((await findGranules(database, source.id, [...byName.keys()])).map((row) => [row.name, row]));
+  for (const [id, listings] of groupBy(byName.values(), (granule) => granule.product)) {
+    const product = productOf({ product: id, definition: source.definition });
+    const steps = groupBy(listings, (listing) => stepFor(listing, product, known.get(listing.name)));
+    const queued = (steps.get("queue") ?? []).map((listing) => ({ listing, waitsFor: waitsFor(listing, product) }));
+    if (queued.length > 0) {
+      await database.transaction(async (sql) => {
+        await saveGranules(sql, source, await ensureLayer(sql, source.regionId, id, source.definition), queued);
+      });
+    }
+    for (const listing of steps.get("relist") ?? []) {
+      const granule = known.get(listing.name) as GranuleRow;
+      await database.transaction(async (sql) => {
+        await lockLayer(sql, granule.layerId);
+        await updateListing(sql, granule.id, listing);
+      });
+    }
+  }
+}
+
+/** Records a source's granules page by page: all of them, or those since a day. It rejects if any page went unread. */
+export async function listSource(database: Database, source: Source, since: Day | undefined): Promise<void> {
+  const shape = async (): Promise<Shape> => (await loadBoundary(database, source.regionId)).shape;
+  const catalog = await openCatalog(source, shape);
+  const names = new Set<string>();
+  for await (const page of catalog.list(since)) {
+    // The first of two items with one name stands, or each poll would swap them and do the granule again.
+    const fresh = page.filter(({ name }) => !names.has(name) && names.add(name));
+    await recordListing(database, source, fresh);
+  }
+  if (since === undefined) {
+    await forgetUnlisted(database, source.id, [...names]);
+  }
+}

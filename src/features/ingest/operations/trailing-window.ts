@@ -1,0 +1,30 @@
+/** How far back a poll looks. No catalog can be asked what has changed, and all of them backfill and reprocess. */
+
+import { addDays, type Day } from "../../../core/week.ts";
+import { isRemoteSource } from "../../../io/catalog/presets.ts";
+import type { Sql } from "../../../platform/postgres/sql.ts";
+import { readHoldings, type Source } from "../sql/sources.ts";
+
+/** A 16-day composite is published some three weeks after its date, and Landsat 7 took up to 26 days. */
+const TRAILING_DAYS = 60;
+
+/** A day. Reprocessing of old dates is never urgent, and a sweep of five years takes dozens of pages. */
+const SWEEP_EVERY_MS = 86_400_000;
+
+/** So few granules fit one page, which costs no more than the window would. */
+const FEW_GRANULES = 100;
+
+/** The first day to list, or undefined for a sweep of all the source's dates. */
+export async function trailingWindow(sql: Sql, source: Source): Promise<Day | undefined> {
+  const { polledAt, sweptAt } = source;
+  if (!isRemoteSource(source.location) || !polledAt || !sweptAt || Date.now() - sweptAt.getTime() >= SWEEP_EVERY_MS) {
+    return undefined;
+  }
+  const { granules, newest } = await readHoldings(sql, source.id);
+  if (newest === null || granules < FEW_GRANULES) {
+    return undefined;
+  }
+  // From the newest granule, so that the whole silence of a feed that has stalled stays in view.
+  const [anchor] = [newest, polledAt.toISOString().slice(0, 10)].sort();
+  return addDays(anchor, -TRAILING_DAYS);
+}

@@ -1,0 +1,80 @@
+import type { Day } from "../../../core/week.ts";
+import type { Sql } from "../../../platform/postgres/sql.ts";
+import type { GranuleState } from "./granules.ts";
+
+export type GranuleCounts = Record<GranuleState | "superseded", number>;
+
+export interface GranuleNote {
+  granule: string;
+  product: string;
+  date: Day;
+  note: string;
+}
+
+const SHOWN_STATE = "case when superseded and state <> 'pending' then 'superseded' else state end";
+
+/** In one region or all, and optionally only those that are unfinished or were finished since a time. */
+export async function countGranules(sql: Sql, scope: { regionId?: number; since?: Date }): Promise<GranuleCounts> {
+  const rows = await sql.rows<{ state: keyof GranuleCounts; count: number }>(
+    `select ${SHOWN_STATE} as state, count(*) from granules join layers on layers.id = layer_id
+     where ($1::integer is null or region_id = $1)
+       and ($2::timestamptz is null or finished_at >= $2 or state in ('pending', 'waiting'))
+     group by 1`,
+    [scope.regionId, scope.since],
+  );
+  const counts: GranuleCounts = { done: 0, pending: 0, failed: 0, waiting: 0, outside: 0, superseded: 0 };
+  for (const { state, count } of rows) {
+    counts[state] = count;
+  }
+  return counts;
+}
+
+/** The newest granules in a state that have a cause or a warning on record. */
+export function listGranuleNotes(
+  sql: Sql,
+  regionId: number,
+  state: GranuleState,
+  limit: number,
+): Promise<GranuleNote[]> {
+  return sql.rows<GranuleNote>(
+    `select name as granule, product, day as date, note from granules join layers on layers.id = layer_id
+     where region_id = $1 and ${SHOWN_STATE} = $2 and note is not null order by day desc, name limit $3`,
+    [regionId, state, limit],
+  );
+}
+
+/** For each source of the region and each product in it, the date of the newest granule over the region. */
+export function listNewestGranules(
+  sql: Sql,
+  regionId: number,
+): Promise<{ sourceId: number; product: string; day: Day }[]> {
+  return sql.rows(
+    `select source_id, product, max(day) as day from granules join layers on layers.id = layer_id
+     where region_id = $1 and stored_revision is not null group by 1, 2 order by 3 desc`,
+    [regionId],
+  );
+}
+
+export interface WeekSpan {
+  weeks: number;
+  firstDay: Day | null;
+  lastDay: Day | null;
+  /** Weeks in which some pixel had enough history to be compared with its normal. */
+  comparedWeeks: number;
+}
+
+/** Of the weeks with a clear pixel. */
+export async function readWeekSpan(sql: Sql, layerId: number): Promise<WeekSpan> {
+  const [span] = await sql.rows<WeekSpan>(
+    `select count(*) as weeks, min(first_day) as first_day, max(last_day) as last_day, count(anomaly) as compared_weeks
+     from weeks where layer_id = $1 and zone = 0 and pixels > 0`,
+    [layerId],
+  );
+  return span;
+}
+
+/** The database's clock, which stamps the rows. */
+export async function readClock(sql: Sql): Promise<Date> {
+  const [{ now }] = await sql.rows<{ now: Date }>("select now()");
+  return now;
+}

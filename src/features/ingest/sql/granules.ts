@@ -1,0 +1,170 @@
+import type { Tile } from "../../../core/geo/grid.ts";
+import type { Granule } from "../../../core/products/granule.ts";
+import { type Week, weekOf } from "../../../core/week.ts";
+import { queueJobs } from "../../../platform/jobs/queue.ts";
+import { insertRows, type Sql, storable } from "../../../platform/postgres/sql.ts";
+import type { Slice } from "../../../platform/store/pack.ts";
+import { queueObjectsOfGranules } from "../../objects/sql/jobs.ts";
+import type { Layer } from "../../regions/sql/layers.ts";
+
+export type GranuleState = "waiting" | "pending" | "done" | "failed" | "outside";
+
+export interface GranuleRow {
+  id: number;
+  layerId: number;
+  name: string;
+  listing: Granule;
+  week: Week;
+  state: GranuleState;
+  revision: number;
+  storedRevision: number | null;
+  foundAt: Date;
+}
+
+/** Names one attempt at a granule. It is the payload of its jobs. */
+export interface GranuleRevision {
+  granuleId: number;
+  revision: number;
+}
+
+export interface NewObservation extends GranuleRevision {
+  layerId: number;
+  tile: Tile;
+  week: Week;
+  slice: Slice;
+  pixels: number;
+  greenness: number;
+}
+
+const COLUMNS = "id, layer_id, name, listing, week, state, revision, stored_revision, found_at";
+
+/** Headers are small, so one batch plans many granules. */
+const PLAN_WEIGHT = 1 / 64;
+
+export function findGranules(sql: Sql, sourceId: number, names: string[]): Promise<GranuleRow[]> {
+  return sql.rows<GranuleRow>(`select ${COLUMNS} from granules where source_id = $1 and name = any($2)`, [
+    sourceId,
+    names,
+  ]);
+}
+
+/** Those of the given revisions that are still being worked on, by granule id. */
+export async function loadPending(sql: Sql, revisions: GranuleRevision[]): Promise<Map<number, GranuleRow>> {
+  const rows = await sql.rows<GranuleRow>(
+    `select ${COLUMNS} from granules
+     where id = any($1) and (id, revision) in (select * from unnest($1::bigint[], $2::integer[])) and state = 'pending'`,
+    [revisions.map((one) => one.granuleId), revisions.map((one) => one.revision)],
+  );
+  return new Map(rows.map((row) => [row.id, row]));
+}
+
+export function listPendingByDate(sql: Sql, layerId: number, limit: number): Promise<GranuleRow[]> {
+  return sql.rows<GranuleRow>(
+    `select ${COLUMNS} from granules where layer_id = $1 and state = 'pending' order by day, name limit $2`,
+    [layerId, limit],
+  );
+}
+
+function queuePlans(sql: Sql, regionId: number, granules: GranuleRow[]): Promise<void> {
+  return queueJobs(
+    sql,
+    granules.map(({ id, revision, layerId }) => ({
+      stage: "plan",
+      key: `${id}.${revision}`,
+      regionId,
+      layerId,
+      payload: { granuleId: id, revision } satisfies GranuleRevision,
+      weight: PLAN_WEIGHT,
+    })),
+  );
+}
+
+/** Records granules that are new or have changed, and queues those that wait for no file. */
+export async function saveGranules(
+  sql: Sql,
+  source: { id: number; regionId: number },
+  layerId: number,
+  found: { listing: Granule; waitsFor: string | null }[],
+): Promise<void> {
+  const rows = found.map(({ listing, waitsFor }) => ({
+    sourceId: source.id,
+    layerId,
+    name: listing.name,
+    acquisition: listing.acquisition,
+    version: listing.version,
+    day: listing.day,
+    week: weekOf(listing.day),
+    listing,
+    state: waitsFor ? "waiting" : "pending",
+    note: waitsFor,
+  }));
+  const saved = await insertRows<GranuleRow>(
+    sql,
+    "granules",
+    rows,
+    `on conflict (source_id, name) do update set listing = excluded.listing, version = excluded.version,
+       state = excluded.state, note = excluded.note, revision = granules.revision + 1, found_at = now()
+     returning ${COLUMNS}`,
+  );
+  const complete = saved.filter((granule) => granule.state === "pending");
+  await queuePlans(sql, source.regionId, complete);
+}
+
+/** For a change in bands that NDVI does not use, though objects may. Call it under the layer's lock. */
+export async function updateListing(sql: Sql, id: number, listing: Granule): Promise<void> {
+  await sql.rows("update granules set listing = $2 where id = $1", [id, listing]);
+  await queueObjectsOfGranules(sql, [id]);
+}
+
+/** Clears the faults of granules whose files were taken away. What has been stored stays. */
+export async function forgetUnlisted(sql: Sql, sourceId: number, listedNames: string[]): Promise<void> {
+  const unlisted = "source_id = $1 and state in ('waiting', 'failed') and name not in (select unnest($2::text[]))";
+  await sql.rows(`delete from granules where ${unlisted} and stored_revision is null`, [sourceId, listedNames]);
+  await sql.rows(`update granules set state = 'done', note = null where ${unlisted}`, [sourceId, listedNames]);
+}
+
+/** Gives the number queued again. */
+export async function retryFailed(sql: Sql, layer: Layer, name?: string): Promise<number> {
+  const granules = await sql.rows<GranuleRow>(
+    `update granules set state = 'pending', note = null, revision = revision + 1, found_at = now()
+     where layer_id = $1 and state = 'failed' and ($2::text is null or name = $2) returning ${COLUMNS}`,
+    [layer.id, name],
+  );
+  await queuePlans(sql, layer.regionId, granules);
+  return granules.length;
+}
+
+export async function recordPlans(
+  sql: Sql,
+  plans: { id: number; parts: number; note: string | null }[],
+): Promise<void> {
+  await sql.rows(
+    `update granules set parts_left = plan.parts, note = plan.note
+     from json_to_recordset($1) as plan (id bigint, parts integer, note text) where granules.id = plan.id`,
+    [JSON.stringify(plans.map((plan) => ({ ...plan, note: plan.note && storable(plan.note) })))],
+  );
+}
+
+/** A granule fails whole: the parts already read are dropped, and what an earlier revision stored stands. */
+export async function failGranule(sql: Sql, granule: GranuleRow, cause: string): Promise<void> {
+  await sql.rows("update granules set state = 'failed', note = $2, finished_at = now() where id = $1", [
+    granule.id,
+    storable(cause),
+  ]);
+  await sql.rows("delete from observations where granule_id = $1 and revision is distinct from $2", [
+    granule.id,
+    granule.storedRevision,
+  ]);
+}
+
+/** Takes one granule id for each part. Gives the granules that have no part left. */
+export async function saveParts(sql: Sql, partsOf: number[], observations: NewObservation[]): Promise<number[]> {
+  await insertRows(sql, "observations", observations);
+  const rows = await sql.rows<{ id: number; partsLeft: number }>(
+    `update granules set parts_left = parts_left - done.parts
+     from (select id, count(*) as parts from unnest($1::bigint[]) as id group by id) done
+     where granules.id = done.id returning granules.id, parts_left`,
+    [partsOf],
+  );
+  return rows.filter((row) => row.partsLeft === 0).map((row) => row.id);
+}

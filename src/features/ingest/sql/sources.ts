@@ -1,0 +1,89 @@
+import type { SourceAccess } from "../../../core/products/access.ts";
+import type { Product } from "../../../core/products/product.ts";
+import type { Day } from "../../../core/week.ts";
+import { queueJobsIfAbsent } from "../../../platform/jobs/queue.ts";
+import { insertRows, type Sql } from "../../../platform/postgres/sql.ts";
+
+export interface SourceSettings {
+  /** An absolute path, a URL, or a preset's name. */
+  location: string;
+  /** Null takes every built-in product that the source holds. */
+  product: string | null;
+  /** The product itself, when it is the user's own. */
+  definition: Product | null;
+  fromDay: Day | null;
+  toDay: Day | null;
+  /** A cron expression, in UTC. */
+  schedule: string;
+  access?: SourceAccess;
+}
+
+export interface Source extends SourceSettings {
+  id: number;
+  regionId: number;
+  addedAt: Date;
+  /** When a poll last ran to its end. */
+  polledAt: Date | null;
+  /** When a poll over all its dates last did. */
+  sweptAt: Date | null;
+  pollError: string | null;
+}
+
+export function listSources(sql: Sql, regionId?: number): Promise<Source[]> {
+  return sql.rows<Source>("select * from sources where $1::integer is null or region_id = $1 order by id", [regionId]);
+}
+
+export async function findSource(sql: Sql, id: number): Promise<Source | undefined> {
+  const [source] = await sql.rows<Source>("select * from sources where id = $1", [id]);
+  return source;
+}
+
+/** Saving a source again changes its dates, schedule and access. */
+export async function saveSource(sql: Sql, regionId: number, settings: SourceSettings): Promise<Source> {
+  const [source] = await insertRows<Source>(
+    sql,
+    "sources",
+    [{ regionId, ...settings, access: settings.access ?? {} }],
+    `on conflict (region_id, location, product) do update
+       set from_day = excluded.from_day, to_day = excluded.to_day, schedule = excluded.schedule,
+         access = excluded.access, polled_at = null, swept_at = null
+     returning *`,
+  );
+  return source;
+}
+
+/** A first poll holds up the region's other work, since the grid is chosen from all that it finds. */
+export async function queuePolls(sql: Sql, sources: Source[]): Promise<void> {
+  await queueJobsIfAbsent(
+    sql,
+    sources.map((source) => ({
+      stage: "poll",
+      key: String(source.id),
+      regionId: source.regionId,
+      payload: { sourceId: source.id },
+      holds: source.polledAt === null,
+    })),
+  );
+}
+
+export async function recordPollFault(sql: Sql, id: number, error: string): Promise<void> {
+  await sql.rows("update sources set poll_error = $2 where id = $1", [id, error]);
+}
+
+/** Moves the checkpoint, unless the source was added again meanwhile with other dates, which are still to be listed. */
+export async function recordPoll(sql: Sql, source: Source, swept: boolean): Promise<void> {
+  await sql.rows(
+    `update sources set poll_error = null, polled_at = now(), swept_at = case when $2 then now() else swept_at end
+     where id = $1 and (from_day, to_day) is not distinct from ($3::date, $4::date)`,
+    [source.id, swept, source.fromDay, source.toDay],
+  );
+}
+
+/** How many granules a source has listed, and the date of the newest. */
+export async function readHoldings(sql: Sql, id: number): Promise<{ granules: number; newest: Day | null }> {
+  const [holdings] = await sql.rows<{ granules: number; newest: Day | null }>(
+    "select count(*) as granules, max(day) as newest from granules where source_id = $1",
+    [id],
+  );
+  return holdings;
+}

@@ -1,0 +1,69 @@
+import type { Direction } from "../../../core/alerts/alert.ts";
+import { UsageError } from "../../../core/errors.ts";
+import { type Day, type Week, weekEnd, weekOf, weekStart } from "../../../core/week.ts";
+import type { Sql } from "../../../platform/postgres/sql.ts";
+import { readWeekSpan } from "../../ingest/sql/granule-counts.ts";
+import type { GriddedLayer } from "../../regions/sql/layers.ts";
+import { NotFoundError } from "../../regions/sql/regions.ts";
+import { latestClearWeek } from "../../status/operations/overview.ts";
+import type { View } from "../sql/tile-recipes.ts";
+import { weeksRead } from "./layout.ts";
+
+export interface ViewChoice {
+  week?: Week;
+  from?: Day;
+  to?: Day;
+  direction?: Direction;
+}
+
+/** A calendar year can touch this many weeks. */
+const MOST_VIEW_WEEKS = 54;
+
+export function weekView(kind: View["kind"], week: Week): View {
+  return { kind, from: weekStart(week), to: weekEnd(week) };
+}
+
+function nothingClear(layer: GriddedLayer): NotFoundError {
+  return new NotFoundError(`"${layer.regionName}" has no clear pixel yet. Its status shows how its granules fared.`);
+}
+
+async function chooseDays(sql: Sql, layer: GriddedLayer, kind: View["kind"], choice: ViewChoice): Promise<View> {
+  const { from, to } = choice;
+  if (from && to) {
+    return { kind, from, to };
+  }
+  if (choice.week !== undefined || !(from || to || kind === "change")) {
+    const week = choice.week ?? (await latestClearWeek(sql, layer));
+    if (week === undefined) {
+      throw nothingClear(layer);
+    }
+    return weekView(kind, week);
+  }
+  const { firstDay, lastDay } = await readWeekSpan(sql, layer.id);
+  if (firstDay === null || lastDay === null) {
+    throw nothingClear(layer);
+  }
+  // An open end never crosses the given one.
+  return {
+    kind,
+    from: from ?? (to && to < firstDay ? to : firstDay),
+    to: to ?? (from && from > lastDay ? from : lastDay),
+  };
+}
+
+/** With no dates: the latest clear week, or for changes, all time. */
+export async function chooseView(sql: Sql, layer: GriddedLayer, kind: View["kind"], choice: ViewChoice): Promise<View> {
+  if (choice.week !== undefined && (choice.from || choice.to)) {
+    throw new UsageError("Give either a week or a range of dates, not both.");
+  }
+  const view = await chooseDays(sql, layer, kind, choice);
+  if (weeksRead(view) > MOST_VIEW_WEEKS) {
+    throw new UsageError(
+      `${view.from} to ${view.to} is more than ${MOST_VIEW_WEEKS} weeks, the limit for a map. Give a shorter range, or use \`leafwatch export\`.`,
+    );
+  }
+  if (kind === "anomaly") {
+    return { kind, from: weekStart(weekOf(view.from)), to: weekEnd(weekOf(view.to)) };
+  }
+  return kind === "change" ? { ...view, direction: choice.direction ?? "loss" } : view;
+}

@@ -1,0 +1,17 @@
+import type { FastifyReply } from "fastify";
+import { digestOf } from "../../../platform/digest.ts";
+import type { Backend } from "../../../platform/http/api.ts";
+import { isUnchanged } from "../../../platform/http/etag.ts";
+import { answers, BYTES } from "../../../platform/http/openapi.ts";
+import type { Drawing } from "../tasks/draw-map.ts";
+
+export const PNG_ANSWERS = answers({ "image/png": BYTES });
+
+/** The ETag names what the picture is drawn from, so one that the client has is not drawn again. */
+export async function sendDrawing(reply: FastifyReply, backend: Backend, drawing: Drawing): Promise<FastifyReply> {
+  if (isUnchanged(reply, digestOf(backend.version, drawing))) {
+    return reply.send();
+  }
+  const png = await backend.painter.for(reply)("drawMap", drawing);
+  return reply.type("image/png").send(Buffer.from(png.buffer, png.byteOffset, png.length));
+}

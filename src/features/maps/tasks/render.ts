@@ -1,0 +1,53 @@
+import { decodeCells } from "../../../core/alerts/patch/cells.ts";
+import { addToStack, emptyStack, meanOfStack, subtractExpected } from "../../../core/raster/composite.ts";
+import { emptyPixels } from "../../../core/raster/ndvi.ts";
+import { decodeTile } from "../../../core/raster/tile-codec.ts";
+import { readSlice } from "../../../platform/store/pack.ts";
+import type { TileStore } from "../../../platform/store/store.ts";
+import { readComposites } from "../../ingest/tasks/composites.ts";
+import type { TileRecipe } from "../sql/tile-recipes.ts";
+
+type Recipe<Kind> = Extract<TileRecipe, { kind: Kind }>;
+
+async function renderNdvi(store: TileStore, recipe: Recipe<"ndvi">, pixels: Int16Array): Promise<Int16Array> {
+  for await (const { composite } of readComposites(store, [recipe.observations], pixels.length)) {
+    pixels.set(composite);
+  }
+  return pixels;
+}
+
+async function renderAnomaly(store: TileStore, { weeks }: Recipe<"anomaly">, pixels: Int16Array): Promise<Int16Array> {
+  const stack = emptyStack(pixels.length);
+  const groups = weeks.map((week) => week.observations);
+  let index = 0;
+  for await (const { composite } of readComposites(store, groups, pixels.length)) {
+    const expected = decodeTile(await readSlice(store, weeks[index++].expected), pixels);
+    addToStack(stack, subtractExpected(composite, expected));
+  }
+  return meanOfStack(stack, pixels);
+}
+
+function renderChange({ cells, firstDay, lastDay }: Recipe<"change">, pixels: Int16Array): Int16Array {
+  for (const { pixel, started } of cells.flatMap(decodeCells)) {
+    if (started >= firstDay && started <= lastDay) {
+      pixels[pixel] = Math.max(pixels[pixel], started);
+    }
+  }
+  return pixels;
+}
+
+/**
+ * One tile of a view: each pixel's mean NDVI or mean weekly anomaly × 10,000, or the day number on which its latest
+ * change began. `NO_DATA` where there is none.
+ */
+export async function renderTile(store: TileStore, recipe: TileRecipe, pixelCount: number): Promise<Int16Array> {
+  const pixels = emptyPixels(pixelCount);
+  switch (recipe.kind) {
+    case "ndvi":
+      return renderNdvi(store, recipe, pixels);
+    case "anomaly":
+      return renderAnomaly(store, recipe, pixels);
+    case "change":
+      return renderChange(recipe, pixels);
+  }
+}

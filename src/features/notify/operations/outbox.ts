@@ -1,0 +1,103 @@
+/** Turns a layer's changed alerts into deliveries. */
+
+import type { AlertRecord } from "../../../core/alerts/alert-record.ts";
+import { groupBy, inBatches } from "../../../core/groups.ts";
+import type { Content, Notice } from "../../../core/notify/content.ts";
+import { newsOf } from "../../../core/notify/filter.ts";
+import { addDays, type Day } from "../../../core/week.ts";
+import type { Sql } from "../../../platform/postgres/sql.ts";
+import { alertRecord } from "../../alerts/operations/records.ts";
+import { type AlertRow, queryAlerts } from "../../alerts/sql/alerts.ts";
+import { findRegion } from "../../regions/sql/regions.ts";
+import { fitOutline } from "../channels/event.ts";
+import { digestOf } from "../channels/page.ts";
+import { shortened, summaryOf } from "../channels/wording.ts";
+import { type Change, isBeingRevised, loadChanges, markWeighed, saveTold } from "../sql/alert-changes.ts";
+import { insertDeliveries, type NewDelivery } from "../sql/outbox.ts";
+import { lockSubscriptionsOf, type Subscription } from "../sql/subscriptions.ts";
+
+/** Bounds the outlines in memory. */
+const OUTLINES_AT_ONCE = 100;
+
+/** Users' text is cut here, so that it alone cannot make a body too large. */
+const TEXT_CHARACTERS = 500;
+
+function recordOf(row: AlertRow): AlertRecord {
+  const cut = (text: string | null): string | null => text && shortened(text, TEXT_CHARACTERS);
+  return alertRecord({
+    ...row,
+    zoneName: cut(row.zoneName),
+    reviewNote: cut(row.reviewNote),
+    landCover: cut(row.landCover),
+  });
+}
+
+/** The standing alert that this one is now part of, through any number of merges. */
+async function heirOf(sql: Sql, alert: AlertRow): Promise<AlertRow | undefined> {
+  const [heir] = alert.mergedInto === null ? [] : await queryAlerts(sql, { ids: [alert.mergedInto] });
+  return heir?.status === "retracted" ? heirOf(sql, heir) : heir;
+}
+
+async function noticesFor(sql: Sql, to: Subscription, changes: Change[], today: Day): Promise<Notice[]> {
+  const notices: Notice[] = [];
+  const retractions: Notice[] = [];
+  for (const change of changes) {
+    const { alert } = change;
+    const told = change.told[to.id];
+    if (alert.status === "retracted" && told) {
+      const heir = await heirOf(sql, alert);
+      retractions.push({ status: "retracted", alert: recordOf(alert), mergedInto: heir && recordOf(heir) });
+    } else if (to.disabledBecause === null && alert.updatedAt >= to.createdAt) {
+      const statuses = newsOf(to.filter, change, told ?? [], today);
+      notices.push(...statuses.map((status) => ({ status, alert: recordOf(alert) })));
+    }
+  }
+  return [...notices, ...retractions];
+}
+
+function deliveryOf(to: Subscription, notices: Notice[], content: Content): NewDelivery {
+  const ids = notices.flatMap(({ alert, mergedInto }) => (mergedInto ? [alert.id, mergedInto.id] : alert.id));
+  return { subscriptionId: to.id, alertIds: [...new Set(ids)], summary: summaryOf(content), content };
+}
+
+async function queueEach(sql: Sql, to: Subscription, notices: Notice[], simulated: boolean): Promise<void> {
+  for (const batch of inBatches(notices, OUTLINES_AT_ONCE)) {
+    const rows = await queryAlerts(sql, { ids: batch.map((notice) => notice.alert.id) }, { withShapes: true });
+    const rowsById = groupBy(rows, (row) => row.id);
+    const deliveries = batch.map((notice) => {
+      const outline = fitOutline(rowsById.get(notice.alert.id)?.[0].shape ?? [], notice);
+      return deliveryOf(to, [notice], { kind: "alert", notice, outline, simulated });
+    });
+    await insertDeliveries(sql, deliveries);
+  }
+}
+
+async function queueNotices(sql: Sql, to: Subscription, notices: Notice[]): Promise<void> {
+  const simulated = (await findRegion(sql, notices[0].alert.region))?.simulated ?? false;
+  if (to.channel === "email" || to.channel === "slack") {
+    await insertDeliveries(sql, [deliveryOf(to, notices, digestOf(notices, simulated))]);
+  } else {
+    await queueEach(sql, to, notices, simulated);
+  }
+  await saveTold(sql, to.id, notices);
+}
+
+/** Call it in a transaction that holds the layer's lock, so that each change is weighed once. */
+export async function fillOutbox(sql: Sql, layer: { regionId: number; layerId: number }, today: Day): Promise<void> {
+  if (await isBeingRevised(sql, layer.layerId)) {
+    // A later poll has overtaken this job. Its last round queues another, which will see the alerts whole.
+    return;
+  }
+  const subscriptions = await lockSubscriptionsOf(sql, layer.regionId);
+  if (subscriptions.length > 0) {
+    const oldest = addDays(today, -Math.max(...subscriptions.map(({ filter }) => filter.max_age_days)));
+    const changes = await loadChanges(sql, layer.layerId, oldest);
+    for (const to of subscriptions) {
+      const notices = await noticesFor(sql, to, changes, today);
+      if (notices.length > 0) {
+        await queueNotices(sql, to, notices);
+      }
+    }
+  }
+  await markWeighed(sql, layer.layerId);
+}

@@ -1,0 +1,125 @@
+import type { Sensitivity } from "../../../core/change/pixel/detector.ts";
+import { InputError } from "../../../core/errors.ts";
+import { shapeHectares } from "../../../core/geo/area.ts";
+import type { Boundary, Shape, Zone } from "../../../core/geo/geometry.ts";
+import { WHOLE_REGION } from "../../../core/raster/zone-masks.ts";
+import { firstFew } from "../../../core/wording.ts";
+import { insertRows, type Sql } from "../../../platform/postgres/sql.ts";
+
+export interface RegionSettings {
+  sensitivity: Sensitivity;
+  minAreaHa: number;
+  /** Whether the objects stage runs. */
+  objects: boolean;
+  /** Its imagery is simulated, which must be said wherever it is shown. */
+  simulated: boolean;
+}
+
+export interface Region extends RegionSettings {
+  id: number;
+  name: string;
+  hectares: number;
+  zoneField: string | null;
+}
+
+const COLUMNS = "id, name, hectares, zone_field, sensitivity, min_area_ha, objects, simulated";
+
+/** A region, zone or other named thing that does not exist. */
+export class NotFoundError extends InputError {
+  override name = "NotFoundError";
+}
+
+/** Enough to recognise a slip by, within a line or two. */
+const NAMES_SHOWN = 12;
+
+export function listNames(names: string[]): string {
+  return firstFew(names, NAMES_SHOWN);
+}
+
+export function listRegions(sql: Sql): Promise<Region[]> {
+  return sql.rows<Region>(`select ${COLUMNS} from regions order by name`);
+}
+
+export async function findRegion(sql: Sql, name: string): Promise<Region | undefined> {
+  const [region] = await sql.rows<Region>(`select ${COLUMNS} from regions where name = $1`, [name]);
+  return region;
+}
+
+export async function regionNamed(sql: Sql, name: string): Promise<Region> {
+  const region = await findRegion(sql, name);
+  if (region) {
+    return region;
+  }
+  const names = (await listRegions(sql)).map((other) => other.name);
+  const advice = names.length > 0 ? `The regions are: ${listNames(names)}.` : "Add one with `leafwatch add`.";
+  throw new NotFoundError(`There is no region named "${name}". ${advice}`);
+}
+
+export async function insertRegion(sql: Sql, name: string, boundary: Boundary, zoneField?: string): Promise<Region> {
+  const row = { name, shape: boundary.shape, hectares: shapeHectares(boundary.shape), zoneField };
+  const [region] = await insertRows<Region>(sql, "regions", [row], `on conflict do nothing returning ${COLUMNS}`);
+  if (!region) {
+    throw new InputError(
+      `The region "${name}" has just been added by another command: try again to add a source to it.`,
+    );
+  }
+  const zones = boundary.zones.map((zone, index) => ({
+    regionId: region.id,
+    zone: index + 1,
+    name: zone.name,
+    shape: zone.shape,
+    hectares: shapeHectares(zone.shape),
+  }));
+  await insertRows(sql, "zones", zones);
+  return region;
+}
+
+export async function updateRegion(sql: Sql, id: number, settings: Partial<RegionSettings>): Promise<Region> {
+  const [region] = await sql.rows<Region>(
+    `update regions set sensitivity = coalesce($2, sensitivity), min_area_ha = coalesce($3, min_area_ha),
+       objects = coalesce($4, objects), simulated = coalesce($5, simulated)
+     where id = $1 returning ${COLUMNS}`,
+    [id, settings.sensitivity, settings.minAreaHa, settings.objects, settings.simulated],
+  );
+  return region;
+}
+
+export async function deleteRegion(sql: Sql, id: number): Promise<void> {
+  await sql.rows("delete from regions where id = $1", [id]);
+}
+
+export async function loadShape(sql: Sql, regionId: number): Promise<Shape> {
+  const [row] = await sql.rows<{ shape: Shape }>("select shape from regions where id = $1", [regionId]);
+  if (!row) {
+    throw new NotFoundError("The region has been removed.");
+  }
+  return row.shape;
+}
+
+export async function loadBoundary(sql: Sql, regionId: number): Promise<Boundary> {
+  const zones = await sql.rows<Zone>("select name, shape from zones where region_id = $1 order by zone", [regionId]);
+  return { shape: await loadShape(sql, regionId), zones };
+}
+
+export async function zoneNames(sql: Sql, regionId: number): Promise<string[]> {
+  const zones = await sql.rows<{ name: string }>("select name from zones where region_id = $1 order by zone", [
+    regionId,
+  ]);
+  return zones.map((zone) => zone.name);
+}
+
+/** The number of the zone with this name, or of the whole region when no name is given. */
+export async function zoneNamed(sql: Sql, region: Region, name: string | undefined): Promise<number> {
+  if (name === undefined) {
+    return WHOLE_REGION;
+  }
+  // An accent may be typed as one character, and saved as two.
+  const names = await zoneNames(sql, region.id);
+  const exact = names.indexOf(name);
+  const index = exact >= 0 ? exact : names.findIndex((other) => other.normalize() === name.normalize());
+  if (index >= 0) {
+    return index + 1;
+  }
+  const advice = names.length > 0 ? `Its zones are: ${listNames(names)}.` : "It was added without --zone-field.";
+  throw new NotFoundError(`The region "${region.name}" has no zone named "${name}". ${advice}`);
+}

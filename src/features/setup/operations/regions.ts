@@ -1,0 +1,56 @@
+import { hastenJobs } from "../../../platform/jobs/queue.ts";
+import type { Database, Sql } from "../../../platform/postgres/sql.ts";
+import { removeFolder } from "../../../platform/store/open.ts";
+import type { TileStore } from "../../../platform/store/store.ts";
+import { retryFailed } from "../../ingest/sql/granules.ts";
+import { replayLayer } from "../../ingest/sql/observations.ts";
+import { retryObjects, switchObjects } from "../../objects/sql/jobs.ts";
+import { listLayers, lockLayer } from "../../regions/sql/layers.ts";
+import { deleteRegion, type Region, type RegionSettings, updateRegion } from "../../regions/sql/regions.ts";
+
+/** Call it in a transaction. A setting that bears on alerts has the region computed again from its stored tiles. */
+export async function applySettings(sql: Sql, before: Region, settings: Partial<RegionSettings>): Promise<Region> {
+  const layers = await listLayers(sql, before.id);
+  for (const layer of layers) {
+    await lockLayer(sql, layer.id);
+  }
+  const after = await updateRegion(sql, before.id, settings);
+  if (after.sensitivity !== before.sensitivity || after.minAreaHa !== before.minAreaHa) {
+    for (const layer of layers) {
+      await replayLayer(sql, layer);
+    }
+  }
+  if (after.objects !== before.objects) {
+    for (const layer of layers) {
+      await switchObjects(sql, layer.id, after.objects);
+    }
+  }
+  return after;
+}
+
+/** Removes the rows first, so that a crash in between leaves only files that nothing names. */
+export async function removeRegion(database: Database, store: TileStore, region: Region): Promise<void> {
+  const layers = await listLayers(database, region.id);
+  await database.transaction((sql) => deleteRegion(sql, region.id));
+  for (const layer of layers) {
+    await removeFolder(store, layer.storePrefix);
+  }
+}
+
+/** Queues the region's failed granules again, or one of them, and objects that lack a band, and ends any back-off. */
+export function retryRegion(
+  database: Database,
+  region: Region,
+  granule?: string,
+): Promise<{ granules: number; jobs: number }> {
+  return database.transaction(async (sql) => {
+    let granules = 0;
+    let tileYears = 0;
+    for (const layer of await listLayers(sql, region.id)) {
+      await lockLayer(sql, layer.id);
+      granules += await retryFailed(sql, layer, granule);
+      tileYears += granule === undefined ? await retryObjects(sql, layer.id) : 0;
+    }
+    return { granules, jobs: tileYears + (await hastenJobs(sql, region.id)) };
+  });
+}

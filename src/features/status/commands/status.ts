@@ -1,0 +1,98 @@
+import type { Command } from "commander";
+import { counted } from "../../../core/wording.ts";
+import { printable } from "../../../io/table/write.ts";
+import { examples, type Format, formatOption } from "../../../platform/terminal/options.ts";
+import { printJson, printRows, shellWord, tell } from "../../../platform/terminal/output.ts";
+import { withDatabase } from "../../../platform/terminal/session.ts";
+import { listRegions, regionNamed } from "../../regions/sql/regions.ts";
+import { type LayerStatus, type RegionStatus, regionStatus, type SourceStatus } from "../operations/status.ts";
+
+/** JSON has the longer lists. */
+const NOTES_SHOWN = 10;
+
+const CSV_COLUMNS = ["region", "done", "pending", "failed", "waiting", "outside", "superseded", "stale_sources"];
+
+function describeSource(source: SourceStatus): string[] {
+  const polled = source.polled_at ? `polled ${source.polled_at.slice(0, 16).replace("T", " ")} UTC` : "not polled yet";
+  const newest =
+    source.newest_granule && `newest granule ${source.newest_granule}, ${counted(source.age_days ?? 0, "day")} old`;
+  const facts = [polled, newest, source.stale && "STALE"].filter(Boolean).join("; ");
+  return [source.location, `  ${facts}`, ...(source.error ? [`  The last poll failed: ${source.error}`] : [])];
+}
+
+function describeLayer(layer: LayerStatus): string[] {
+  const span = layer.weeks > 0 ? ` from ${layer.first_day} to ${layer.last_day}` : "";
+  const facts = `${layer.product}: ${counted(layer.pixels, "pixel")}, ${counted(layer.weeks, "clear week")}${span}`;
+  return layer.note && layer.weeks > 0 ? [facts, `  ${layer.note}`] : [facts];
+}
+
+function firstOf(lines: string[], total: number): string[] {
+  return [...lines.slice(0, NOTES_SHOWN), ...(total > NOTES_SHOWN ? [`and ${total - NOTES_SHOWN} more`] : [])];
+}
+
+function describeRegion(status: RegionStatus): string {
+  const { granules, failures, waiting, warnings } = status;
+  const counts = Object.entries(granules).filter(([, count], index) => count > 0 || index < 3);
+  const retry =
+    failures.length > 0
+      ? [`Mend or replace the files, or try again with \`leafwatch retry ${shellWord(status.region)}\`.`]
+      : [];
+  const sections: Record<string, string[]> = {
+    granules: [counts.map(([state, count]) => `${count} ${state}`).join(", ")],
+    sources: status.sources.flatMap(describeSource),
+    layers: status.layers.flatMap(describeLayer),
+    backlog: status.backlog.map(
+      ({ stage, jobs, error }) => `${stage}: ${counted(jobs, "job")}${error ? `, retrying: ${error}` : ""}`,
+    ),
+    failed: [
+      ...firstOf(
+        failures.map(({ granule, cause }) => `${granule}: ${cause}`),
+        granules.failed,
+      ),
+      ...retry,
+    ],
+    waiting: firstOf(
+      waiting.map(({ granule, note }) => `${granule}: ${note}`),
+      granules.waiting,
+    ),
+    warnings: firstOf(
+      warnings.map(({ granule, note }) => `${granule}: ${note}`),
+      warnings.length,
+    ),
+  };
+  const simulated = status.simulated ? ", simulated imagery" : "";
+  const zones = status.zones > 0 ? `, ${counted(status.zones, "zone")}` : "";
+  const lines = Object.entries(sections).flatMap(([title, texts]) =>
+    texts.map((text, index) => `  ${(index === 0 ? title : "").padEnd(10)}${text}`),
+  );
+  return `${[`${status.region} (${status.area_ha.toLocaleString("en")} ha${zones}${simulated})`, ...lines].map(printable).join("\n")}\n`;
+}
+
+export function define(command: Command): void {
+  command
+    .summary("show how the granules and sources of a region are faring")
+    .description("Shows granule counts, the causes of failures, each source's freshness and the work that is left.")
+    .argument("[name]", "the region (default: all)")
+    .addOption(formatOption())
+    .action(async (name: string | undefined, { format }: { format: Format }) => {
+      const statuses = await withDatabase(command, async (database) => {
+        const regions = name === undefined ? await listRegions(database) : [await regionNamed(database, name)];
+        return Promise.all(regions.map((region) => regionStatus(database, region)));
+      });
+      if (format === "json") {
+        printJson(name === undefined ? statuses : statuses[0]);
+      } else if (format === "csv") {
+        const rows = statuses.map(({ region, granules, sources }) => ({
+          region,
+          ...granules,
+          stale_sources: sources.filter((source) => source.stale).length,
+        }));
+        printRows(format, CSV_COLUMNS, rows);
+      } else if (statuses.length > 0) {
+        process.stdout.write(statuses.map(describeRegion).join("\n"));
+      } else {
+        tell("There is no region yet: add one with `leafwatch add`.");
+      }
+    });
+  examples(command, ["status", "status farm --format json"]);
+}

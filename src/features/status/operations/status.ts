@@ -1,0 +1,145 @@
+import { MIN_HISTORY_WEEKS } from "../../../core/change/pixel/detector.ts";
+import { roundTo } from "../../../core/rounding.ts";
+import { type Day, dayNumber, today, weekOf } from "../../../core/week.ts";
+import { type Backlog, readBacklog } from "../../../platform/jobs/queue.ts";
+import type { Sql } from "../../../platform/postgres/sql.ts";
+import {
+  countGranules,
+  type GranuleCounts,
+  type GranuleNote,
+  listGranuleNotes,
+  listNewestGranules,
+  readWeekSpan,
+} from "../../ingest/sql/granule-counts.ts";
+import { listSources, type Source } from "../../ingest/sql/sources.ts";
+import { type Layer, listLayers, loadZonePixels, productOf } from "../../regions/sql/layers.ts";
+import { type Region, zoneNames } from "../../regions/sql/regions.ts";
+
+export interface SourceStatus {
+  id: number;
+  location: string;
+  product: string | null;
+  from: Day | null;
+  to: Day | null;
+  schedule: string;
+  polled_at: string | null;
+  /** Why the last poll failed. */
+  error: string | null;
+  newest_granule: Day | null;
+  age_days: number | null;
+  /** It has had nothing new for far longer than its product's revisit. A source with an end date is never stale. */
+  stale: boolean;
+}
+
+export interface LayerStatus {
+  product: string;
+  pixels: number;
+  /** Weeks with a clear pixel. */
+  weeks: number;
+  first_day: Day | null;
+  last_day: Day | null;
+  /** False while there is too little history to tell change from the seasons, which is not "no change". */
+  watching: boolean;
+  /** What is missing while `watching` is false. */
+  note: string | null;
+}
+
+export interface RegionStatus {
+  region: string;
+  simulated: boolean;
+  area_ha: number;
+  zones: number;
+  sensitivity: string;
+  min_area_ha: number;
+  granules: GranuleCounts;
+  failures: (Omit<GranuleNote, "note"> & { cause: string })[];
+  waiting: GranuleNote[];
+  warnings: GranuleNote[];
+  sources: SourceStatus[];
+  layers: LayerStatus[];
+  backlog: Backlog[];
+}
+
+/** The lists are cut at this length. The counts are whole. */
+const NOTES_LISTED = 200;
+
+/** Providers publish up to about three weeks late, and one or two passes may be missed without harm. */
+const STALE_AFTER_DAYS = 21;
+const STALE_AFTER_REVISITS = 2;
+
+/** For a source that has given no granule: the days that it has been searched, or watched, in vain. */
+function daysInVain({ polledAt, fromDay, addedAt }: Source): number {
+  const added = addedAt.toISOString().slice(0, 10);
+  return polledAt ? dayNumber(today()) - dayNumber(fromDay ?? added) : 0;
+}
+
+function sourceStatus(source: Source, newest: { product: string; day: Day } | undefined, busy: boolean): SourceStatus {
+  const age = newest ? dayNumber(today()) - dayNumber(newest.day) : null;
+  const product = newest?.product ?? source.product;
+  const revisit = product ? productOf({ product, definition: source.definition }).revisitDays : 0;
+  const silence = age ?? (busy ? 0 : daysInVain(source));
+  return {
+    id: source.id,
+    location: source.location,
+    product: source.product,
+    from: source.fromDay,
+    to: source.toDay,
+    schedule: source.schedule,
+    polled_at: source.polledAt?.toISOString() ?? null,
+    error: source.pollError,
+    newest_granule: newest?.day ?? null,
+    age_days: age,
+    stale: source.toDay === null && silence > STALE_AFTER_DAYS + STALE_AFTER_REVISITS * revisit,
+  };
+}
+
+function explainHistory(spanWeeks: number, clearWeeks: number): string {
+  const have = `Not enough history to detect change: ${spanWeeks} weeks so far, ${clearWeeks} of them with a clear view.`;
+  return spanWeeks <= MIN_HISTORY_WEEKS
+    ? `${have} At least ${MIN_HISTORY_WEEKS + 1 - spanWeeks} more weeks are needed, or older imagery.`
+    : `${have} No pixel has been seen clearly often enough yet: add more imagery.`;
+}
+
+export async function layerStatus(sql: Sql, layer: Layer): Promise<LayerStatus> {
+  const { weeks, firstDay, lastDay, comparedWeeks } = await readWeekSpan(sql, layer.id);
+  const [pixels = 0] = await loadZonePixels(sql, layer.id);
+  const spanWeeks = firstDay && lastDay ? weekOf(lastDay) - weekOf(firstDay) + 1 : 0;
+  return {
+    product: layer.product,
+    pixels,
+    weeks,
+    first_day: firstDay,
+    last_day: lastDay,
+    watching: comparedWeeks > 0,
+    note: comparedWeeks > 0 ? null : explainHistory(spanWeeks, weeks),
+  };
+}
+
+export async function regionStatus(sql: Sql, region: Region): Promise<RegionStatus> {
+  const newest = await listNewestGranules(sql, region.id);
+  const sources = await listSources(sql, region.id);
+  const failures = await listGranuleNotes(sql, region.id, "failed", NOTES_LISTED);
+  const layers = await listLayers(sql, region.id);
+  const granules = await countGranules(sql, { regionId: region.id });
+  return {
+    region: region.name,
+    simulated: region.simulated,
+    area_ha: roundTo(region.hectares, 2),
+    zones: (await zoneNames(sql, region.id)).length,
+    sensitivity: region.sensitivity,
+    min_area_ha: region.minAreaHa,
+    granules,
+    failures: failures.map(({ note, ...granule }) => ({ ...granule, cause: note })),
+    waiting: await listGranuleNotes(sql, region.id, "waiting", NOTES_LISTED),
+    warnings: await listGranuleNotes(sql, region.id, "done", NOTES_LISTED),
+    sources: sources.map((source) =>
+      sourceStatus(
+        source,
+        newest.find(({ sourceId }) => sourceId === source.id),
+        granules.pending > 0,
+      ),
+    ),
+    layers: await Promise.all(layers.map((layer) => layerStatus(sql, layer))),
+    backlog: await readBacklog(sql, region.id),
+  };
+}

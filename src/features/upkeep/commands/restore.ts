@@ -1,0 +1,27 @@
+import { createReadStream } from "node:fs";
+import type { Command } from "commander";
+import { counted } from "../../../core/wording.ts";
+import { interruption } from "../../../platform/terminal/interrupt.ts";
+import { examples } from "../../../platform/terminal/options.ts";
+import { tell } from "../../../platform/terminal/output.ts";
+import { settingsOf } from "../../../platform/terminal/session.ts";
+import { restore } from "../operations/backup/restore.ts";
+
+async function* bytesOf(file: string): AsyncGenerator<Uint8Array, void> {
+  yield* file === "-" ? process.stdin : createReadStream(file, { highWaterMark: 2 ** 20 });
+}
+
+export function define(command: Command): void {
+  command
+    .summary("load a backup into an empty data folder or cluster")
+    .description(
+      "Loads a backup into an empty data folder, or into the empty database and store of DATABASE_URL and LEAFWATCH_STORE.",
+    )
+    .argument("<file>", "an archive made by `leafwatch backup`, or - for standard input")
+    .action(async (file: string) => {
+      const signal = interruption(() => tell("Stopping, and undoing what was restored."));
+      const done = await restore(bytesOf(file), file === "-" ? "The input" : file, settingsOf(command), signal);
+      tell(`Restored the backup of ${done.createdAt}, with ${counted(done.packs, "stored file")}.`);
+    });
+  examples(command, ["restore leafwatch.tar", "--data ~/leafwatch-copy restore leafwatch.tar"]);
+}

@@ -1,0 +1,160 @@
+/** The database is restored in one transaction, which commits only when every pack is stored and the seal is checked. */
+import { promisify } from "node:util";
+import { gunzip } from "node:zlib";
+import { InputError, messageOf, PassingFault } from "../../../../core/errors.ts";
+import { type Connection, withConnection } from "../../../../platform/postgres/database.ts";
+import {
+  appliedMigrations,
+  knownMigrations,
+  lockMigrations,
+  migrateWithin,
+} from "../../../../platform/postgres/migrate.ts";
+import type { Settings } from "../../../../platform/settings.ts";
+import { openStore } from "../../../../platform/store/open.ts";
+import type { TileStore } from "../../../../platform/store/store.ts";
+import { copyIn, dropSchemas, lockTables, refillTables, setSequences } from "../../sql/copy.ts";
+import { findFilledTable, listNamedPacks, listTables } from "../../sql/tables.ts";
+import { CLAIMS } from "../claims.ts";
+import { damaged, type Entry, LARGEST_ENTRY, readArchive } from "./archive.ts";
+import { isStoreKey, type Manifest, parseManifest, STORE, TABLES } from "./manifest.ts";
+
+interface Restoration {
+  file: string;
+  manifest: Manifest;
+  /** The next entries, for as long as their names begin so. */
+  take(prefix: string): AsyncGenerator<Entry, void>;
+  connection: Connection;
+  store: TileStore;
+  stored: Set<string>;
+}
+
+const NOT_EMPTY = "Restore into a new data folder (--data), or an empty DATABASE_URL and LEAFWATCH_STORE.";
+
+/** Leaves the schema, with no rows, as it was when the backup was made. */
+async function prepareDatabase({ connection, manifest }: Restoration): Promise<void> {
+  await lockMigrations(connection.client);
+  await lockTables(connection);
+  const filled = await findFilledTable(connection);
+  if (filled) {
+    throw new InputError(`The database is not empty: it has ${filled}. ${NOT_EMPTY}`);
+  }
+  if ((await appliedMigrations(connection.client)).length > manifest.migrations.length) {
+    await dropSchemas(connection);
+  }
+  await migrateWithin(connection.client, manifest.migrations);
+}
+
+/** Whether the store holds what a killed restore of the same backup left. Any other file is refused. */
+async function isResumed(store: TileStore, mark: string, location: string): Promise<boolean> {
+  for await (const { key } of store.list(mark.slice(0, mark.indexOf("/") + 1))) {
+    if (key === mark) {
+      return true;
+    }
+  }
+  for await (const { key } of store.list("")) {
+    if (!key.startsWith(CLAIMS)) {
+      throw new InputError(`The tile store ${location} is not empty: it has ${key}. ${NOT_EMPTY}`);
+    }
+  }
+  return false;
+}
+
+async function* unzipped(parts: AsyncIterable<Entry>): AsyncGenerator<Uint8Array, void> {
+  for await (const { bytes } of parts) {
+    yield await promisify(gunzip)(bytes, { maxOutputLength: LARGEST_ENTRY });
+  }
+}
+
+async function loadTables({ connection, manifest, file, take }: Restoration): Promise<void> {
+  const columnsOf = new Map((await listTables(connection)).map((table) => [table.name, table.columns]));
+  await refillTables(connection, async () => {
+    for (const table of manifest.tables) {
+      if (!table.columns.every((column) => columnsOf.get(table.name)?.includes(column))) {
+        throw damaged(file, `its table ${table.name} does not fit its migrations`);
+      }
+      await copyIn(connection.client, table, unzipped(take(`${TABLES}${table.name}/`)));
+    }
+  });
+  await setSequences(connection, manifest.sequences);
+  // Later runs write and remove files under these.
+  for (const table of ["layers", "removed_layers"].filter((name) => columnsOf.has(name))) {
+    const folders = await connection.rows<{ storePrefix: string }>(`select store_prefix from ${table}`);
+    if (!folders.every(({ storePrefix }) => storePrefix.endsWith("/") && isStoreKey(storePrefix.slice(0, -1)))) {
+      throw damaged(file, "a layer's folder lies outside the tile store");
+    }
+  }
+}
+
+async function loadPacks({ connection, store, stored, file, take }: Restoration): Promise<void> {
+  const named = await listNamedPacks(connection);
+  for await (const { name, bytes } of take("")) {
+    const key = name.slice(STORE.length);
+    if (!name.startsWith(STORE) || !isStoreKey(key) || !named.has(key)) {
+      throw damaged(file, `${name} does not belong in it`);
+    }
+    stored.add(key);
+    await store.put(key, [bytes]);
+  }
+  if (stored.size < named.size) {
+    throw damaged(file, `it lacks ${named.size - stored.size} of its stored files`);
+  }
+}
+
+async function restoreInto(restoration: Restoration, location: string): Promise<void> {
+  const { connection, store, manifest, stored } = restoration;
+  await connection.rows("begin");
+  await prepareDatabase(restoration);
+  const mark = `restoring/${manifest.id}`;
+  const resumed = await isResumed(store, mark, location).catch((error) => {
+    throw new InputError(messageOf(error));
+  });
+  await store.put(mark, [Buffer.from(manifest.createdAt)]);
+  try {
+    await loadTables(restoration);
+    await loadPacks(restoration);
+    await migrateWithin(connection.client, await knownMigrations());
+  } catch (error) {
+    if (!resumed) {
+      // If the store is what failed, the mark stays, and lets the next try in.
+      await store
+        .remove([...stored])
+        .then(() => store.remove([mark]))
+        .catch(() => {});
+    }
+    throw error;
+  }
+  // Outside the clean-up above: a commit whose answer is lost may have happened.
+  await connection.rows("commit");
+  await store.remove([mark]);
+}
+
+/** `file` is the input's name in messages. After a fault, or once `signal` aborts, all is as it was. */
+export async function restore(
+  input: AsyncIterable<Uint8Array>,
+  file: string,
+  settings: Settings,
+  signal?: AbortSignal,
+): Promise<{ createdAt: string; packs: number }> {
+  const entries = readArchive(input, file);
+  const read = async (): Promise<Entry | undefined> => (await entries.next()).value ?? undefined;
+  try {
+    const manifest = parseManifest(await read(), file, await knownMigrations());
+    let next = await read();
+    async function* take(prefix: string): AsyncGenerator<Entry, void> {
+      for (; next?.name.startsWith(prefix); next = await read()) {
+        if (signal?.aborted) {
+          throw new PassingFault("The restore was stopped, and nothing of it was kept.");
+        }
+        yield next;
+      }
+    }
+    const store = await openStore(settings.store);
+    const stored = new Set<string>();
+    await withConnection(settings, (connection) =>
+      restoreInto({ file, manifest, take, connection, store, stored }, settings.store),
+    );
+    return { createdAt: manifest.createdAt, packs: stored.size };
+  } finally {
+    await entries.return();
+  }
+}

@@ -1,0 +1,102 @@
+import { WHOLE_REGION } from "../../../core/raster/zone-masks.ts";
+import { roundTo } from "../../../core/rounding.ts";
+import { type Day, formatWeek, weekOf, weekStart } from "../../../core/week.ts";
+import type { Flag } from "../../../core/weekly/condition.ts";
+import type { Sql } from "../../../platform/postgres/sql.ts";
+import type { GriddedLayer } from "../../regions/sql/layers.ts";
+import { zoneNames } from "../../regions/sql/regions.ts";
+import { queryWeeks, type WeekRow } from "../sql/weeks.ts";
+
+/** A weekly row as users and programs get it. `docs/weekly.md` defines each figure. */
+export type WeeklyRecord = {
+  week: string;
+  start: Day;
+  ndvi_mean: number | null;
+  pixels: number;
+  coverage: number;
+  pooled_mean: number | null;
+  anomaly: number | null;
+  flag: Flag;
+  ndvi_std: number | null;
+  ndvi_p10: number | null;
+  ndvi_p50: number | null;
+  ndvi_p90: number | null;
+  expected: number | null;
+  usual_spread: number | null;
+  z_score: number | null;
+  vci: number | null;
+  below_normal: number | null;
+  above_normal: number | null;
+  granules: number;
+  /** Null for the whole region. */
+  zone: string | null;
+  product: string;
+};
+
+export const WEEKLY_COLUMNS: (keyof WeeklyRecord)[] = [
+  "week",
+  "start",
+  "ndvi_mean",
+  "pixels",
+  "coverage",
+  "pooled_mean",
+  "anomaly",
+  "flag",
+  "ndvi_std",
+  "ndvi_p10",
+  "ndvi_p50",
+  "ndvi_p90",
+  "expected",
+  "usual_spread",
+  "z_score",
+  "vci",
+  "below_normal",
+  "above_normal",
+  "granules",
+  "zone",
+  "product",
+];
+
+export function weeklyRecord(row: WeekRow, zone: string | null, product: string): WeeklyRecord {
+  return {
+    week: formatWeek(row.week),
+    start: weekStart(row.week),
+    ndvi_mean: row.ndviMean,
+    pixels: row.pixels,
+    coverage: row.coverage,
+    pooled_mean: row.pooledMean,
+    anomaly: row.anomaly,
+    flag: row.flag,
+    ndvi_std: row.ndviStd,
+    ndvi_p10: row.ndviP10,
+    ndvi_p50: row.ndviP50,
+    ndvi_p90: row.ndviP90,
+    expected: row.ndviMean === null || row.anomaly === null ? null : roundTo(row.ndviMean - row.anomaly, 4),
+    usual_spread: row.usualSpread,
+    z_score: row.zScore,
+    vci: row.vci,
+    below_normal: row.belowNormal,
+    above_normal: row.aboveNormal,
+    granules: row.granules,
+    zone,
+    product,
+  };
+}
+
+export interface WeeklyQuery {
+  /** The whole region and every zone, if absent. */
+  zone?: number;
+  /** The weeks that hold these days are included. */
+  from?: Day;
+  to?: Day;
+}
+
+export async function weeklyRecords(sql: Sql, layer: GriddedLayer, query: WeeklyQuery): Promise<WeeklyRecord[]> {
+  const names = query.zone === WHOLE_REGION ? [] : await zoneNames(sql, layer.regionId);
+  const rows = await queryWeeks(sql, layer.id, {
+    zone: query.zone,
+    fromWeek: query.from ? weekOf(query.from) : undefined,
+    toWeek: query.to ? weekOf(query.to) : undefined,
+  });
+  return rows.map((row) => weeklyRecord(row, names[row.zone - 1] ?? null, layer.product));
+}

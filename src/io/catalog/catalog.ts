@@ -1,0 +1,31 @@
+import type { Shape } from "../../core/geo/geometry.ts";
+import type { Granule } from "../../core/products/granule.ts";
+import type { Day } from "../../core/week.ts";
+import type { SourceSettings } from "../../features/ingest/sql/sources.ts";
+
+/** Where granules are listed. */
+export interface Catalog {
+  /**
+   * The source's granules within its dates, complete or not, in pages. One may come twice. Where it saves requests,
+   * those before `since` and those away from the region are left out.
+   */
+  list(since?: Day): AsyncIterable<Granule[]>;
+  /** Why `list` gave nothing, and what to do about it. */
+  explainEmpty(): string;
+}
+
+/** What a catalog is asked for. */
+export interface Inquiry {
+  source: SourceSettings;
+  shape: Shape;
+  /** Only the first few granules are wanted, and soon. */
+  glance: boolean;
+}
+
+/** Granules in a page, where the catalog has none of its own. */
+export const PAGE_SIZE = 1000;
+
+/** The source, starting no earlier than `since`. */
+export function narrowed(source: SourceSettings, since: Day | undefined): SourceSettings {
+  return since && since > (source.fromDay ?? "") ? { ...source, fromDay: since } : source;
+}

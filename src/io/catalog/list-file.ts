@@ -1,0 +1,21 @@
+import { InputError } from "../../core/errors.ts";
+import { jsonOf } from "../net/document.ts";
+import type { Catalog, Inquiry } from "./catalog.ts";
+import { readListing } from "./links.ts";
+import { openSceneList } from "./scene-list.ts";
+import { openStac } from "./stac.ts";
+
+/** A STAC document or a scene list, told apart by what it holds. */
+export async function openListFile(inquiry: Inquiry): Promise<Catalog> {
+  const { location, access = {} } = inquiry.source;
+  const listing = await readListing({ href: location, access });
+  const start = new TextDecoder().decode(listing.bytes.subarray(0, 256)).trimStart();
+  if (start.startsWith("<") || /^(II[*+]|MM\0[*+])/.test(start)) {
+    throw new InputError(
+      `${location} is ${start.startsWith("<") ? "a web page" : "one image"}, not a catalog. ` +
+        "Give a STAC collection (https://HOST/…/collections/ID), a catalog.json or a scene list.",
+    );
+  }
+  const isJson = start.startsWith("{") || jsonOf(listing) !== undefined;
+  return isJson ? openStac(inquiry, listing) : openSceneList(inquiry, listing);
+}

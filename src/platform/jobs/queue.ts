@@ -1,0 +1,158 @@
+import type { Week } from "../../core/week.ts";
+import { insertRows, type Sql, storable } from "../postgres/sql.ts";
+
+/**
+ * A job waits for those of a lower rank on its layer. So a backfill replays each tile once, after its last granule,
+ * and nobody is told of an alert that the rest of the same poll would undo.
+ */
+const RANKS = { poll: 0, plan: 1, ndvi: 1, change: 2, weekly: 3, alerts: 4, notify: 5, objects: 9 } as const;
+
+export type StageName = keyof typeof RANKS;
+
+export const STAGE_NAMES = Object.keys(RANKS) as StageName[];
+
+export interface NewJob {
+  stage: StageName;
+  /** Queuing a key that is already queued merges the two. */
+  key: string;
+  regionId: number | null;
+  layerId?: number;
+  /** The first week whose input changed. Merged jobs keep the earliest. */
+  fromWeek?: Week;
+  payload?: object;
+  /** The share of one batch that it takes up. By default a job runs alone. */
+  weight?: number;
+  /** Whether jobs of a higher rank wait for it. By default they do. */
+  holds?: boolean;
+  foundAt?: Date;
+}
+
+export interface Job<Payload = unknown> {
+  id: number;
+  stage: StageName;
+  key: string;
+  regionId: number;
+  layerId: number;
+  fromWeek: Week;
+  payload: Payload;
+  weight: number;
+  revision: number;
+  attempts: number;
+  foundAt: Date;
+}
+
+/** After this many failures in a row, a job no longer holds up the rest, and `run --once` stops waiting for it. */
+export const PATIENCE = 4;
+
+const LONGEST_BACK_OFF_SECONDS = 900;
+
+function insertJobs(sql: Sql, jobs: NewJob[], onConflict: string): Promise<never[]> {
+  const rows = jobs.map((job) => ({
+    stage: job.stage,
+    key: job.key,
+    rank: RANKS[job.stage],
+    holds: job.holds ?? true,
+    regionId: job.regionId,
+    layerId: job.layerId,
+    fromWeek: job.fromWeek,
+    payload: job.payload ?? {},
+    weight: job.weight ?? 1,
+    foundAt: job.foundAt ?? new Date(),
+  }));
+  return insertRows(sql, "jobs", rows, `on conflict (stage, key) ${onConflict}`);
+}
+
+/** Call it in the transaction that makes the work necessary. No key may come twice in one call. */
+export async function queueJobs(sql: Sql, jobs: NewJob[]): Promise<void> {
+  await insertJobs(
+    sql,
+    jobs,
+    `do update set
+       revision = jobs.revision + 1, from_week = least(jobs.from_week, excluded.from_week), payload = excluded.payload,
+       found_at = least(jobs.found_at, excluded.found_at), attempts = 0, not_before = now(), published_at = null`,
+  );
+}
+
+/** For work that repeats: a job that is already queued is left as it is. */
+export async function queueJobsIfAbsent(sql: Sql, jobs: NewJob[]): Promise<void> {
+  await insertJobs(sql, jobs, "do nothing");
+}
+
+/** The jobs that are still to do, and whose input has not changed since they were published. */
+export function loadPublishedJobs(sql: Sql, stage: StageName, ids: number[]): Promise<Job[]> {
+  return sql.rows<Job>(
+    `select id, stage, key, region_id, layer_id, from_week, payload, weight, revision, attempts, found_at
+     from jobs where id = any($2) and stage = $1 and published_at is not null order by id`,
+    [stage, ids],
+  );
+}
+
+/**
+ * Deletes the jobs and gives back those that were still current. Any other was finished by another worker, or queued
+ * again with newer input, and its result must be dropped. This is what makes duplicates and stale workers harmless.
+ */
+export async function finishJobs<Finished extends Job>(sql: Sql, jobs: Finished[]): Promise<Finished[]> {
+  const deleted = await sql.rows<{ id: number }>(
+    `delete from jobs using unnest($1::bigint[], $2::integer[]) as seen (id, revision)
+     where jobs.id = seen.id and jobs.revision = seen.revision returning jobs.id`,
+    [jobs.map((job) => job.id), jobs.map((job) => job.revision)],
+  );
+  const ids = new Set(deleted.map((row) => row.id));
+  return jobs.filter((job) => ids.has(job.id));
+}
+
+/**
+ * Puts jobs off for a time that doubles with each failure, from one second. False if none was still as it was taken:
+ * a failure on outdated input says nothing of the job, and one met by two workers counts once.
+ */
+export async function postponeJobs(sql: Sql, jobs: Job[], error: string): Promise<boolean> {
+  const postponed = await sql.rows(
+    `update jobs set attempts = jobs.attempts + 1, error = $4, published_at = null,
+       not_before = now() + make_interval(secs => least(2 ^ least(jobs.attempts, 20), $5))
+     from unnest($1::bigint[], $2::integer[], $3::integer[]) as seen (id, revision, attempts)
+     where jobs.id = seen.id and jobs.revision = seen.revision and jobs.attempts = seen.attempts returning jobs.id`,
+    [
+      jobs.map((job) => job.id),
+      jobs.map((job) => job.revision),
+      jobs.map((job) => job.attempts),
+      storable(error),
+      LONGEST_BACK_OFF_SECONDS,
+    ],
+  );
+  return postponed.length > 0;
+}
+
+/** Makes jobs that were put off due now, in one region or in all. Gives their number. */
+export async function hastenJobs(sql: Sql, regionId?: number): Promise<number> {
+  const rows = await sql.rows(
+    `update jobs set attempts = 0, not_before = now()
+     where attempts > 0 and ($1::integer is null or region_id = $1) returning id`,
+    [regionId],
+  );
+  return rows.length;
+}
+
+export interface Backlog {
+  stage: StageName;
+  jobs: number;
+  /** Those that have failed `PATIENCE` times in a row. */
+  stuck: number;
+  /** The last cause of one of the jobs that are being retried. */
+  error: string | null;
+}
+
+export function readBacklog(sql: Sql, regionId?: number): Promise<Backlog[]> {
+  return sql.rows<Backlog>(
+    `select stage, count(*) as jobs, count(*) filter (where attempts >= $2) as stuck,
+       min(error) filter (where attempts > 0) as error
+     from jobs where $1::integer is null or region_id = $1 group by rank, stage order by rank, stage desc`,
+    [regionId, PATIENCE],
+  );
+}
+
+/** Whether these stages, or those before them, have a job that is still worth waiting for. */
+export async function hasWork(sql: Sql, stages: StageName[]): Promise<boolean> {
+  const lastRank = Math.max(...stages.map((stage) => RANKS[stage]));
+  const rows = await sql.rows("select from jobs where rank <= $1 and attempts < $2 limit 1", [lastRank, PATIENCE]);
+  return rows.length > 0;
+}

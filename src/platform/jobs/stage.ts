@@ -1,0 +1,87 @@
+import type { Logger } from "pino";
+import { lockLayer } from "../../features/regions/sql/layers.ts";
+import type { Monitor } from "../metrics/monitor.ts";
+import type { Database, Sql } from "../postgres/sql.ts";
+import type { TileStore } from "../store/store.ts";
+import type { Outcome } from "../threads/outcome.ts";
+import type { WorkerPool } from "../threads/pool.ts";
+import { finishJobs, type Job, postponeJobs, type StageName } from "./queue.ts";
+
+/** What a stage works with. */
+export interface Context {
+  database: Database;
+  store: TileStore;
+  pool: WorkerPool;
+  log: Logger;
+  /** Absent where nothing serves /metrics. */
+  monitor?: Monitor;
+}
+
+export interface Stage<Payload = unknown> {
+  name: StageName;
+  topic: string;
+  /** It takes at most half of the worker pool, so that new granules and other regions do not queue behind it. */
+  background?: boolean;
+  /** Its work may take hours and is saved as it goes, so a process that is stopping does not wait for it. */
+  abandonable?: boolean;
+  /** While many jobs wait, a batch may take this weight in place of 1, since each costs a dozen statements. */
+  heaviestBatch?: number;
+  /**
+   * Gets a batch of jobs of one layer. If it rejects, they are tried again later, one by one. Once `ending` has
+   * aborted it may leave some undone, and they are handed back.
+   */
+  handle(context: Context, jobs: Job<Payload>[], ending?: AbortSignal): Promise<void>;
+}
+
+/**
+ * Finishes jobs, and in the same transaction stores their results and queues what follows. `save` gets only the jobs
+ * that are still current, and is not called if there are none.
+ */
+export async function commit<Current extends Job, Result>(
+  context: Context,
+  jobs: Current[],
+  save: (sql: Sql, current: Current[]) => Promise<Result>,
+): Promise<Result | undefined> {
+  let current: Current[] = [];
+  const result = await context.database.transaction(async (sql) => {
+    if (jobs[0]?.layerId) {
+      await lockLayer(sql, jobs[0].layerId);
+    }
+    current = await finishJobs(sql, jobs);
+    return current.length > 0 ? save(sql, current) : undefined;
+  });
+  context.monitor?.finished(current);
+  const dropped = jobs.filter((job) => !current.includes(job)).map((job) => job.id);
+  if (dropped.length > 0) {
+    context.log.debug({ stage: jobs[0].stage, dropped }, `The results of ${dropped.length} stale jobs were dropped.`);
+  }
+  return result;
+}
+
+export async function postpone(context: Context, jobs: Job[], cause: string): Promise<void> {
+  const { stage, key, attempts } = jobs[0];
+  // If even this fails, the database is away, and the jobs are published again when it is back.
+  const current = await postponeJobs(context.database, jobs, cause).catch(() => true);
+  // Outdated work fails for no fault of anything, as when another worker has since removed the checkpoint it reads.
+  if (current) {
+    context.monitor?.failed(jobs);
+    context.log.warn({ stage, key, attempts: attempts + 1 }, `The ${stage} stage will try again: ${cause}`);
+  }
+}
+
+/** Postpones the jobs that met a passing fault, and gives the rest. */
+export async function postponePassing<Tried extends Job & { outcome?: Outcome<unknown> }>(
+  context: Context,
+  jobs: Tried[],
+): Promise<Tried[]> {
+  for (const job of jobs) {
+    if (job.outcome?.kind === "passing") {
+      await postpone(context, [job], job.outcome.cause);
+    }
+  }
+  return jobs.filter((job) => job.outcome?.kind !== "passing");
+}
+
+export function earliestFound(jobs: Job[]): Date {
+  return new Date(Math.min(...jobs.map((job) => job.foundAt.getTime())));
+}

@@ -1,0 +1,39 @@
+import { pathToFileURL } from "node:url";
+import { Piscina } from "piscina";
+import { packagePath } from "../../io/package-root.ts";
+import type { Settings } from "../settings.ts";
+import type { Tasks, WorkerData } from "./worker.ts";
+
+/** Runs pixel work away from the thread that serves HTTP and sends heartbeats. */
+export interface WorkerPool {
+  run<Name extends keyof Tasks>(
+    name: Name,
+    input: Parameters<Tasks[Name]>[0],
+  ): Promise<Awaited<ReturnType<Tasks[Name]>>>;
+  /** How many tasks run at once. */
+  capacity: number;
+  close(): Promise<void>;
+}
+
+/** While one task waits for the disk or the network, another has the core. */
+const TASKS_PER_THREAD = 2;
+
+/** The threads load the code of the `expected` tasks at once, and any other when it is first needed. */
+export function startPool(settings: Settings, expected: (keyof Tasks)[] = []): WorkerPool {
+  const pool = new Piscina({
+    filename: pathToFileURL(packagePath("dist", "src", "platform", "threads", "worker.js")).href,
+    workerData: { settings, expected } satisfies WorkerData,
+    minThreads: settings.threads,
+    maxThreads: settings.threads,
+    concurrentTasksPerWorker: TASKS_PER_THREAD,
+    // An idle thread must keep its event loop turning, for its open connections.
+    atomics: "disabled",
+  });
+  // A thread that dies fails its tasks and is replaced. If it had none, this event would end the process.
+  pool.on("error", () => {});
+  return {
+    run: (name, input) => pool.run({ name, input }),
+    capacity: settings.threads * TASKS_PER_THREAD,
+    close: () => pool.destroy(),
+  };
+}

@@ -1,0 +1,157 @@
+/** Puts the parts of a running Leafwatch together, and takes them apart in the opposite order. */
+import type { Logger } from "pino";
+import { UsageError } from "../core/errors.ts";
+import { type DeliverySettings, readDeliverySettings } from "../features/notify/channels/settings.ts";
+import type { Bus } from "../platform/bus/bus.ts";
+import type { KafkaSettings } from "../platform/bus/kafka-settings.ts";
+import { openBus } from "../platform/bus/open.ts";
+import type { ServerSettings } from "../platform/http/server.ts";
+import { startPipeline } from "../platform/jobs/pipeline.ts";
+import { STAGE_NAMES, type StageName } from "../platform/jobs/queue.ts";
+import type { Context } from "../platform/jobs/stage.ts";
+import { openDatabase } from "../platform/postgres/database.ts";
+import type { Settings } from "../platform/settings.ts";
+import { openStore } from "../platform/store/open.ts";
+import { startPool } from "../platform/threads/pool.ts";
+
+export interface Roles {
+  stages: StageName[];
+  server: boolean;
+  notifier: boolean;
+}
+
+export interface ServicePlan {
+  settings: Settings;
+  kafka?: KafkaSettings;
+  /** The stages to consume. */
+  stages: StageName[];
+  /** Whether to poll the sources on their schedules. */
+  scheduled: boolean;
+  server?: ServerSettings;
+  /** A port for /healthz and /metrics alone. */
+  metrics?: ServerSettings;
+  /** Whether to send what is in the outbox. By default it is sent wherever the notify stage runs. */
+  notifier?: boolean;
+  /** By default, what the environment says. */
+  delivery?: DeliverySettings;
+  /** Turns on the daily collection of unused files, which this signal cuts short. */
+  upkeep?: AbortSignal;
+  log: Logger;
+}
+
+export interface Service {
+  context: Context;
+  /** Where the server listens, if there is one. */
+  url?: string;
+  metricsUrl?: string;
+  /** Whether it sends what is in the outbox. */
+  notifier: boolean;
+  /** Publishes newly queued jobs at once. */
+  nudge(): void;
+  /** Finishes the work in hand, and lets go of everything. */
+  stop(): Promise<void>;
+}
+
+const ROLE_STAGES = new Map<string, StageName[]>([
+  ["poller", ["poll"]],
+  ["worker", STAGE_NAMES.filter((stage) => stage !== "poll")],
+  ["notifier", ["notify"]],
+  ["server", []],
+  ...STAGE_NAMES.map((stage): [string, StageName[]] => [stage, [stage]]),
+]);
+
+/** With no names, every role. */
+export function rolesNamed(names: string[] = [...ROLE_STAGES.keys()]): Roles {
+  const stages = names.flatMap((name) => {
+    const ofRole = ROLE_STAGES.get(name);
+    if (!ofRole) {
+      throw new UsageError(`There is no role "${name}". The roles are: ${[...ROLE_STAGES.keys()].join(", ")}.`);
+    }
+    return ofRole;
+  });
+  return { stages: [...new Set(stages)], server: names.includes("server"), notifier: names.includes("notifier") };
+}
+
+type Closer = () => Promise<void>;
+
+async function startServers(
+  plan: ServicePlan,
+  context: Context,
+  bus: Bus,
+  closers: Closer[],
+): Promise<Pick<Service, "url" | "metricsUrl">> {
+  if (!plan.server && !plan.metrics) {
+    return {};
+  }
+  const { createMonitor } = await import("../platform/metrics/monitor.ts");
+  const deployment = plan.server || plan.stages.includes("poll") ? STAGE_NAMES : undefined;
+  const monitor = createMonitor(context.database, bus, { consumed: plan.stages, deployment });
+  context.monitor = monitor;
+  const server =
+    plan.server && (await (await import("../api/server.ts")).startServer(context, monitor, plan.server, plan.settings));
+  closers.push(async () => server?.close());
+  const port =
+    plan.metrics && (await (await import("../api/metrics-port.ts")).openMetricsPort(monitor, plan.log, plan.metrics));
+  closers.push(async () => port?.close());
+  return { url: server?.url, metricsUrl: port?.url };
+}
+
+async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Service, "stop">> {
+  const { settings, log } = plan;
+  const pool = startPool(settings, plan.stages.includes("ndvi") ? ["locate", "observe", "replay"] : []);
+  closers.push(pool.close);
+  // The stages, and the threads, load their code while the database starts.
+  const opening = openDatabase(settings);
+  closers.push(() =>
+    opening.then(
+      ({ close }) => close(),
+      () => {},
+    ),
+  );
+  const [database, { STAGES }, { startCourier }, { sparingBackups }, { startUpkeep }] = await Promise.all([
+    opening,
+    import("../../consumers/stages.ts"),
+    import("../features/notify/operations/sender.ts"),
+    import("../features/upkeep/operations/collect.ts"),
+    import("../features/upkeep/operations/daily.ts"),
+  ]);
+  const store = sparingBackups(await openStore(settings.store), database);
+  const context: Context = { database, pool, log, store };
+  const bus = await openBus(plan.stages.length > 0 ? plan.kafka : undefined, log);
+  closers.push(() => bus.close());
+
+  // Before any work begins, so that a port in use stops the command at once.
+  const urls = await startServers(plan, context, bus, closers);
+
+  if (plan.upkeep) {
+    closers.push(startUpkeep(context, plan.upkeep).stop);
+  }
+  const consumed = STAGES.filter((stage) => plan.stages.includes(stage.name));
+  // The in-process bus reaches no other process, so it is given only what this one consumes.
+  const pipeline = await startPipeline(context, bus, consumed, plan.kafka && consumed.length > 0 ? STAGES : consumed);
+  closers.push(pipeline.stop);
+  const notifier = plan.notifier ?? plan.stages.includes("notify");
+  if (notifier) {
+    const delivery = plan.delivery ?? readDeliverySettings(process.env);
+    closers.push(startCourier(context, { ...delivery, kafka: plan.kafka && bus }).stop);
+  }
+  if (plan.scheduled) {
+    const { startScheduler } = await import("../features/ingest/operations/scheduler.ts");
+    closers.push(startScheduler(context, pipeline.nudge).stop);
+  }
+  return { context, ...urls, notifier, nudge: pipeline.nudge };
+}
+
+export async function startService(plan: ServicePlan): Promise<Service> {
+  const closers: Closer[] = [];
+  async function stop(): Promise<void> {
+    const close = closers.pop();
+    await close?.().finally(stop);
+  }
+  try {
+    return { ...(await startParts(plan, closers)), stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}

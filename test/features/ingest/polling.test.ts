@@ -1,0 +1,127 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, test } from "vitest";
+import { addDays, formatWeek, today, weekOf } from "../../../src/core/week.ts";
+import { simulatedGrid } from "../../../src/features/demo/simulation/region.ts";
+import { findSource } from "../../../src/features/ingest/sql/sources.ts";
+import { itemOf, landsatName } from "../../support/stac.ts";
+import { answer } from "../../support/web.ts";
+import { PALE, publish, sharedPipeline } from "./remote.ts";
+
+const watch = sharedPipeline();
+
+/** Items with a red band alone. They are recorded and wait, so many of them cost little. */
+const unfinished = (origin: string, first: string, count: number) =>
+  Array.from({ length: count }, (_, at) => addDays(first, at)).map((day) =>
+    itemOf(day, day, [`${origin}/${landsatName(day)}_SR_B4.TIF`]),
+  );
+
+test("a page that is too big for the server is asked for again in smaller ones", async () => {
+  const { web, api, means, status } = await watch();
+  api.items = unfinished(web.origin, "2020-01-01", 250);
+  api.fails = ({ skip, limit }) => (skip > 0 && limit > 50 ? 500 : undefined);
+  await means();
+  expect(await status()).toMatchObject({ granules: { waiting: 250 }, sources: [{ error: null }] });
+  expect(api.queries.slice(-5).map(({ skip }) => skip)).toEqual([0, 50, 100, 150, 200]);
+});
+
+test("an unread page moves no checkpoint and makes nothing forgotten, and the next poll reads it", async () => {
+  const { web, api, means, status, age, leafwatch, source } = await watch();
+  api.items = unfinished(web.origin, "2020-01-01", 150);
+  await means();
+  await age();
+  const { polledAt, sweptAt } = (await findSource(leafwatch.database, source.id)) ?? source;
+  api.items = [...unfinished(web.origin, "2019-01-01", 20), ...api.items.slice(1)];
+  api.fails = ({ skip }) => (skip > 0 ? 404 : undefined);
+  await means();
+  expect(await status()).toMatchObject({
+    granules: { waiting: 150 },
+    sources: [{ error: expect.stringContaining("404") }],
+  });
+  expect(await findSource(leafwatch.database, source.id)).toMatchObject({ polledAt, sweptAt });
+
+  api.fails = () => undefined;
+  await means();
+  expect(await status()).toMatchObject({ granules: { waiting: 169 }, sources: [{ error: null }] });
+});
+
+test("a poll looks at a trailing window, and the daily sweep finds what was backfilled before it", async () => {
+  const { web, api, means, status, age } = await watch();
+  api.items = unfinished(web.origin, addDays(today(), -400), 400).filter((_, at) => at % 3 === 0);
+  await means();
+  const [late, old] = [addDays(today(), -50), "2015-06-01"];
+  api.items.push(await publish(web, late, { name: landsatName(late, undefined, "198027") }), await publish(web, old));
+  api.queries.length = 0;
+  expect(await means()).toEqual([[formatWeek(weekOf(late)), 0.7778, 64]]);
+  expect(api.queries).toHaveLength(1);
+  expect((await status()).granules.waiting).toBe(134);
+  await age();
+  expect((await means()).map(([week]) => week)).toEqual(["2015-W23", formatWeek(weekOf(late))]);
+});
+
+test("a source that has never had a granule is stale, unless it has an end or has only just begun", async () => {
+  const { add, means, status } = await watch();
+  const isStale = async () => (await status()).sources[0].stale;
+  expect(await isStale()).toBe(false);
+  await means();
+  expect(await isStale()).toBe(true);
+  for (const dates of [{ to: "2020-01-01" }, { from: addDays(today(), -3) }]) {
+    await add(dates);
+    await means();
+    expect(await isStale()).toBe(false);
+  }
+});
+
+test("a feed that stops shows as stale and flags nothing, and late items fill and flag their own weeks", async () => {
+  const { web, api, means, status, weekly, alerts } = await watch();
+  const weeksAgo = (weeks: number) => addDays(today(), -7 * weeks);
+  const history = Array.from({ length: 80 }, (_, at) => weeksAgo(9 + 2 * at));
+  api.items = await Promise.all(history.map((day, at) => publish(web, day, { nir: 21818 + 40 * (at % 5) })));
+  expect(await means()).toHaveLength(80);
+  expect((await status()).sources).toMatchObject([{ stale: true, age_days: 63, error: null }]);
+  expect(await alerts()).toEqual([]);
+
+  api.items.push(await publish(web, weeksAgo(0), PALE));
+  expect(await means()).toHaveLength(81);
+  expect((await status()).sources).toMatchObject([{ stale: false }]);
+  const confirmed = async () =>
+    (await alerts()).filter((alert) => alert.kind === "patch" && alert.status === "confirmed");
+  expect(await confirmed()).toEqual([]);
+
+  api.items.push(...(await Promise.all([6, 4, 2].map((weeks) => publish(web, weeksAgo(weeks), PALE)))));
+  const filled = [6, 4, 2, 0].map((weeks) => [formatWeek(weekOf(weeksAgo(weeks))), 0.5, 64]);
+  expect((await means()).slice(-4)).toEqual(filled);
+  expect((await weekly()).slice(-5).map((row) => row.flag)).toEqual(["normal", "low", "low", "low", "low"]);
+  expect(await confirmed()).toMatchObject([{ startedOn: weeksAgo(6) }]);
+});
+
+test("a backfill keeps many requests in flight, and no more than a host's limit", async () => {
+  const { web, api, means } = await watch();
+  api.items = await Promise.all(Array.from({ length: 30 }, (_, at) => publish(web, addDays("2020-01-06", 7 * at))));
+  web.routes.push(() => sleep(25));
+  expect(await means()).toHaveLength(30);
+  expect(web.traffic.mostOpen).toBe(16);
+});
+
+test("neighbouring tiles of a large region are fetched in one request for each file", async () => {
+  const { web, api, means } = await watch([3.5, 46.9, 4, 47.3]);
+  const noisy = (value: number) => (column: number, row: number) =>
+    value + (Math.imul(column * 1024 + row, 0x9e3779b1) >>> 30);
+  const scene = { grid: simulatedGrid(1024, 512), red: noisy(9090), nir: noisy(21816) };
+  api.items = [await publish(web, "2020-06-01", scene)];
+  expect(await means()).toEqual([["2020-W23", expect.closeTo(0.7778, 3), 1024 * 512]]);
+  const red = web.requests.filter(({ url }) => url.pathname.endsWith("B4.TIF"));
+  const [from, size] = [32_768, web.files.get(red[0].url.pathname)?.length ?? 0];
+  const ranges = red.map(({ headers }) => (headers.range?.match(/\d+/g) ?? []).map(Number));
+  // The file's directory comes after its blocks.
+  const blocks = ranges.filter(([first, last]) => last >= from && first < size - 2000);
+  expect(blocks).toHaveLength(1);
+});
+
+test("a server that is away for longer than a read's retries costs no granule", async () => {
+  const { web, api, means, status } = await watch();
+  api.items = [await publish(web, "2020-06-01")];
+  let refusals = 0;
+  web.routes.push(({ url }, response) => url.pathname.endsWith("B5.TIF") && ++refusals <= 4 && answer(response, 503));
+  expect(await means()).toEqual([["2020-W23", 0.7778, 64]]);
+  expect([refusals > 4, (await status()).granules]).toMatchObject([true, { done: 1, failed: 0 }]);
+});

@@ -1,5 +1,0 @@
-import { openFolderStore } from "../../src/store/folder.ts";
-import { scratchFolder } from "../support/scratch.ts";
-import { testStoreContract } from "../support/store-contract.ts";
-
-testStoreContract(() => openFolderStore(scratchFolder()));
