@@ -2,10 +2,10 @@
 
 import { loadChangedPieces, savePatches } from "../src/features/alerts/sql/patches.ts";
 import { reviseSpells } from "../src/features/alerts/sql/spells.ts";
-import { layerJob } from "../src/features/ingest/sql/observations.ts";
+import { TASKS as ALERTS_TASKS } from "../src/features/alerts/tasks/index.ts";
 import { reviseLandCover } from "../src/features/objects/operations/land-cover.ts";
 import { loadGriddedLayer } from "../src/features/regions/sql/layers.ts";
-import { queueJobs } from "../src/platform/jobs/queue.ts";
+import { layerJob, queueJobs } from "../src/platform/jobs/queue.ts";
 import { commit, type Stage } from "../src/platform/jobs/stage.ts";
 
 export const alerts: Stage = {
@@ -22,7 +22,11 @@ export const alerts: Stage = {
       return;
     }
 
-    const revision = await context.pool.run("joinPatches", { pieces, grid: layer.grid, minAreaHa: layer.minAreaHa });
+    const revision = await context.pool.run(ALERTS_TASKS.joinPatches, {
+      pieces,
+      grid: layer.grid,
+      minAreaHa: layer.minAreaHa,
+    });
     await commit(context, [job], async (sql) => {
       const alertIds = await savePatches(sql, layer.id, pieces, revision);
       await reviseLandCover(sql, layer, [...new Set(pieces.map((piece) => piece.tile))], alertIds);

@@ -3,11 +3,13 @@ import pLimit from "p-limit";
 import { messageOf } from "../src/core/errors.ts";
 import type { Tile } from "../src/core/geo/grid.ts";
 import { groupBy, inWeighedBatches } from "../src/core/groups.ts";
+import { changeJob } from "../src/features/change/sql/jobs.ts";
 import { loadCheckpoints, saveTileHistories } from "../src/features/change/sql/tile-history.ts";
+import { TASKS as CHANGE_TASKS } from "../src/features/change/tasks/index.ts";
 import type { TileReplay } from "../src/features/change/tasks/replay.ts";
-import { changeJob, layerJob, loadObservations } from "../src/features/ingest/sql/observations.ts";
+import { loadObservations } from "../src/features/ingest/sql/observations.ts";
 import { type GriddedLayer, loadGriddedLayer, loadMasks } from "../src/features/regions/sql/layers.ts";
-import { type Job, queueJobs } from "../src/platform/jobs/queue.ts";
+import { type Job, layerJob, queueJobs } from "../src/platform/jobs/queue.ts";
 import { type Context, commit, earliestFound, type Stage } from "../src/platform/jobs/stage.ts";
 
 type ReplayJob = Job & { replay: TileReplay };
@@ -26,7 +28,7 @@ function weightOf({ replay }: ReplayJob): number {
 }
 
 async function replayAndStore(context: Context, layer: GriddedLayer, jobs: ReplayJob[]): Promise<void> {
-  const histories = await context.pool.run("replay", {
+  const histories = await context.pool.run(CHANGE_TASKS.replay, {
     grid: layer.grid,
     storePrefix: layer.storePrefix,
     sensitivity: layer.sensitivity,

@@ -1,11 +1,13 @@
 /** Reads a granule's pixels for some tiles, and stores their cloud-masked NDVI as observations. */
 import type { Tile } from "../src/core/geo/grid.ts";
+import { productOf } from "../src/core/products/table.ts";
 import { workOnGranules } from "../src/features/ingest/operations/granule-jobs.ts";
 import { type GranuleRevision, saveParts } from "../src/features/ingest/sql/granules.ts";
-import { completeGranules } from "../src/features/ingest/sql/observations.ts";
+import { TASKS as INGEST_TASKS } from "../src/features/ingest/tasks/index.ts";
 import type { ObservedTile } from "../src/features/ingest/tasks/observe.ts";
-import { loadGriddedLayer, loadMasks, productOf } from "../src/features/regions/sql/layers.ts";
+import { loadGriddedLayer, loadMasks } from "../src/features/regions/sql/layers.ts";
 import type { Stage } from "../src/platform/jobs/stage.ts";
+import { finishGranules } from "./finish-granules.ts";
 
 export interface TileWork extends GranuleRevision {
   tiles: Tile[];
@@ -22,7 +24,7 @@ export const ndvi: Stage<TileWork> = {
       jobs,
       async (pending) => {
         const tiles = pending.flatMap((job) => job.payload.tiles);
-        return context.pool.run("observe", {
+        return context.pool.run(INGEST_TASKS.observe, {
           product: productOf(layer),
           grid: layer.grid,
           storePrefix: layer.storePrefix,
@@ -35,7 +37,7 @@ export const ndvi: Stage<TileWork> = {
           value.map((observed) => ({ granuleId: id, revision, layerId: layer.id, week, ...observed })),
         );
         const partsOf = parts.map((part) => part.granule.id);
-        await completeGranules(sql, layer, await saveParts(sql, partsOf, observations), "done");
+        await finishGranules(sql, layer, await saveParts(sql, partsOf, observations), "done");
       },
     );
   },

@@ -1,6 +1,6 @@
 /** Cuts a tile's best view of a year into objects, and stores their outlines, features and classes. */
 
-import { layerJob } from "../src/features/ingest/sql/observations.ts";
+import { productOf } from "../src/core/products/table.ts";
 import { reviseLandCover } from "../src/features/objects/operations/land-cover.ts";
 import type { TileYear } from "../src/features/objects/sql/jobs.ts";
 import {
@@ -11,8 +11,9 @@ import {
   markConsidered,
   replaceObjects,
 } from "../src/features/objects/sql/object-writes.ts";
-import { loadGriddedLayer, loadMasks, productOf } from "../src/features/regions/sql/layers.ts";
-import { queueJobs } from "../src/platform/jobs/queue.ts";
+import { TASKS as OBJECTS_TASKS } from "../src/features/objects/tasks/index.ts";
+import { loadGriddedLayer, loadMasks } from "../src/features/regions/sql/layers.ts";
+import { layerJob, queueJobs } from "../src/platform/jobs/queue.ts";
 import { commit, postpone, type Stage } from "../src/platform/jobs/stage.ts";
 import type { Sql } from "../src/platform/postgres/sql.ts";
 
@@ -46,7 +47,7 @@ export const objects: Stage<TileYear> = {
     }
 
     const masks = await loadMasks(database, layer.id, "watched", [place.tile]);
-    const made = await pool.run("segmentTile", {
+    const made = await pool.run(OBJECTS_TASKS.segmentTile, {
       product: productOf(layer),
       grid: layer.grid,
       tile: place.tile,

@@ -1,16 +1,19 @@
 /** Checks each new granule's headers, and cuts the tiles that it covers into work for the ndvi stage. */
 import { type Tile, tilesIn, tileWindow, type Window } from "../src/core/geo/grid.ts";
 import { inSheets, runsMeetWindow } from "../src/core/geo/sheets.ts";
+import { productOf } from "../src/core/products/table.ts";
 import { decodeRuns } from "../src/core/raster/zone-masks.ts";
 import { loadLayerChoosingGrid } from "../src/features/ingest/operations/choose-grid.ts";
 import { type GranuleJob, workOnGranules } from "../src/features/ingest/operations/granule-jobs.ts";
 import { type GranuleRevision, recordPlans } from "../src/features/ingest/sql/granules.ts";
-import { completeGranules } from "../src/features/ingest/sql/observations.ts";
+import { TASKS as INGEST_TASKS } from "../src/features/ingest/tasks/index.ts";
 import type { Footprint } from "../src/features/ingest/tasks/locate.ts";
-import { type GriddedLayer, hasGrid, loadMasks, productOf } from "../src/features/regions/sql/layers.ts";
+import type { GriddedLayer } from "../src/features/regions/sql/layers.ts";
+import { hasGrid, loadMasks } from "../src/features/regions/sql/layers.ts";
 import { type NewJob, queueJobs } from "../src/platform/jobs/queue.ts";
 import type { Stage } from "../src/platform/jobs/stage.ts";
 import type { Sql } from "../src/platform/postgres/sql.ts";
+import { finishGranules } from "./finish-granules.ts";
 import type { TileWork } from "./ndvi.ts";
 
 type Located = GranuleJob<GranuleRevision> & { value: Footprint };
@@ -53,7 +56,7 @@ async function queueTileWork(sql: Sql, layer: GriddedLayer, located: Located[]):
   }));
   const outside = plans.filter(({ parts }) => parts === 0).map(({ id }) => id);
   await recordPlans(sql, plans);
-  await completeGranules(sql, layer, outside, "outside");
+  await finishGranules(sql, layer, outside, "outside");
   await queueJobs(sql, work.flat());
 }
 
@@ -71,7 +74,7 @@ export const plan: Stage<GranuleRevision> = {
           return pending.map(() => ({ kind: "passing", cause: "the layer has no grid yet" }));
         }
         const granules = pending.map((job) => job.granule.listing);
-        return context.pool.run("locate", { product: productOf(layer), grid: layer.grid, granules });
+        return context.pool.run(INGEST_TASKS.locate, { product: productOf(layer), grid: layer.grid, granules });
       },
       async (sql, located) => {
         if (hasGrid(layer)) {

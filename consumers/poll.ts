@@ -3,6 +3,7 @@
 import { listSource } from "../src/features/ingest/operations/listing.ts";
 import { trailingWindow } from "../src/features/ingest/operations/trailing-window.ts";
 import { findSource, recordPoll, recordPollFault } from "../src/features/ingest/sql/sources.ts";
+import { queueObjectsOfGranules } from "../src/features/objects/sql/jobs.ts";
 import { commit, postpone, type Stage } from "../src/platform/jobs/stage.ts";
 import { attempt } from "../src/platform/threads/outcome.ts";
 
@@ -18,7 +19,7 @@ export const poll: Stage<{ sourceId: number }> = {
       return;
     }
     const since = await trailingWindow(database, source);
-    const outcome = await attempt(() => listSource(database, source, since));
+    const outcome = await attempt(() => listSource(database, source, since, queueObjectsOfGranules));
     if (outcome.kind === "ok") {
       await commit(context, [job], (sql) => recordPoll(sql, source, since === undefined));
     } else if (outcome.kind === "passing") {

@@ -1,10 +1,10 @@
 /** Adds up the tiles into weekly rows for the region and each zone, and flags the abnormal weeks. */
 import { weeksConsulted } from "../src/core/weekly/condition.ts";
-import { layerJob } from "../src/features/ingest/sql/observations.ts";
 import { listTiles, loadGriddedLayer, loadZonePixels } from "../src/features/regions/sql/layers.ts";
 import { loadPastWeeks, replaceWeeks } from "../src/features/weekly/sql/week-writes.ts";
 import { loadLayerWeeks, loadSummaries } from "../src/features/weekly/sql/weeks.ts";
-import { queueJobs } from "../src/platform/jobs/queue.ts";
+import { TASKS as WEEKLY_TASKS } from "../src/features/weekly/tasks/index.ts";
+import { layerJob, queueJobs } from "../src/platform/jobs/queue.ts";
 import { commit, type Stage } from "../src/platform/jobs/stage.ts";
 
 /** One job takes as many weeks as make this many summaries, and queues the rest, so that memory stays flat. */
@@ -25,7 +25,7 @@ export const weekly: Stage = {
     const last = weeks.at(-1)?.week ?? job.fromWeek;
     const settled = weeksConsulted(first, last).filter((week) => week < job.fromWeek);
 
-    const rows = await pool.run("aggregate", {
+    const rows = await pool.run(WEEKLY_TASKS.aggregate, {
       weeks,
       summaries: await loadSummaries(database, layer.id, first, last),
       past: await loadPastWeeks(database, layer.id, settled),

@@ -2,7 +2,9 @@
 import { median } from "simple-statistics";
 import { createLog } from "../../src/platform/log.ts";
 import { catchUp } from "../../src/service/catch-up.ts";
-import { rolesNamed, type Service, startService } from "../../src/service/service.ts";
+import { rolesNamed } from "../../src/service/roles.ts";
+import type { Service } from "../../src/service/service.ts";
+import { startService } from "../../src/service/service.ts";
 import { checkLoss, checkWeeks } from "./answers.ts";
 import { addScene, describeArchive, placeOf } from "./archive.ts";
 import { backfilled, REGION } from "./backfill.ts";

@@ -23,14 +23,5 @@ export type SessionInput = z.input<typeof SessionInput>;
 export const Session = z.object({ can_read: z.boolean(), can_write: z.boolean() });
 export type Session = z.infer<typeof Session>;
 
-/** The data of each server-sent event named `region`. */
-export const RegionEvent = z
-  .object({
-    region: z.string(),
-    changes: z.array(z.enum(["added", "removed", "settings", "data", "alerts", "objects", "progress"])),
-  })
-  .meta({ id: "RegionEvent" });
-export type RegionEvent = z.infer<typeof RegionEvent>;
-
 export const Health = z.object({ healthy: z.boolean(), faults: z.array(z.string()) });
 export type Health = z.infer<typeof Health>;

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { alertRoutes } from "../features/alerts/routes/alerts.ts";
 import { evidenceRoutes } from "../features/alerts/routes/evidence.ts";
+import { sourceRoutes } from "../features/ingest/routes/sources.ts";
 import { mapRoutes } from "../features/maps/routes/maps.ts";
 import { subscriptionRoutes } from "../features/notify/routes/subscriptions.ts";
 import { landCoverRoutes } from "../features/objects/routes/land-cover.ts";
@@ -8,10 +9,13 @@ import { modelRoutes } from "../features/objects/routes/models.ts";
 import { objectRoutes } from "../features/objects/routes/objects.ts";
 import { ogcRoutes } from "../features/ogc/routes/collections.ts";
 import { ogcItemRoutes } from "../features/ogc/routes/items.ts";
-import { sourceRoutes } from "../features/setup/routes/add.ts";
+import { boundaryRoutes } from "../features/regions/routes/boundaries.ts";
+import { addRoutes } from "../features/setup/routes/add.ts";
+import { setupRoutes } from "../features/setup/routes/regions.ts";
 import { eventRoutes } from "../features/status/routes/events.ts";
 import { pipelineRoutes } from "../features/status/routes/pipeline.ts";
 import { regionRoutes } from "../features/status/routes/regions.ts";
+import { retryRoutes } from "../features/upkeep/routes/retry.ts";
 import { areaRoutes } from "../features/weekly/routes/areas.ts";
 import { weeklyRoutes } from "../features/weekly/routes/weekly.ts";
 import { packagePath } from "../io/package-root.ts";
@@ -30,6 +34,9 @@ import { serverRoutes } from "./routes/session.ts";
 
 const ROUTES = [
   regionRoutes,
+  setupRoutes,
+  addRoutes,
+  boundaryRoutes,
   sourceRoutes,
   weeklyRoutes,
   areaRoutes,
@@ -41,6 +48,7 @@ const ROUTES = [
   modelRoutes,
   subscriptionRoutes,
   pipelineRoutes,
+  retryRoutes,
   eventRoutes,
   monitorRoutes,
   serverRoutes,
@@ -63,8 +71,8 @@ export async function startServer(
   const api = createApi(log);
   guard(api, policy);
   await describeRoutes(api, version);
-  for (const addRoutes of ROUTES) {
-    addRoutes(api, backend);
+  for (const register of ROUTES) {
+    register(api, backend);
   }
   serveDashboard(api, policy, dashboard);
   api.addHook("onClose", () => Promise.all([threads.painter.close(), threads.clerk.close()]));

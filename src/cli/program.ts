@@ -6,7 +6,7 @@ import { tell } from "../platform/terminal/output.ts";
 
 /** Only the command that is asked for is loaded, so that each starts fast. */
 const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void }>>([
-  ["demo", () => import("../features/demo/commands/demo.ts")],
+  ["demo", () => import("./demo.ts")],
   ["add", () => import("../features/setup/commands/add.ts")],
   ["run", () => import("./run.ts")],
   ["weekly", () => import("../features/weekly/commands/weekly.ts")],

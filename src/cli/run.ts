@@ -1,17 +1,21 @@
 import type { Command } from "commander";
 import { UsageError } from "../core/errors.ts";
-import { countGranules, readClock } from "../features/ingest/sql/granule-counts.ts";
+import type { StageName } from "../core/stages.ts";
+import { countGranules } from "../features/ingest/sql/granule-counts.ts";
 import { listSources } from "../features/ingest/sql/sources.ts";
 import { describeCounts, followProgress } from "../features/status/commands/progress.ts";
 import { kafkaSettings } from "../platform/bus/kafka-settings.ts";
-import { readBacklog, type StageName } from "../platform/jobs/queue.ts";
+import { readBacklog } from "../platform/jobs/queue.ts";
 import { createLog } from "../platform/log.ts";
+import { readClock } from "../platform/postgres/clock.ts";
 import { interruption, untilAborted } from "../platform/terminal/interrupt.ts";
 import { addServerOptions, commaList, examples, wholeNumberBetween } from "../platform/terminal/options.ts";
 import { writeLog } from "../platform/terminal/output.ts";
 import { settingsOf } from "../platform/terminal/session.ts";
 import { catchUp } from "../service/catch-up.ts";
-import { rolesNamed, type Service, startService } from "../service/service.ts";
+import { rolesNamed } from "../service/roles.ts";
+import type { Service } from "../service/service.ts";
+import { startService } from "../service/service.ts";
 
 interface RunOptions {
   once?: boolean;

@@ -25,3 +25,8 @@ export function messageOf(thrown: unknown): string {
 export function codeOf(thrown: unknown): string | undefined {
   return thrown instanceof Error && "code" in thrown && typeof thrown.code === "string" ? thrown.code : undefined;
 }
+
+/** A region, zone or other named thing that does not exist. */
+export class NotFoundError extends InputError {
+  override name = "NotFoundError";
+}

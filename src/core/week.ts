@@ -98,3 +98,9 @@ export function parsePeriod(text: string): { first: Day; last: Day } | undefined
 export function today(): Day {
   return dayFromNumber(Math.floor(Date.now() / DAY_MS));
 }
+
+/** Both ends are included, and an absent one is open. */
+export interface WeekSpan {
+  fromWeek?: Week;
+  toWeek?: Week;
+}

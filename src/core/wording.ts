@@ -28,3 +28,24 @@ export function dayAndMonth(day: Day): string {
 export function dateOf(day: Day): string {
   return `${dayAndMonth(day)} ${day.slice(0, 4)}`;
 }
+
+/** Control characters can drive a terminal, and the bidirectional ones can reorder the rest of the line. */
+const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/gu;
+
+/** Users' text, safe to print on one line of a terminal. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (character) => (/\s/.test(character) ? " " : "\ufffd"));
+}
+
+/** With these, a message stays a few lines long whatever the file holds. */
+const LONGEST_QUOTE = 60;
+const LONGEST_LIST = 12;
+
+/** Users' text, fit for a message. */
+export function quote(text: string): string {
+  return `"${printable(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text)}"`;
+}
+
+export function quoteList(texts: string[]): string {
+  return firstFew(texts, LONGEST_LIST, quote);
+}

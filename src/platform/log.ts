@@ -1,6 +1,6 @@
 import { type Logger, pino } from "pino";
 import { UsageError } from "../core/errors.ts";
-import { printable } from "../io/table/write.ts";
+import { printable } from "../core/wording.ts";
 
 const LEVELS = ["debug", "info", "warn", "error", "silent"];
 

@@ -44,3 +44,14 @@ export function readSettings(env: NodeJS.ProcessEnv, dataOption?: string): Setti
     threads: threadsOf(env.LEAFWATCH_THREADS),
   };
 }
+
+export function publicUrlOf(text: string | undefined): string | undefined {
+  if (!text) {
+    return undefined;
+  }
+  if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) {
+    throw new UsageError(`LEAFWATCH_PUBLIC_URL is "${text}": set it to an address such as https://forest.example.org.`);
+  }
+  const { origin, pathname } = new URL(text);
+  return (origin + pathname).replace(/\/+$/, "");
+}

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { StageName } from "../core/stages.ts";
 import { listSources, queuePolls } from "../features/ingest/sql/sources.ts";
 import { hasDueDelivery } from "../features/notify/sql/outbox.ts";
-import { hastenJobs, hasWork, type StageName } from "../platform/jobs/queue.ts";
+import { hastenJobs, hasWork } from "../platform/jobs/queue.ts";
 import type { Context } from "../platform/jobs/stage.ts";
 
 /** What is needed of a running service. */

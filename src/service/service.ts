@@ -1,24 +1,20 @@
 /** Puts the parts of a running Leafwatch together, and takes them apart in the opposite order. */
 import type { Logger } from "pino";
-import { UsageError } from "../core/errors.ts";
+import type { StageName } from "../core/stages.ts";
+import { STAGE_NAMES } from "../core/stages.ts";
+import { TASKS as CHANGE_TASKS } from "../features/change/tasks/index.ts";
+import { TASKS as INGEST_TASKS } from "../features/ingest/tasks/index.ts";
 import { type DeliverySettings, readDeliverySettings } from "../features/notify/channels/settings.ts";
 import type { Bus } from "../platform/bus/bus.ts";
 import type { KafkaSettings } from "../platform/bus/kafka-settings.ts";
 import { openBus } from "../platform/bus/open.ts";
 import type { ServerSettings } from "../platform/http/server.ts";
 import { startPipeline } from "../platform/jobs/pipeline.ts";
-import { STAGE_NAMES, type StageName } from "../platform/jobs/queue.ts";
 import type { Context } from "../platform/jobs/stage.ts";
 import { openDatabase } from "../platform/postgres/database.ts";
 import type { Settings } from "../platform/settings.ts";
 import { openStore } from "../platform/store/open.ts";
 import { startPool } from "../platform/threads/pool.ts";
-
-export interface Roles {
-  stages: StageName[];
-  server: boolean;
-  notifier: boolean;
-}
 
 export interface ServicePlan {
   settings: Settings;
@@ -52,26 +48,6 @@ export interface Service {
   stop(): Promise<void>;
 }
 
-const ROLE_STAGES = new Map<string, StageName[]>([
-  ["poller", ["poll"]],
-  ["worker", STAGE_NAMES.filter((stage) => stage !== "poll")],
-  ["notifier", ["notify"]],
-  ["server", []],
-  ...STAGE_NAMES.map((stage): [string, StageName[]] => [stage, [stage]]),
-]);
-
-/** With no names, every role. */
-export function rolesNamed(names: string[] = [...ROLE_STAGES.keys()]): Roles {
-  const stages = names.flatMap((name) => {
-    const ofRole = ROLE_STAGES.get(name);
-    if (!ofRole) {
-      throw new UsageError(`There is no role "${name}". The roles are: ${[...ROLE_STAGES.keys()].join(", ")}.`);
-    }
-    return ofRole;
-  });
-  return { stages: [...new Set(stages)], server: names.includes("server"), notifier: names.includes("notifier") };
-}
-
 type Closer = () => Promise<void>;
 
 async function startServers(
@@ -83,9 +59,15 @@ async function startServers(
   if (!plan.server && !plan.metrics) {
     return {};
   }
-  const { createMonitor } = await import("../platform/metrics/monitor.ts");
-  const deployment = plan.server || plan.stages.includes("poll") ? STAGE_NAMES : undefined;
-  const monitor = createMonitor(context.database, bus, { consumed: plan.stages, deployment });
+  const [{ createMonitor }, { readDeployment }] = await Promise.all([
+    import("../platform/metrics/monitor.ts"),
+    import("../features/status/operations/gauges.ts"),
+  ]);
+  const reportsDeployment = plan.server || plan.stages.includes("poll");
+  const monitor = createMonitor(context.database, bus, {
+    consumed: plan.stages,
+    readDeployment: reportsDeployment ? () => readDeployment(context.database, STAGE_NAMES) : undefined,
+  });
   context.monitor = monitor;
   const server =
     plan.server && (await (await import("../api/server.ts")).startServer(context, monitor, plan.server, plan.settings));
@@ -98,7 +80,10 @@ async function startServers(
 
 async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Service, "stop">> {
   const { settings, log } = plan;
-  const pool = startPool(settings, plan.stages.includes("ndvi") ? ["locate", "observe", "replay"] : []);
+  const pool = startPool(
+    settings,
+    plan.stages.includes("ndvi") ? [INGEST_TASKS.locate, INGEST_TASKS.observe, CHANGE_TASKS.replay] : [],
+  );
   closers.push(pool.close);
   // The stages, and the threads, load their code while the database starts.
   const opening = openDatabase(settings);

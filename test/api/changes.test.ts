@@ -4,10 +4,12 @@ import type { AddressInfo } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
-import { RegionEvent } from "../../src/api/schemas.ts";
+import { Polled } from "../../src/features/ingest/schemas.ts";
 import * as subscriptions from "../../src/features/notify/schemas.ts";
-import * as regions from "../../src/features/regions/schemas.ts";
-import { RegionStatus } from "../../src/features/status/schemas.ts";
+import { BoundaryPreview, RegionSettings } from "../../src/features/regions/schemas.ts";
+import { Added } from "../../src/features/setup/schemas.ts";
+import { RegionEvent, RegionPage, RegionStatus } from "../../src/features/status/schemas.ts";
+import { Retried } from "../../src/features/upkeep/schemas.ts";
 import { WeekPage } from "../../src/features/weekly/schemas.ts";
 import { insertRows } from "../../src/platform/postgres/sql.ts";
 import { openServer, type TestServer } from "../support/api.ts";
@@ -56,11 +58,11 @@ afterAll(async () => {
 
 test("an upload is previewed, and nothing is recorded", async () => {
   const file = { name: "fields.geojson", base64: Buffer.from(JSON.stringify(geojson)).toString("base64") };
-  const preview = await server.json(regions.BoundaryPreview, "boundary-preview", post({ file, zone_field: "name" }));
+  const preview = await server.json(BoundaryPreview, "boundary-preview", post({ file, zone_field: "name" }));
   expect(preview.fields).toEqual(["name", "crop"]);
   expect(preview.zones.map(({ name }) => name)).toEqual(["North", "Süd"]);
   expect(preview.area_ha).toBeCloseTo(200 * 0.09, 1);
-  expect((await server.json(regions.RegionPage, "regions")).total).toBe(0);
+  expect((await server.json(RegionPage, "regions")).total).toBe(0);
   const refusal = (body: unknown) => server.refusal("boundary-preview", post(body));
   expect(await refusal({ file, zone_field: "id" })).toMatch(/^422 fields.geojson: .*Give zone_field one of/);
   expect(await refusal({ file: { ...file, base64: `data:text/plain;base64,${file.base64}` } })).toMatch(/^400/);
@@ -71,7 +73,7 @@ test("an upload is previewed, and nothing is recorded", async () => {
 test("a region is added, backfilled with no further call, changed and removed", async () => {
   const name = `Bois "d'été" 50% #1`;
   const path = `regions/${encodeURIComponent(name)}`;
-  const added = await server.json(regions.Added, "regions", post(region(name)));
+  const added = await server.json(Added, "regions", post(region(name)));
   expect(added.found).toEqual({
     sample: false,
     granules: 1,
@@ -87,7 +89,7 @@ test("a region is added, backfilled with no further call, changed and removed", 
   expect(decodeURIComponent(String(headers["content-disposition"]).split("UTF-8''")[1])).toBe(`${name}-weekly.csv`);
 
   const change = { method: "PATCH", body: { sensitivity: "high" } };
-  const settings = await server.json(regions.RegionSettings, `${path}/settings`, change);
+  const settings = await server.json(RegionSettings, `${path}/settings`, change);
   expect(settings).toEqual({ sensitivity: "high", min_area_ha: 0.5, objects: false });
   await settled(name);
   expect((await server.ask(path, { method: "DELETE" })).status).toBe(204);
@@ -97,14 +99,14 @@ test("a region is added, backfilled with no further call, changed and removed", 
 test("a failed granule has its cause on show, and can be retried and polled again", async () => {
   const [red] = await writeChequered(join(root, "damaged"), "20200617");
   writeFileSync(red, "not a TIFF at all");
-  await server.json(regions.Added, "regions", post(region("farm")));
+  await server.json(Added, "regions", post(region("farm")));
   const source = { location: join(root, "damaged"), check: false };
-  expect((await server.json(regions.Added, "regions/farm/sources", post(source))).found).toBeNull();
+  expect((await server.json(Added, "regions/farm/sources", post(source))).found).toBeNull();
   expect((await settled("farm")).failures).toMatchObject([{ date: "2020-06-17", cause: expect.stringContaining(red) }]);
-  expect((await server.json(regions.Retried, "regions/farm/retry", post())).granules).toBe(1);
+  expect((await server.json(Retried, "regions/farm/retry", post())).granules).toBe(1);
   await settled("farm");
   await writeChequered(join(root, "damaged"), "20200617");
-  expect(await server.json(regions.Polled, "regions/farm/poll", post(""))).toEqual({ sources: 2 });
+  expect(await server.json(Polled, "regions/farm/poll", post(""))).toEqual({ sources: 2 });
   expect((await settled("farm")).granules).toMatchObject({ done: 2, failed: 0 });
 });
 

@@ -1,5 +1,6 @@
 import type { Page } from "playwright-core";
 import { beforeAll, expect, test } from "vitest";
+import { TASKS as DEMO_TASKS } from "../../src/features/demo/tasks/index.ts";
 import { queryObjects } from "../../src/features/objects/sql/objects.ts";
 import { expectAccessible } from "../support/browser.ts";
 import { greenPixelsIn, HOSTILE, openSite, planValley, queryOf, type Site, section } from "./valley.ts";
@@ -12,7 +13,7 @@ beforeAll(async () => {
   site = await openSite();
   const { add, catchUp, context, scenes } = site.leafwatch;
   for (const day of simulation.days) {
-    await context.pool.run("simulate", { simulation, day, folder: scenes });
+    await context.pool.run(DEMO_TASKS.simulate, { simulation, day, folder: scenes });
   }
   await add("valley", simulation.boundary, {}, { objects: false });
   await catchUp();

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { beforeEach, describe, expect, test } from "vitest";
-import { replayLayer } from "../../src/features/ingest/sql/observations.ts";
+import { replayLayer } from "../../src/features/change/sql/jobs.ts";
 import { openServer, type TestServer } from "../support/api.ts";
 import { standingFacts } from "../support/archive.ts";
 import { webhookReceiver } from "../support/subscribers.ts";

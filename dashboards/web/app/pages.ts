@@ -1,6 +1,3 @@
-/** Every page of the dashboard. One with a `tab` gets a link in the navigation. */
-import type { FunctionComponent } from "preact";
-import type { Region } from "../../../src/features/regions/schemas.ts";
 import { AddRegionPage } from "../pages/add/page.tsx";
 import { AlertPage } from "../pages/alert/page.tsx";
 import { AllAlertsPage, RegionAlertsPage } from "../pages/alerts/page.tsx";
@@ -11,19 +8,7 @@ import { RegionMapPage } from "../pages/region/page.tsx";
 import { SeasonsPage } from "../pages/seasons/page.tsx";
 import { SettingsPage } from "../pages/settings/page.tsx";
 import { SubscriptionsPage } from "../pages/subscriptions/page.tsx";
-
-export interface Page<Props> {
-  path: string;
-  title: string;
-  tab?: boolean;
-  View: FunctionComponent<Props>;
-}
-
-export interface RegionPageProps {
-  region: Region;
-  /** The values of the path's `:name` parts. */
-  params: Record<string, string>;
-}
+import type { Page, RegionPageProps } from "./page.ts";
 
 export const SITE_PAGES: Page<object>[] = [
   { path: "/", title: "Regions", tab: true, View: OverviewPage },

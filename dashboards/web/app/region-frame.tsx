@@ -1,13 +1,14 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Region } from "../../../src/features/regions/schemas.ts";
+import type { Region } from "../../../src/features/status/schemas.ts";
 import { api } from "../data/request.ts";
 import { ANY_CHANGE, type Resource, useResource } from "../data/resource.ts";
 import { SimulatedNotice } from "../parts/marks.tsx";
 import { Empty, Loaded } from "../parts/states.tsx";
 import { hectares, plural } from "../words/format.ts";
 import { regionPath, useQuery, withQuery } from "./location.ts";
-import { type Page, REGION_PAGES, type RegionPageProps } from "./pages.ts";
+import type { Page, RegionPageProps } from "./page.ts";
+import { REGION_PAGES } from "./pages.ts";
 import { useTitle } from "./site.ts";
 
 function RegionTabs({ region, current }: { region: Region; current: string }): VNode {

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useEffect, useErrorBoundary, useMemo } from "preact/hooks";
 import type { Session, Settings } from "../../../src/api/schemas.ts";
-import type { RegionPage } from "../../../src/features/regions/schemas.ts";
+import type { RegionPage } from "../../../src/features/status/schemas.ts";
 import { MOST_ITEMS } from "../../../src/platform/http/limits.ts";
 import { connection, listen } from "../data/live.ts";
 import { api, signedOut } from "../data/request.ts";

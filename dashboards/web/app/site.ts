@@ -1,7 +1,7 @@
 import { createContext } from "preact";
 import { useContext, useEffect } from "preact/hooks";
 import type { Settings } from "../../../src/api/schemas.ts";
-import type { RegionPage } from "../../../src/features/regions/schemas.ts";
+import type { RegionPage } from "../../../src/features/status/schemas.ts";
 import type { Resource } from "../data/resource.ts";
 
 /** What every page may need to know. */

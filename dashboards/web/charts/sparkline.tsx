@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { weekOf } from "../../../src/core/week.ts";
-import type { RegionSummary } from "../../../src/features/regions/schemas.ts";
+import type { RegionSummary } from "../../../src/features/status/schemas.ts";
 import { date, decimal } from "../words/format.ts";
 import { LONGEST_GAP_WEEKS, rangeOf } from "./series.ts";
 

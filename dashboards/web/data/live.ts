@@ -1,5 +1,5 @@
 /** Hears from the server what has changed, so that pages load it again. */
-import type { RegionEvent } from "../../../src/api/schemas.ts";
+import type { RegionEvent } from "../../../src/features/status/schemas.ts";
 import { cell } from "../app/cell.ts";
 import { api } from "./request.ts";
 

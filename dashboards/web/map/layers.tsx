@@ -1,7 +1,7 @@
 /** The layers that a region's map offers. Each draws itself with `useLayer`, and returns its legend. */
 import type { FunctionComponent } from "preact";
 import { formatWeek, type Week } from "../../../src/core/week.ts";
-import type { Region } from "../../../src/features/regions/schemas.ts";
+import type { Region } from "../../../src/features/status/schemas.ts";
 import { Raster } from "./raster.tsx";
 
 export interface MapLayerProps {

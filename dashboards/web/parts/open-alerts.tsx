@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { AlertPage } from "../../../src/features/alerts/schemas.ts";
-import type { RegionSummary } from "../../../src/features/regions/schemas.ts";
+import type { RegionSummary } from "../../../src/features/status/schemas.ts";
 import { regionPath, withQuery } from "../app/location.ts";
 import { api } from "../data/request.ts";
 import { useResource } from "../data/resource.ts";

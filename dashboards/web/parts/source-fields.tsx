@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { today } from "../../../src/core/week.ts";
-import type { SourceInput, SourcePresetPage } from "../../../src/features/regions/schemas.ts";
+import type { SourceInput, SourcePresetPage } from "../../../src/features/ingest/schemas.ts";
 import { useSite } from "../app/site.ts";
 import { api } from "../data/request.ts";
 import { useResource } from "../data/resource.ts";

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { RegionSummary } from "../../../src/features/regions/schemas.ts";
+import type { RegionSummary } from "../../../src/features/status/schemas.ts";
 import { regionPath } from "../app/location.ts";
 import { ago, count, date, plural } from "../words/format.ts";
 import { type Verdict, verdictOf } from "../words/verdict.ts";

@@ -1,7 +1,7 @@
 /** Whether a region is all right, in a sentence. */
 
 import { dayNumber, weekOf } from "../../../src/core/week.ts";
-import type { RegionSummary } from "../../../src/features/regions/schemas.ts";
+import type { RegionSummary } from "../../../src/features/status/schemas.ts";
 import type { Week } from "../../../src/features/weekly/schemas.ts";
 import type { IconName } from "../parts/icon.tsx";
 import type { Tone } from "../parts/marks.tsx";

@@ -60,3 +60,8 @@ export function toPixelSpace(grid: Grid, shape: Shape): Shape {
     polygon.map((ring) => convertRing(ring, locate, TO_PIXELS)),
   );
 }
+
+/** For a grid in degrees, at the equator. */
+export function pixelMetres(grid: Grid): number {
+  return Math.sqrt(grid.pixelWidth * grid.pixelHeight) * projectionFacts(grid.crs).metresPerUnit;
+}

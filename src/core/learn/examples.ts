@@ -1,4 +1,5 @@
 import { InputError } from "../errors.ts";
+import type { Shape } from "../geo/geometry.ts";
 
 /** A matrix by columns: `values[column][row]`. NaN stands for a missing value. */
 export interface Features {
@@ -75,4 +76,16 @@ export function checkExamples({ columns, values, labels }: Examples): void {
       throw new InputError(`Example ${row + 1} has no value for "${name}". Fill it in, or leave the example out.`);
     }
   }
+}
+
+export interface Site {
+  label: string;
+  shape: Shape;
+}
+
+/** The command's `--label`, `--features` and `--ignore`. */
+export interface ColumnChoice {
+  label?: string;
+  features?: string[];
+  ignore?: string[];
 }

@@ -1,4 +1,5 @@
 /** Notices values in other units than a model learned, for which it would give confident nonsense. */
+import { quoteList } from "../wording.ts";
 
 /** The least and the greatest value. */
 export type Range = [number, number];
@@ -29,4 +30,9 @@ export function countStrays(ranges: Range[], values: Float64Array[], earlier: St
 /** The columns most of whose values are far from anything that the model learned. */
 export function strayColumns(columns: string[], strays: Strays): string[] {
   return columns.filter((_, column) => strays[column]?.far > strays[column]?.seen / 2);
+}
+
+export function strayWarning(columns: string[]): string[] {
+  const warning = `Warning: most values of ${quoteList(columns)} are far from any that the model learned. Check that their units are the same.`;
+  return columns.length > 0 ? [warning] : [];
 }

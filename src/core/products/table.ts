@@ -1,3 +1,4 @@
+import { InputError } from "../errors.ts";
 import { appeears, DATE, landsatCollection, landsatScene, modis, ORDINAL_DATE, spectral } from "./namings.ts";
 import type { Naming, Product, QualityRule, QualityTest } from "./product.ts";
 
@@ -219,3 +220,11 @@ export const PRODUCTS: Product[] = [
     quality: [{ role: "scl", tests: [{ oneOf: [4, 5, 7] }] }],
   },
 ];
+
+export function productOf(holder: { product: string; definition: Product | null }): Product {
+  const product = holder.definition ?? PRODUCTS.find((known) => known.id === holder.product);
+  if (!product) {
+    throw new InputError(`This Leafwatch does not know the product "${holder.product}": upgrade it.`);
+  }
+  return product;
+}

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { ALERT_KINDS, ALERT_STATUSES, DIRECTIONS, REVIEWS } from "../../core/alerts/alert.ts";
 import {
   Bounds,
+  BoxInUrl,
   Day,
   inUrl,
   Moment,
@@ -60,16 +61,6 @@ export const AlertCollection = z.object({
   next: z.string().nullable(),
 });
 export type AlertCollection = z.infer<typeof AlertCollection>;
-
-const BOX_ADVICE = "Give west,south,east,north in degrees";
-
-/** OGC API Features also allows six numbers, with the heights third and last. */
-export const BoxInUrl = z
-  .string()
-  .transform((text) => text.split(",").map((edge) => (edge.trim() === "" ? Number.NaN : Number(edge))))
-  .transform((edges) => (edges.length === 6 ? [edges[0], edges[1], edges[3], edges[4]] : edges))
-  .refine((edges) => edges.length === 4 && edges.every(Number.isFinite) && edges[1] <= edges[3], BOX_ADVICE)
-  .pipe(Bounds);
 
 export const ALERT_FILTERS = {
   region: Text.optional(),

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { DIRECTIONS } from "../../core/alerts/alert.ts";
-import { Bounds, Day, inUrl, Period, ProductChoice, RegionPath, Text, WeekName } from "../../platform/http/schemas.ts";
+import { Bounds, Day, inUrl, Period, Text, WeekName } from "../../platform/http/schemas.ts";
+import { ProductChoice, RegionPath } from "../regions/schemas.ts";
 
 export const MapKind = z.enum(["ndvi", "anomaly", "change"]);
 export type MapKind = z.infer<typeof MapKind>;

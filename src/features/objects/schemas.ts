@@ -1,6 +1,7 @@
 import { z } from "zod";
-import { LONGEST_CLASS } from "../../platform/http/limits.ts";
+import { LONGEST_CLASS } from "../../core/objects/limits.ts";
 import {
+  BoxInUrl,
   Day,
   Id,
   inUrl,
@@ -8,13 +9,11 @@ import {
   Outline,
   PAGING,
   Period,
-  ProductChoice,
   pageOf,
-  RegionPath,
   Text,
   WeekName,
 } from "../../platform/http/schemas.ts";
-import { BoxInUrl } from "../alerts/schemas.ts";
+import { ProductChoice, RegionPath } from "../regions/schemas.ts";
 
 const Year = z.int().min(1000).max(9999);
 const Longitude = z.number().min(-180).max(180);

@@ -2,8 +2,8 @@
 import { z } from "zod";
 import { parseDay } from "../../core/week.ts";
 import { MOST_ITEMS, USUAL_ITEMS } from "../../platform/http/limits.ts";
-import { inUrl, Outline, PAGING } from "../../platform/http/schemas.ts";
-import { ALERT_FILTERS, AlertFeature, BoxInUrl } from "../alerts/schemas.ts";
+import { BoxInUrl, inUrl, Outline, PAGING } from "../../platform/http/schemas.ts";
+import { ALERT_FILTERS, AlertFeature } from "../alerts/schemas.ts";
 
 export const Link = z
   .object({ href: z.string(), rel: z.string(), type: z.string(), title: z.string().optional() })

@@ -1,19 +1,8 @@
 import { z } from "zod";
-import { Day, Moment, pageOf } from "../../platform/http/schemas.ts";
-
-export const Sensitivity = z.enum(["low", "normal", "high"]);
-
-export const GranuleCounts = z
-  .object({
-    done: z.int(),
-    pending: z.int(),
-    failed: z.int(),
-    waiting: z.int().describe("Some of their files have not arrived."),
-    outside: z.int().describe("They do not overlap the region."),
-    superseded: z.int().describe("A later processing has replaced them."),
-  })
-  .meta({ id: "GranuleCounts" });
-export type GranuleCounts = z.infer<typeof GranuleCounts>;
+import { Day, pageOf, WeekName } from "../../platform/http/schemas.ts";
+import { GranuleCounts, Source } from "../ingest/schemas.ts";
+import { PLACE, RegionSettings, Zone } from "../regions/schemas.ts";
+import { Week } from "../weekly/schemas.ts";
 
 export const Backlog = z
   .object({
@@ -24,23 +13,6 @@ export const Backlog = z
   })
   .meta({ id: "Backlog" });
 export type Backlog = z.infer<typeof Backlog>;
-
-export const Source = z
-  .object({
-    id: z.int(),
-    location: z.string(),
-    product: z.string().nullable(),
-    from: Day.nullable(),
-    to: Day.nullable(),
-    schedule: z.string(),
-    polled_at: Moment.nullable(),
-    error: z.string().nullable().describe("Why the last poll failed."),
-    newest_granule: Day.nullable(),
-    age_days: z.int().nullable(),
-    stale: z.boolean().describe("It has had nothing new for far longer than its product's revisit."),
-  })
-  .meta({ id: "Source" });
-export type Source = z.infer<typeof Source>;
 
 const Granule = z.object({ granule: z.string(), product: z.string(), date: Day });
 const GranuleNote = Granule.extend({ note: z.string() });
@@ -79,3 +51,59 @@ export const Pipeline = pageOf(RegionStatus).extend({
   backlog: z.array(Backlog).describe("In all regions."),
 });
 export type Pipeline = z.infer<typeof Pipeline>;
+
+export const RegionSummary = z
+  .object({
+    name: z.string(),
+    simulated: z.boolean().describe("Its imagery is simulated, which must be said wherever it is shown."),
+    area_ha: z.number(),
+    product: z.string().nullable().describe("The product of `latest` and `sparkline`: the region's first."),
+    latest: Week.nullable().describe("The latest clear week."),
+    sparkline: z
+      .array(Week.pick({ week: true, start: true, ndvi_mean: true, expected: true, flag: true }))
+      .describe("The clear weeks in the year up to `latest`."),
+    open_alerts: z
+      .object({
+        total: z.int(),
+        provisional: z.int(),
+        confirmed: z.int(),
+        losses: z.int(),
+        unreviewed: z.int(),
+        top_severity: z.int().nullable(),
+      })
+      .describe("Alerts of any kind and product that are provisional or confirmed, and not dismissed."),
+    watching: z.boolean().describe("False while there is too little history, which is not the same as no change."),
+    note: z.string().nullable().describe("What is missing while `watching` is false."),
+    newest_granule: Day.nullable(),
+    age_days: z.int().nullable().describe("The days since `newest_granule`."),
+    stale: z.boolean().describe("One of its sources is stale."),
+    source_error: z.string().nullable().describe("Why the last poll of one of its sources failed."),
+    granules: GranuleCounts,
+    backlog_jobs: z.int().describe("Unfinished jobs, other than polls. Results may change while there are any."),
+  })
+  .meta({ id: "RegionSummary" });
+export type RegionSummary = z.infer<typeof RegionSummary>;
+
+export const RegionPage = pageOf(RegionSummary);
+export type RegionPage = z.infer<typeof RegionPage>;
+
+export const Region = RegionSummary.extend({
+  ...PLACE,
+  settings: RegionSettings,
+  zone_field: z.string().nullable(),
+  zones: z.array(Zone),
+  products: z
+    .array(z.object({ id: z.string(), title: z.string(), pixel_m: z.number(), latest_clear_week: WeekName.nullable() }))
+    .describe("Those with processed imagery. The first is the default."),
+  status: RegionStatus,
+}).meta({ id: "Region" });
+export type Region = z.infer<typeof Region>;
+
+/** The data of each server-sent event named `region`. */
+export const RegionEvent = z
+  .object({
+    region: z.string(),
+    changes: z.array(z.enum(["added", "removed", "settings", "data", "alerts", "objects", "progress"])),
+  })
+  .meta({ id: "RegionEvent" });
+export type RegionEvent = z.infer<typeof RegionEvent>;

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { Day, inUrl, PAGING, Period, ProductChoice, pageOf, Text, WeekName } from "../../platform/http/schemas.ts";
+import { Day, inUrl, PAGING, Period, pageOf, Text, WeekName } from "../../platform/http/schemas.ts";
+import { ProductChoice } from "../regions/schemas.ts";
 
 const Figure = z.number().nullable();
 

@@ -1,16 +1,11 @@
 import { posix } from "node:path";
 import { InputError } from "../../core/errors.ts";
 import { readGeoJson } from "./geojson.ts";
+import type { Bundle } from "./reading.ts";
 import { chooseLayer, type Layer, listNames, matchName, type Reading } from "./reading.ts";
 import { holdsPolygons, isShapefile, readShapefile, type Sidecars } from "./shapefile.ts";
 import { decode, decodeText } from "./text.ts";
 import { isWkt, readWkt } from "./wkt.ts";
-
-/** Files that lie together: in a folder, in an archive, or one alone. */
-export interface Bundle {
-  names: string[];
-  read(name: string): Promise<Buffer>;
-}
 
 const FORMATS = "GeoJSON, a Shapefile (loose or zipped), KML, KMZ, GeoPackage or WKT";
 const MAIN_FILE = /\.(shp|geojsonl?|kml|kmz|gpkg|e?wkt)$/i;

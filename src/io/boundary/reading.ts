@@ -118,3 +118,9 @@ export function chooseLayer(names: string[], polygonal: string[], reading: Readi
   }
   return chosen;
 }
+
+/** Files that lie together: in a folder, in an archive, or one alone. */
+export interface Bundle {
+  names: string[];
+  read(name: string): Promise<Buffer>;
+}

@@ -1,9 +1,9 @@
 /** The key layouts of the MODIS and USGS buckets. They sort by place before date, so only a region's part is listed. */
 import type { Shape } from "../../core/geo/geometry.ts";
 import { type Day, dayNumber, today } from "../../core/week.ts";
-import type { SourceSettings } from "../../features/ingest/sql/sources.ts";
 import { productsOf } from "./file-listing.ts";
 import { landsatPlaces, modisTiles } from "./place.ts";
+import type { SourceSettings } from "./source.ts";
 
 /** The keys under a prefix; or only those whose remainder sorts after `after` and before `before`. */
 export interface Shelf {

@@ -1,7 +1,7 @@
 import type { Shape } from "../../core/geo/geometry.ts";
 import type { Granule } from "../../core/products/granule.ts";
 import type { Day } from "../../core/week.ts";
-import type { SourceSettings } from "../../features/ingest/sql/sources.ts";
+import type { SourceSettings } from "./source.ts";
 
 /** Where granules are listed. */
 export interface Catalog {

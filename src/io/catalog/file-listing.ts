@@ -2,11 +2,10 @@
 import type { Asset } from "../../core/products/granule.ts";
 import { groupFiles } from "../../core/products/names.ts";
 import type { Product } from "../../core/products/product.ts";
-import { PRODUCTS } from "../../core/products/table.ts";
+import { PRODUCTS, productOf } from "../../core/products/table.ts";
 import type { Day } from "../../core/week.ts";
-import type { SourceSettings } from "../../features/ingest/sql/sources.ts";
-import { productOf } from "../../features/regions/sql/layers.ts";
 import { shownUrl } from "../net/url.ts";
+import type { SourceSettings } from "./source.ts";
 
 export function productsOf({ product, definition }: SourceSettings): Product[] {
   return product === null ? PRODUCTS : [productOf({ product, definition })];

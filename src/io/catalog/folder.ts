@@ -4,9 +4,9 @@ import { codeOf, InputError, messageOf } from "../../core/errors.ts";
 import { inBatches } from "../../core/groups.ts";
 import type { Asset, Granule } from "../../core/products/granule.ts";
 import { groupFiles } from "../../core/products/names.ts";
-import type { SourceSettings } from "../../features/ingest/sql/sources.ts";
 import { type Catalog, PAGE_SIZE } from "./catalog.ts";
 import { explainNoGranules, productsOf, withinDates } from "./file-listing.ts";
+import type { SourceSettings } from "./source.ts";
 
 /** Enough calls of `stat` at once to hide a network drive's latency. */
 const FILES_AT_ONCE = 256;

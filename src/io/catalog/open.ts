@@ -1,10 +1,10 @@
 import { stat } from "node:fs/promises";
 import type { Shape } from "../../core/geo/geometry.ts";
-import type { SourceSettings } from "../../features/ingest/sql/sources.ts";
 import { isHttp, isS3, requireRemote } from "../net/url.ts";
 import type { Catalog, Inquiry } from "./catalog.ts";
 import { openFolderCatalog } from "./folder.ts";
 import { presetNamed } from "./presets.ts";
+import type { SourceSettings } from "./source.ts";
 
 /** A STAC document or a scene list. Any other path is a folder, and any other key a prefix. */
 const LIST_FILE = /\.(json|geojson|csv|tsv|txt|gz)$/i;

@@ -3,11 +3,11 @@ import { InputError } from "../../core/errors.ts";
 import type { Box } from "../../core/geo/geometry.ts";
 import type { Access } from "../../core/products/access.ts";
 import { addDays, today } from "../../core/week.ts";
-import type { SourceSettings } from "../../features/ingest/sql/sources.ts";
 import { StrainFault } from "../net/patience.ts";
 import { StatusError } from "../net/request.ts";
 import { isHttp, shownUrl } from "../net/url.ts";
 import { readListing, resolveHref } from "./links.ts";
+import type { SourceSettings } from "./source.ts";
 import { linksOf, parseStac, type StacDocument, type StacLink } from "./stac-document.ts";
 
 /** One way to search. An API need offer only one of them. */

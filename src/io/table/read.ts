@@ -1,7 +1,8 @@
 import { InputError } from "../../core/errors.ts";
+import { quote } from "../../core/wording.ts";
 import { findFooter, findHeader, isUnitsRow, SAMPLE_ROWS } from "./frame.ts";
 import { type Records, splitRecords } from "./records.ts";
-import { quote, type Table } from "./table.ts";
+import type { Table } from "./table.ts";
 import { decodeText, readBytes, tooLarge } from "./text.ts";
 
 export type { Table };

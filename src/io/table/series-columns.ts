@@ -1,8 +1,10 @@
 import { InputError } from "../../core/errors.ts";
+import { quote, quoteList } from "../../core/wording.ts";
 import { readDate } from "./date-spellings.ts";
 import { holdsDates } from "./dates.ts";
 import { holdsNumbers, isMissing } from "./numbers.ts";
-import { columnsNamed, findColumn, plainName, quote, quoteList, requireColumn, type Table } from "./table.ts";
+import type { Table } from "./table.ts";
+import { columnsNamed, findColumn, plainName, requireColumn } from "./table.ts";
 
 /** The columns that the user named. */
 export interface ColumnOptions {

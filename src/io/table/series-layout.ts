@@ -1,5 +1,5 @@
 import { InputError } from "../../core/errors.ts";
-import { counted } from "../../core/wording.ts";
+import { counted, quote, quoteList } from "../../core/wording.ts";
 import { readDate } from "./date-spellings.ts";
 import { holdsNumbers, isMissing } from "./numbers.ts";
 import { MOST_LINES } from "./records.ts";
@@ -13,7 +13,8 @@ import {
 } from "./series-columns.ts";
 import { idColumns } from "./series-ids.ts";
 import { qualityColumns } from "./series-values.ts";
-import { columnsNamed, findColumn, keepRows, quote, quoteList, requireColumn, type Table } from "./table.ts";
+import type { Table } from "./table.ts";
+import { columnsNamed, findColumn, keepRows, requireColumn } from "./table.ts";
 import { tooLarge } from "./text.ts";
 
 /** A table with a row for each observation. */

@@ -3,9 +3,10 @@ import type { QualityTest } from "../../core/products/product.ts";
 import { qualityTable } from "../../core/products/quality.ts";
 import { PRODUCTS } from "../../core/products/table.ts";
 import { NDVI_SCALE } from "../../core/raster/ndvi.ts";
-import { counted } from "../../core/wording.ts";
+import { counted, quote } from "../../core/wording.ts";
 import { holdsNumbers, parseNumbers } from "./numbers.ts";
-import { cellError, plainName, quote, type Table } from "./table.ts";
+import type { Table } from "./table.ts";
+import { cellError, plainName } from "./table.ts";
 
 /** MODIS's, VIIRS's and HLS's fill values, the ends of 16 bits, and the ones that people choose. */
 const FILL_VALUES = new Set([-3000, -13_000, -15_000, -28_672, -32_768, -32_767, 32_767, 65_535, -9999, -999, -99_999]);

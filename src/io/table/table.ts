@@ -1,7 +1,6 @@
 import { InputError } from "../../core/errors.ts";
-import { firstFew } from "../../core/wording.ts";
+import { quote, quoteList } from "../../core/wording.ts";
 import type { Records } from "./records.ts";
-import { printable } from "./write.ts";
 
 /** A table as text. Every row has a cell for each column. */
 export interface Table extends Records {
@@ -12,19 +11,6 @@ export interface Table extends Records {
   headerLine: number;
   /** What was assumed or skipped, as sentences for the user. */
   notes: string[];
-}
-
-/** With these, a message stays a few lines long whatever the file holds. */
-const LONGEST_QUOTE = 60;
-const LONGEST_LIST = 12;
-
-/** Users' text, fit for a message. */
-export function quote(text: string): string {
-  return `"${printable(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text)}"`;
-}
-
-export function quoteList(texts: string[]): string {
-  return firstFew(texts, LONGEST_LIST, quote);
 }
 
 /** An error that names the file, the line, the column and the cell, and goes on with `complaint`. */

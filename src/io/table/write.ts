@@ -1,3 +1,5 @@
+import { printable } from "../../core/wording.ts";
+
 export type Cell = string | number | boolean | null | undefined;
 export type Row = Record<string, Cell>;
 
@@ -6,9 +8,6 @@ const FORMULA_START = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
 
 /** A number that came as text, as Postgres's `numeric` and the cells of a user's own table do. */
 const PLAIN_NUMBER = /^[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?$/i;
-
-/** Control characters can drive a terminal, and the bidirectional ones can reorder the rest of the line. */
-const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/gu;
 
 const WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}\u30fc\uff01-\uff60]/gu;
 const WITHOUT_WIDTH = /[\p{Mn}\p{Me}\p{Cf}]/gu;
@@ -49,11 +48,6 @@ function* csvLines(columns: string[], rows: Iterable<Row>): Generator<string> {
 /** Text that a spreadsheet would run as a formula gets a leading apostrophe. Numbers stay numbers; null is empty. */
 export function formatCsv(columns: string[], rows: Row[]): string {
   return [...csvLines(columns, rows)].join("");
-}
-
-/** Users' text, safe to print on one line of a terminal. */
-export function printable(text: string): string {
-  return text.replace(UNPRINTABLE, (character) => (/\s/.test(character) ? " " : "\ufffd"));
 }
 
 function displayWidth(text: string): number {

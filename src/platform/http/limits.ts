@@ -1,4 +1,4 @@
-/** Every limit on a request. `docs/api.md` states them, and the settings route gives those that a form needs. */
+/** The limits on any request. A route keeps its own beside it. `docs/api.md` states them, and the settings route gives those that a form needs. */
 
 /** Room for a drawn polygon of some 25,000 vertices. */
 export const BODY_BYTES = 1_000_000;
@@ -15,9 +15,6 @@ export const LONGEST_URL = 4096;
 /** For a name, a note or a location. */
 export const LONGEST_TEXT = 2000;
 
-/** A label's class fits a legend and a subject line. */
-export const LONGEST_CLASS = 60;
-
 export const USUAL_ITEMS = 100;
 
 /** Holds every week since Landsat 4, and every zone that a region may have. */
@@ -25,12 +22,6 @@ export const MOST_ITEMS = 10_000;
 
 /** A CSV or GeoJSON file is whole unless `limit` is given, so past this many rows it is refused rather than cut. */
 export const MOST_DOWNLOAD_ITEMS = 50_000;
-
-/** The tiles of a GeoTIFF, times the weeks in it: five Landsat scenes for one week, or 90 tiles for a year. */
-export const MOST_GEOTIFF_TILE_WEEKS = 5000;
-
-/** Each holds a connection open. */
-export const MOST_EVENT_STREAMS = 200;
 
 /** Tasks that may wait for one of the server's threads. A full screen of map asks for about 50. */
 export const MOST_WAITING_TASKS = 500;

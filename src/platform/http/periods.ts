@@ -1,6 +1,6 @@
 import { UsageError } from "../../core/errors.ts";
+import type { WeekSpan } from "../../core/week.ts";
 import { type Day, type Week, weekOf } from "../../core/week.ts";
-import type { WeekSpan } from "../../features/weekly/operations/area-history.ts";
 
 interface Period {
   first: Day;

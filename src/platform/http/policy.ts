@@ -2,7 +2,7 @@
 import { realpathSync, statSync } from "node:fs";
 import { BlockList, isIP } from "node:net";
 import { UsageError } from "../../core/errors.ts";
-import { publicUrlOf } from "../../features/notify/channels/settings.ts";
+import { publicUrlOf } from "../settings.ts";
 
 export interface Basemap {
   url: string;

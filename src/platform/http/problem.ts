@@ -4,8 +4,7 @@ import type { Socket } from "node:net";
 import type { FastifyError, FastifyReply, FastifyRequest } from "fastify";
 import type { Logger } from "pino";
 import { z } from "zod";
-import { codeOf, InputError, messageOf, PassingFault, UsageError } from "../../core/errors.ts";
-import { NotFoundError } from "../../features/regions/sql/regions.ts";
+import { codeOf, InputError, messageOf, NotFoundError, PassingFault, UsageError } from "../../core/errors.ts";
 import { BODY_BYTES, UPLOAD_BODY_BYTES, UPLOAD_BYTES } from "./limits.ts";
 import type { Problem } from "./schemas.ts";
 

@@ -38,9 +38,7 @@ export function someOf<Word extends string>(words: readonly Word[]): z.ZodType<W
 }
 
 export const Id = inUrl(z.int().min(1));
-export const RegionPath = z.object({ region: Text.describe("The region's name.") });
 export const IdPath = z.object({ id: Id });
-export const ProductChoice = Text.optional().describe("Which product, if the region has several. Default: its first.");
 
 export const PAGING = {
   limit: inUrl(z.int().min(1).max(MOST_ITEMS)).optional().describe("The most items on a page."),
@@ -93,3 +91,15 @@ export const Problem = z
   })
   .meta({ id: "Problem" });
 export type Problem = z.infer<typeof Problem>;
+
+export const ListQuery = z.strictObject(PAGING);
+
+const BOX_ADVICE = "Give west,south,east,north in degrees";
+
+/** OGC API Features also allows six numbers, with the heights third and last. */
+export const BoxInUrl = z
+  .string()
+  .transform((text) => text.split(",").map((edge) => (edge.trim() === "" ? Number.NaN : Number(edge))))
+  .transform((edges) => (edges.length === 6 ? [edges[0], edges[1], edges[3], edges[4]] : edges))
+  .refine((edges) => edges.length === 4 && edges.every(Number.isFinite) && edges[1] <= edges[3], BOX_ADVICE)
+  .pipe(Bounds);

@@ -32,7 +32,7 @@ export function openThread(settings: Settings): Thread {
   }
 
   return {
-    for: (reply) => (name, input) => inTurn(reply, ({ run }) => run(name, input)),
+    for: (reply) => (task, input) => inTurn(reply, ({ run }) => run(task, input)),
     async close(): Promise<void> {
       closed = true;
       await pool?.close();

@@ -1,5 +1,6 @@
+import type { StageName } from "../../core/stages.ts";
 import type { Sql } from "../postgres/sql.ts";
-import { PATIENCE, type StageName } from "./queue.ts";
+import { PATIENCE } from "./queue.ts";
 
 export interface DueJob {
   id: number;

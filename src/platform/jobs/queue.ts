@@ -1,15 +1,7 @@
+import type { StageName } from "../../core/stages.ts";
+import { RANKS } from "../../core/stages.ts";
 import type { Week } from "../../core/week.ts";
 import { insertRows, type Sql, storable } from "../postgres/sql.ts";
-
-/**
- * A job waits for those of a lower rank on its layer. So a backfill replays each tile once, after its last granule,
- * and nobody is told of an alert that the rest of the same poll would undo.
- */
-const RANKS = { poll: 0, plan: 1, ndvi: 1, change: 2, weekly: 3, alerts: 4, notify: 5, objects: 9 } as const;
-
-export type StageName = keyof typeof RANKS;
-
-export const STAGE_NAMES = Object.keys(RANKS) as StageName[];
 
 export interface NewJob {
   stage: StageName;
@@ -155,4 +147,14 @@ export async function hasWork(sql: Sql, stages: StageName[]): Promise<boolean> {
   const lastRank = Math.max(...stages.map((stage) => RANKS[stage]));
   const rows = await sql.rows("select from jobs where rank <= $1 and attempts < $2 limit 1", [lastRank, PATIENCE]);
   return rows.length > 0;
+}
+
+/** The job of a stage that works on a whole layer, from a week on. */
+export function layerJob(
+  stage: StageName,
+  layer: { id: number; regionId: number },
+  fromWeek: Week,
+  foundAt?: Date,
+): NewJob {
+  return { stage, key: String(layer.id), regionId: layer.regionId, layerId: layer.id, fromWeek, foundAt };
 }

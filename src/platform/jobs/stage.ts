@@ -1,11 +1,13 @@
 import type { Logger } from "pino";
-import { lockLayer } from "../../features/regions/sql/layers.ts";
+import type { StageName } from "../../core/stages.ts";
 import type { Monitor } from "../metrics/monitor.ts";
 import type { Database, Sql } from "../postgres/sql.ts";
 import type { TileStore } from "../store/store.ts";
 import type { Outcome } from "../threads/outcome.ts";
 import type { WorkerPool } from "../threads/pool.ts";
-import { finishJobs, type Job, postponeJobs, type StageName } from "./queue.ts";
+import { lockLayer } from "./lock.ts";
+import type { Job } from "./queue.ts";
+import { finishJobs, postponeJobs } from "./queue.ts";
 
 /** What a stage works with. */
 export interface Context {

@@ -1,8 +1,9 @@
 /** What one process tells of itself, at /healthz and /metrics. */
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
-import { readDeployment } from "../../features/status/operations/gauges.ts";
+import type { StageName } from "../../core/stages.ts";
+import { LAST_ALERT_STAGE } from "../../core/stages.ts";
 import type { Bus } from "../bus/bus.ts";
-import type { Job, StageName } from "../jobs/queue.ts";
+import type { Job } from "../jobs/queue.ts";
 import type { Sql } from "../postgres/sql.ts";
 import { healthCheck, impatient } from "./health.ts";
 
@@ -20,8 +21,8 @@ export interface Monitor {
 
 export interface MonitorPlan {
   consumed: StageName[];
-  /** The stages whose backlog to report, with the rest of the deployment's state. Absent for a plain worker. */
-  deployment?: StageName[];
+  /** Reads the gauges of the whole deployment, in Prometheus's text format. Absent for a plain worker. */
+  readDeployment?: () => Promise<string>;
 }
 
 const BATCH_SECONDS = [0.05, 0.25, 1, 5, 15, 60, 300];
@@ -61,7 +62,7 @@ function countWork(registry: Registry, consumed: StageName[]): Omit<Monitor, "fa
     finished(jobs): void {
       for (const { stage, foundAt } of jobs) {
         finished.inc({ stage });
-        if (stage === "notify") {
+        if (stage === LAST_ALERT_STAGE) {
           delay.observe(Math.max(0, Date.now() - foundAt.getTime()) / 1000);
         }
       }
@@ -72,11 +73,11 @@ function countWork(registry: Registry, consumed: StageName[]): Omit<Monitor, "fa
   };
 }
 
-export function createMonitor(database: Sql, bus: Bus, { consumed, deployment }: MonitorPlan): Monitor {
+export function createMonitor(database: Sql, bus: Bus, { consumed, readDeployment }: MonitorPlan): Monitor {
   const registry = new Registry();
   const faults = healthCheck(database, bus);
   const healthy = new Gauge({ name: "leafwatch_healthy", help: "1 if /healthz passes.", registers: [registry] });
-  const readShared = impatient(async () => (deployment ? readDeployment(database, deployment) : ""));
+  const readShared = impatient(async () => readDeployment?.() ?? "");
   collectDefaultMetrics({ register: registry });
   for (const name of MISNAMED) {
     registry.removeSingleMetric(name);

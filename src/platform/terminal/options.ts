@@ -74,48 +74,9 @@ export function someOf<Word extends string>(words: readonly Word[]): (text: stri
   };
 }
 
-export function sensitivityOption(): Option {
-  return new Option("--sensitivity <level>", "how small a change is reported").choices(["low", "normal", "high"]);
-}
-
-export function minAreaOption(description: string): Option {
-  return new Option("--min-area <hectares>", description).argParser(numberBetween(0, Infinity));
-}
-
-export function productOption(): Option {
-  return new Option("--product <id>", "which product, if the region has several (default: its first)");
-}
-
 /** Adds `--host` and `--port`. */
 export function addServerOptions(command: Command): Command {
   return command
     .option("--host <address>", "the address to serve on", "127.0.0.1")
     .option("--port <number>", "the port to serve on; 0 takes any free one", wholeNumberBetween(0, 65_535), 8080);
-}
-
-export interface RegionChoice {
-  region?: string;
-  year?: number;
-  product?: string;
-}
-
-/** For a command that takes either files or a region's objects. */
-export function addRegionChoice(command: Command, meaning: string): Command {
-  return command
-    .option("--region <name>", meaning)
-    .option(
-      "--year <year>",
-      "with --region, which year's objects (default: the latest)",
-      wholeNumberBetween(1000, 9999),
-    )
-    .addOption(productOption());
-}
-
-export function checkRegionChoice(inputs: string[], { region, year, product }: RegionChoice): void {
-  if ((region === undefined) === (inputs.length === 0)) {
-    throw new UsageError("Give either input files, or --region and the name of a region.");
-  }
-  if (region === undefined && (year ?? product) !== undefined) {
-    throw new UsageError("--year and --product work only with --region.");
-  }
 }

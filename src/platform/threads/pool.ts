@@ -1,15 +1,15 @@
 import { pathToFileURL } from "node:url";
 import { Piscina } from "piscina";
 import { packagePath } from "../../io/package-root.ts";
+import type { Sql } from "../postgres/sql.ts";
 import type { Settings } from "../settings.ts";
-import type { Tasks, WorkerData } from "./worker.ts";
+import type { Task, TaskFunction } from "./task.ts";
+import { addressOf } from "./task.ts";
+import type { WorkerData } from "./worker.ts";
 
 /** Runs pixel work away from the thread that serves HTTP and sends heartbeats. */
 export interface WorkerPool {
-  run<Name extends keyof Tasks>(
-    name: Name,
-    input: Parameters<Tasks[Name]>[0],
-  ): Promise<Awaited<ReturnType<Tasks[Name]>>>;
+  run<Run extends TaskFunction>(task: Task<Run>, input: Parameters<Run>[0]): Promise<Awaited<ReturnType<Run>>>;
   /** How many tasks run at once. */
   capacity: number;
   close(): Promise<void>;
@@ -19,10 +19,10 @@ export interface WorkerPool {
 const TASKS_PER_THREAD = 2;
 
 /** The threads load the code of the `expected` tasks at once, and any other when it is first needed. */
-export function startPool(settings: Settings, expected: (keyof Tasks)[] = []): WorkerPool {
+export function startPool(settings: Settings, expected: Task[] = []): WorkerPool {
   const pool = new Piscina({
     filename: pathToFileURL(packagePath("dist", "src", "platform", "threads", "worker.js")).href,
-    workerData: { settings, expected } satisfies WorkerData,
+    workerData: { settings, expected: expected.map(addressOf) } satisfies WorkerData,
     minThreads: settings.threads,
     maxThreads: settings.threads,
     concurrentTasksPerWorker: TASKS_PER_THREAD,
@@ -32,8 +32,13 @@ export function startPool(settings: Settings, expected: (keyof Tasks)[] = []): W
   // A thread that dies fails its tasks and is replaced. If it had none, this event would end the process.
   pool.on("error", () => {});
   return {
-    run: (name, input) => pool.run({ name, input }),
+    run: (task, input) => pool.run({ task: addressOf(task), input }),
     capacity: settings.threads * TASKS_PER_THREAD,
     close: () => pool.destroy(),
   };
+}
+
+export interface Workbench {
+  sql: Sql;
+  run: WorkerPool["run"];
 }

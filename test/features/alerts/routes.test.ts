@@ -6,7 +6,7 @@ import { Alert, AlertCollection, AlertDetail, AlertPage } from "../../../src/fea
 import { TileJson } from "../../../src/features/maps/schemas.ts";
 import { loadChangeBlocks } from "../../../src/features/maps/sql/blocks.ts";
 import { AlertItem, AlertItems, Collections, Landing, RegionItems } from "../../../src/features/ogc/schemas.ts";
-import { RegionPage } from "../../../src/features/regions/schemas.ts";
+import { RegionPage } from "../../../src/features/status/schemas.ts";
 import { AreaWeekPage } from "../../../src/features/weekly/schemas.ts";
 import { type Backfilled, openBackfilled } from "../../support/backfilled.ts";
 import { tileOf } from "../../support/slippy.ts";

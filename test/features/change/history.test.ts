@@ -5,8 +5,9 @@ import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { transformer, WGS84 } from "../../../src/core/geo/projection.ts";
 import { containsPoint } from "../../../src/core/geo/shape.ts";
 import { dayNumber, formatWeek, weekOf } from "../../../src/core/week.ts";
+import { replayLayer } from "../../../src/features/change/sql/jobs.ts";
+import { TASKS as CHANGE_TASKS } from "../../../src/features/change/tasks/index.ts";
 import { sceneName, truthAt } from "../../../src/features/demo/simulation/scene.ts";
-import { replayLayer } from "../../../src/features/ingest/sql/observations.ts";
 import { applySettings } from "../../../src/features/setup/operations/regions.ts";
 import { standingFacts, writeArchive } from "../../support/archive.ts";
 import { openLeafwatch } from "../../support/leafwatch.ts";
@@ -170,9 +171,9 @@ test("a history replayed in many rounds gives the same results, and a second rep
   const { pool } = leafwatch.context;
   const { run } = pool;
   let rounds = 0;
-  pool.run = (name, input) => {
-    rounds += name === "replay" ? 1 : 0;
-    return run(name, name === "replay" ? { ...input, summaryBytes: 20_000 } : input);
+  pool.run = (task, input) => {
+    rounds += task === CHANGE_TASKS.replay ? 1 : 0;
+    return run(task, task === CHANGE_TASKS.replay ? { ...input, summaryBytes: 20_000 } : input);
   };
   onTestFinished(() => {
     pool.run = run;

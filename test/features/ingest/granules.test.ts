@@ -1,7 +1,8 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { removeRegion, retryRegion } from "../../../src/features/setup/operations/regions.ts";
+import { removeRegion } from "../../../src/features/setup/operations/regions.ts";
+import { retryRegion } from "../../../src/features/upkeep/operations/retry.ts";
 import { boundaryOfBbox } from "../../../src/io/boundary/bbox.ts";
 import { openLeafwatch } from "../../support/leafwatch.ts";
 import { FLAT_BOX, FLAT_GRID, QA, writeFlatScene } from "../../support/scenes.ts";

@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { trainModel } from "../../../src/core/learn/train.ts";
 import { classifyTable } from "../../../src/features/learn/operations/table-classes.ts";
 import { tableExamples } from "../../../src/features/learn/operations/table-examples.ts";
+import { TASKS as OBJECTS_TASKS } from "../../../src/features/objects/tasks/index.ts";
 import { parseTable } from "../../../src/io/table/read.ts";
 import { readSettings } from "../../../src/platform/settings.ts";
 import { startPool } from "../../../src/platform/threads/pool.ts";
@@ -50,8 +51,8 @@ test("a worker thread trains the same model, and keeps the cause of a refusal", 
   const pool = startPool(readSettings({ LEAFWATCH_THREADS: "1" }, scratchFolder()));
   const examples = tableExamples(tableOf(PLOTS), {}, []);
   const outcomes = await Promise.all([
-    pool.run("train", { examples, settings: {} }),
-    pool.run("train", { examples: { ...examples, labels: examples.labels.map(() => "a") }, settings: {} }),
+    pool.run(OBJECTS_TASKS.train, { examples, settings: {} }),
+    pool.run(OBJECTS_TASKS.train, { examples: { ...examples, labels: examples.labels.map(() => "a") }, settings: {} }),
   ]).finally(() => pool.close());
   expect(outcomes).toMatchObject([
     { value: { model } },

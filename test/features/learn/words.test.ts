@@ -53,7 +53,7 @@ test("no fold fits anything to the images that it is tested on", async () => {
   const classes = numberClasses(images.map(({ label }) => label));
   const seen = { learnWords: [], weighWords: [] };
   // Each image's number is in its descriptors, and in its colours, which end each row of features.
-  const run = async (name, input) => {
+  const run = async ({ name }, input) => {
     const { sample, points } = input;
     const numbers = sample ?? points?.values.filter((_, at) => (at + 1) % points.dimensions === 0);
     seen[name]?.push([...new Set(numbers)].join());

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { planSimulation } from "../../../src/features/demo/simulation/plan.ts";
+import { TASKS as DEMO_TASKS } from "../../../src/features/demo/tasks/index.ts";
 import { createSubscription } from "../../../src/features/notify/operations/subscriptions.ts";
 import { applySettings } from "../../../src/features/setup/operations/regions.ts";
 import { scratchLeafwatch } from "../../support/leafwatch.ts";
@@ -10,7 +11,7 @@ test("from imagery: neither a backfill nor a recomputation tells of old alerts, 
   const simulation = planSimulation({ seed: 1, lastDay: daysAgo(64), width: 64, height: 32 });
   async function arrive(days: string[]) {
     for (const day of days) {
-      await context.pool.run("simulate", { simulation, day, folder: scenes });
+      await context.pool.run(DEMO_TASKS.simulate, { simulation, day, folder: scenes });
     }
     await catchUp();
   }

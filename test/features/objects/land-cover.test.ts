@@ -5,6 +5,7 @@ import { addDays } from "../../../src/core/week.ts";
 import { AlertPage } from "../../../src/features/alerts/schemas.ts";
 import { learnSimulatedCover } from "../../../src/features/demo/operations/land-cover.ts";
 import { planSimulation } from "../../../src/features/demo/simulation/plan.ts";
+import { TASKS as DEMO_TASKS } from "../../../src/features/demo/tasks/index.ts";
 import { createSubscription } from "../../../src/features/notify/operations/subscriptions.ts";
 import {
   ClassPage,
@@ -29,7 +30,7 @@ let modelFile: string;
 
 async function arrive(days: string[]) {
   for (const day of days) {
-    await server.context.pool.run("simulate", { simulation, day, folder: server.scenes });
+    await server.context.pool.run(DEMO_TASKS.simulate, { simulation, day, folder: server.scenes });
   }
 }
 

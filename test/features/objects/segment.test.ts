@@ -32,7 +32,7 @@ const rowsIn = (folder: string) =>
 async function segment(path: string, settings: SegmentSettings) {
   const folder = scratchFolder();
   const stack = await openBandStack([path]);
-  const pool = { capacity: 2, run: (async (_: string, input: BlockInput) => segmentBlock(input)) as never };
+  const pool = { capacity: 2, run: (async (_task, input: BlockInput) => segmentBlock(input)) as never };
   await segmentImage({ paths: [path], stack, settings, folder, pool, onProgress() {} }).finally(stack.close);
   const raster = await openRaster({ href: join(folder, "labels.tif") });
   return { rows: rowsIn(folder), labels: await raster.readWindow(0, stack.whole).finally(raster.close) };

@@ -6,7 +6,8 @@ import { simulatedGrid } from "../../../src/features/demo/simulation/region.ts";
 import { objectsAt } from "../../../src/features/objects/operations/objects.ts";
 import { objectWeekly } from "../../../src/features/objects/operations/weekly.ts";
 import { queryObjects } from "../../../src/features/objects/sql/objects.ts";
-import { applySettings, retryRegion } from "../../../src/features/setup/operations/regions.ts";
+import { applySettings } from "../../../src/features/setup/operations/regions.ts";
+import { retryRegion } from "../../../src/features/upkeep/operations/retry.ts";
 import { boundaryOfBbox } from "../../../src/io/boundary/bbox.ts";
 import { wholeBands, writeGeoTiff } from "../../../src/io/imagery/write/geotiff.ts";
 import { openLeafwatch } from "../../support/leafwatch.ts";
@@ -184,7 +185,7 @@ test("a source that stays away is waited for twice, and then done without", asyn
      values ('by hand', '', 9, false, $1, $2, '{}', 1, 'infinity') returning id`,
     [regionId, layerId],
   );
-  const run = async (name: "segmentTile", input: never) => ({ ...(await pool.run(name, input)), passing: "time-out" });
+  const run = async (task, input: never) => ({ ...(await pool.run(task, input)), passing: "time-out" });
   const job = { id, layerId, revision: 1, payload: { tile: 0, year: 2020 } };
   const stored = [];
   for (const attempts of [0, 1, 2]) {

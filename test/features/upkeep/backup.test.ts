@@ -8,7 +8,7 @@ import { gunzipSync, gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { InputError } from "../../../src/core/errors.ts";
-import { replayLayer } from "../../../src/features/ingest/sql/observations.ts";
+import { replayLayer } from "../../../src/features/change/sql/jobs.ts";
 import { readArchive, writeArchive as seal } from "../../../src/features/upkeep/operations/backup/archive.ts";
 import { backUp } from "../../../src/features/upkeep/operations/backup/backup.ts";
 import { restore } from "../../../src/features/upkeep/operations/backup/restore.ts";

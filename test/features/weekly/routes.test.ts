@@ -1,7 +1,6 @@
 import { parse } from "csv-parse/sync";
 import { beforeAll, describe, expect, test } from "vitest";
-import { Region, RegionPage } from "../../../src/features/regions/schemas.ts";
-import { Pipeline } from "../../../src/features/status/schemas.ts";
+import { Pipeline, Region, RegionPage } from "../../../src/features/status/schemas.ts";
 import { AreaWeekPage, SeasonPage, Trend, WeekPage } from "../../../src/features/weekly/schemas.ts";
 import { type Backfilled, openBackfilled } from "../../support/backfilled.ts";
 

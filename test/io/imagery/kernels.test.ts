@@ -5,14 +5,13 @@ import { cropGrid } from "../../../src/core/geo/grid.ts";
 import { ndviOfBands } from "../../../src/core/products/clear.ts";
 import { groupFiles } from "../../../src/core/products/names.ts";
 import { passingRuns } from "../../../src/core/products/quality.ts";
-import { PRODUCTS } from "../../../src/core/products/table.ts";
+import { PRODUCTS, productOf } from "../../../src/core/products/table.ts";
 import { seededRandom } from "../../../src/core/random.ts";
 import { NO_DATA } from "../../../src/core/raster/ndvi.ts";
 import { runsOfMask } from "../../../src/core/raster/runs.ts";
 import { encodeTile } from "../../../src/core/raster/tile-codec.ts";
 import { tallyPixels } from "../../../src/core/weekly/summary.ts";
 import { simulatedGrid } from "../../../src/features/demo/simulation/region.ts";
-import { productOf } from "../../../src/features/regions/sql/layers.ts";
 import {
   decodeQuickly,
   encodeQuickly,

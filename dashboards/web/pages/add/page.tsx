@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { Added, BoundaryInput, RegionInput } from "../../../../src/features/regions/schemas.ts";
+import type { BoundaryInput } from "../../../../src/features/regions/schemas.ts";
+import type { Added, RegionInput } from "../../../../src/features/setup/schemas.ts";
 import { navigate, regionPath } from "../../app/location.ts";
 import { useSite } from "../../app/site.ts";
 import { useAction } from "../../data/action.ts";

@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import { formatWeek, weekOf } from "../../../../src/core/week.ts";
 import type { AlertDetail } from "../../../../src/features/alerts/schemas.ts";
 import { alertPath, regionPath, withQuery } from "../../app/location.ts";
-import type { RegionPageProps } from "../../app/pages.ts";
+import type { RegionPageProps } from "../../app/page.ts";
 import { api } from "../../data/request.ts";
 import { useResource } from "../../data/resource.ts";
 import { Severity, StatusBadge } from "../../parts/alert-entry.tsx";

@@ -1,9 +1,9 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { AlertPage } from "../../../../src/features/alerts/schemas.ts";
-import type { Region } from "../../../../src/features/regions/schemas.ts";
+import type { Region } from "../../../../src/features/status/schemas.ts";
 import { navigate, useAddress } from "../../app/location.ts";
-import type { RegionPageProps } from "../../app/pages.ts";
+import type { RegionPageProps } from "../../app/page.ts";
 import { useSite } from "../../app/site.ts";
 import { api } from "../../data/request.ts";
 import { useResource } from "../../data/resource.ts";

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
+import { LONGEST_CLASS } from "../../../../src/core/objects/limits.ts";
 import type { Label } from "../../../../src/features/objects/schemas.ts";
-import { LONGEST_CLASS } from "../../../../src/platform/http/limits.ts";
 import { regionPath } from "../../app/location.ts";
 import { useAction } from "../../data/action.ts";
 import { api, send } from "../../data/request.ts";

@@ -1,5 +1,5 @@
 import type { LandCover } from "../../../../src/features/objects/schemas.ts";
-import type { Region } from "../../../../src/features/regions/schemas.ts";
+import type { Region } from "../../../../src/features/status/schemas.ts";
 import { type Query, regionPath } from "../../app/location.ts";
 import { api } from "../../data/request.ts";
 import { type Resource, useResource } from "../../data/resource.ts";

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useCallback } from "preact/hooks";
 import { formatWeek, type Week } from "../../../../src/core/week.ts";
-import type { RegionSummary } from "../../../../src/features/regions/schemas.ts";
+import type { RegionSummary } from "../../../../src/features/status/schemas.ts";
 import { navigate, regionPath, withQuery } from "../../app/location.ts";
 import { History } from "../../charts/history.tsx";
 import { Icon } from "../../parts/icon.tsx";

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { RegionSummary } from "../../../../src/features/regions/schemas.ts";
+import type { RegionSummary } from "../../../../src/features/status/schemas.ts";
 import { setQuery, useQuery } from "../../app/location.ts";
 import { useSite } from "../../app/site.ts";
 import { Field } from "../../parts/form.tsx";

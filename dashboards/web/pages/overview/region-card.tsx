@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { RegionSummary } from "../../../../src/features/regions/schemas.ts";
+import type { RegionSummary } from "../../../../src/features/status/schemas.ts";
 import { regionPath, withQuery } from "../../app/location.ts";
 import { Sparkline } from "../../charts/sparkline.tsx";
 import { SimulatedBadge } from "../../parts/marks.tsx";

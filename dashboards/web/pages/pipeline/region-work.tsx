@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
-import type { Retried } from "../../../../src/features/regions/schemas.ts";
 import type { RegionStatus } from "../../../../src/features/status/schemas.ts";
+import type { Retried } from "../../../../src/features/upkeep/schemas.ts";
 import { regionPath } from "../../app/location.ts";
 import { useSite } from "../../app/site.ts";
 import { useAction } from "../../data/action.ts";

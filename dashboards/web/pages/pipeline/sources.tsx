@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Source } from "../../../../src/features/status/schemas.ts";
+import type { Source } from "../../../../src/features/ingest/schemas.ts";
 import { Badge } from "../../parts/marks.tsx";
 import { ago, date, moment } from "../../words/format.ts";
 

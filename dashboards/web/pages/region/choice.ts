@@ -1,4 +1,5 @@
-import type { Region, Zone } from "../../../../src/features/regions/schemas.ts";
+import type { Zone } from "../../../../src/features/regions/schemas.ts";
+import type { Region } from "../../../../src/features/status/schemas.ts";
 import { useQuery } from "../../app/location.ts";
 import { type Position, parsePosition } from "../../map/geometry.ts";
 

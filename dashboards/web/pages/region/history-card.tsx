@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import type { Week } from "../../../../src/core/week.ts";
 import type { AlertFeature } from "../../../../src/features/alerts/schemas.ts";
-import type { Region } from "../../../../src/features/regions/schemas.ts";
+import type { Region } from "../../../../src/features/status/schemas.ts";
 import { type Query, regionPath, setQuery } from "../../app/location.ts";
 import { History } from "../../charts/history.tsx";
 import { holds } from "../../map/geometry.ts";

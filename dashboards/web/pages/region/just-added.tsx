@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
-import type { Added } from "../../../../src/features/regions/schemas.ts";
+import type { Added } from "../../../../src/features/setup/schemas.ts";
 import { cell, useCell } from "../../app/cell.ts";
 import { Notice } from "../../parts/marks.tsx";
 import { date, plural } from "../../words/format.ts";

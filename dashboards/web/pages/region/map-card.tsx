@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useCallback } from "preact/hooks";
 import { formatWeek, type Week } from "../../../../src/core/week.ts";
-import type { Region } from "../../../../src/features/regions/schemas.ts";
+import type { Region } from "../../../../src/features/status/schemas.ts";
 import { setQuery, useQuery } from "../../app/location.ts";
 import { Key } from "../../charts/key.tsx";
 import type { WeekPoint } from "../../charts/series.ts";

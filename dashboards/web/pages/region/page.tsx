@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
 import { parseWeek } from "../../../../src/core/week.ts";
-import type { Region } from "../../../../src/features/regions/schemas.ts";
+import type { Region } from "../../../../src/features/status/schemas.ts";
 import { regionPath, useQuery } from "../../app/location.ts";
-import type { RegionPageProps } from "../../app/pages.ts";
+import type { RegionPageProps } from "../../app/page.ts";
 import { clearestRecentWeek } from "../../charts/series.ts";
 import { useSeries } from "../../charts/use-series.ts";
 import { Borders } from "../../map/borders.ts";

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Region } from "../../../../src/features/regions/schemas.ts";
+import type { Region } from "../../../../src/features/status/schemas.ts";
 import { setQuery } from "../../app/location.ts";
 import { Select } from "../../parts/form.tsx";
 

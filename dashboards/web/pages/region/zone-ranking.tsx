@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { formatWeek, type Week, weekOf } from "../../../../src/core/week.ts";
-import type { Region } from "../../../../src/features/regions/schemas.ts";
+import type { Region } from "../../../../src/features/status/schemas.ts";
 import type { WeekPage, Week as WeekRecord } from "../../../../src/features/weekly/schemas.ts";
 import { hereWith, regionPath } from "../../app/location.ts";
 import { api } from "../../data/request.ts";

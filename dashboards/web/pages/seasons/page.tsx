@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { isoYear } from "../../../../src/core/week.ts";
 import type { Season, SeasonPage, Trend } from "../../../../src/features/weekly/schemas.ts";
 import { type Query, regionPath, setQuery, useQuery } from "../../app/location.ts";
-import type { RegionPageProps } from "../../app/pages.ts";
+import type { RegionPageProps } from "../../app/page.ts";
 import { isClear } from "../../charts/series.ts";
 import { useSeries } from "../../charts/use-series.ts";
 import { YearsChart } from "../../charts/years.tsx";

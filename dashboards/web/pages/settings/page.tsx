@@ -1,7 +1,8 @@
 import type { VNode } from "preact";
-import type { Added, Region } from "../../../../src/features/regions/schemas.ts";
+import type { Added } from "../../../../src/features/setup/schemas.ts";
+import type { Region } from "../../../../src/features/status/schemas.ts";
 import { navigate, regionPath } from "../../app/location.ts";
-import type { RegionPageProps } from "../../app/pages.ts";
+import type { RegionPageProps } from "../../app/page.ts";
 import { useSite } from "../../app/site.ts";
 import { useAction } from "../../data/action.ts";
 import { api, send } from "../../data/request.ts";

@@ -14,22 +14,22 @@ import type { Day } from "../../../core/week.ts";
 import { counted } from "../../../core/wording.ts";
 import { readBacklog } from "../../../platform/jobs/queue.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
+import type { Format } from "../../../platform/terminal/options.ts";
 import {
   addDateRange,
   commaList,
   examples,
-  type Format,
   formatOption,
-  minAreaOption,
   numberBetween,
-  productOption,
   someOf,
   wholeNumberBetween,
 } from "../../../platform/terminal/options.ts";
 import { printJson, printRows, tell } from "../../../platform/terminal/output.ts";
-import { layerToShow, withDatabase } from "../../../platform/terminal/session.ts";
+import { withDatabase } from "../../../platform/terminal/session.ts";
+import { layerToShow } from "../../regions/commands/layer.ts";
+import { minAreaOption, productOption } from "../../regions/commands/options.ts";
 import { regionNamed, zoneNamed } from "../../regions/sql/regions.ts";
-import { layerStatus } from "../../status/operations/status.ts";
+import { layerStatus } from "../../weekly/operations/layer-status.ts";
 import { coversNamed } from "../operations/class-filter.ts";
 import { alertFeature, alertRecord } from "../operations/records.ts";
 import { type AlertFilter, type AlertPage, type AlertRow, countAlerts, queryAlerts } from "../sql/alerts.ts";

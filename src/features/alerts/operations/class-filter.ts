@@ -2,8 +2,8 @@ import { UsageError } from "../../../core/errors.ts";
 import { className } from "../../../core/learn/examples.ts";
 import { UNKNOWN_COVER } from "../../../core/objects/earlier-cover.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import { listClasses } from "../../objects/sql/models.ts";
 import { listNames, type Region } from "../../regions/sql/regions.ts";
+import { listClasses } from "../sql/alerts.ts";
 
 /** The classes that a filter names. One that no model knows is refused, since no alert would read as "no change". */
 export async function coversNamed(sql: Sql, region: Region | undefined, names: string[]): Promise<string[]> {

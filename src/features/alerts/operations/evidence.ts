@@ -1,22 +1,18 @@
 /** What backs an alert: its curve, and images from before and after. */
 import { chooseEvidence, WEEKS_AFTER, WEEKS_BEFORE } from "../../../core/alerts/evidence-weeks.ts";
+import { NotFoundError } from "../../../core/errors.ts";
 import type { Shape } from "../../../core/geo/geometry.ts";
 import type { Grid } from "../../../core/geo/grid.ts";
 import { frameRound } from "../../../core/geo/mercator.ts";
 import { extentOf } from "../../../core/geo/overlap.ts";
+import { pixelMetres } from "../../../core/geo/pixel-space.ts";
+import type { WeekSpan } from "../../../core/week.ts";
 import { weekOf } from "../../../core/week.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import { pixelMetres } from "../../maps/operations/layout.ts";
+import type { Workbench } from "../../../platform/threads/pool.ts";
 import { type GriddedLayer, loadGriddedLayer, loadZonePixels } from "../../regions/sql/layers.ts";
-import { NotFoundError } from "../../regions/sql/regions.ts";
-import {
-  type AreaHistory,
-  areaHistory,
-  MOST_AREA_TILES,
-  shapeMasks,
-  type WeekSpan,
-  type Workbench,
-} from "../../weekly/operations/area-history.ts";
+import type { AreaHistory } from "../../weekly/operations/area-history.ts";
+import { areaHistory, MOST_AREA_TILES, shapeMasks } from "../../weekly/operations/area-history.ts";
 import { queryWeeks, type WeekRow } from "../../weekly/sql/weeks.ts";
 import { type AlertRow, queryAlerts } from "../sql/alerts.ts";
 

@@ -1,4 +1,4 @@
-/** One alert, and the images that back it. */
+/** One alert, and the history and images that back it. */
 import type { FastifyRequest } from "fastify";
 import { boxOfFrame } from "../../../core/geo/mercator.ts";
 import { extentOf } from "../../../core/geo/overlap.ts";
@@ -6,13 +6,15 @@ import { formatWeek } from "../../../core/week.ts";
 import { type Api, type Backend, V1 } from "../../../platform/http/api.ts";
 import { answers } from "../../../platform/http/openapi.ts";
 import { linkTo } from "../../../platform/http/paging.ts";
-import { oneWeek } from "../../../platform/http/periods.ts";
+import { oneWeek, weeksOf } from "../../../platform/http/periods.ts";
 import { IdPath } from "../../../platform/http/schemas.ts";
 import { planDrawing } from "../../maps/operations/drawing.ts";
 import { weekView } from "../../maps/operations/view.ts";
 import { PNG_ANSWERS, sendDrawing } from "../../maps/routes/pictures.ts";
+import { AREA_ANSWERS, areaReply } from "../../weekly/routes/area-reply.ts";
+import { AlertWeeklyQuery } from "../../weekly/schemas.ts";
 import type { WeekRow } from "../../weekly/sql/weeks.ts";
-import { alertNumbered, imageFrame, imageWeeks } from "../operations/evidence.ts";
+import { alertHistory, alertNumbered, imageFrame, imageWeeks } from "../operations/evidence.ts";
 import { alertRecord } from "../operations/records.ts";
 import { AlertDetail, type AlertImage, ImageQuery } from "../schemas.ts";
 import { listAlertEvents } from "../sql/alerts.ts";
@@ -81,6 +83,25 @@ export function evidenceRoutes(api: Api, backend: Backend): void {
       const alert = await alertNumbered(sql, params.id);
       const drawing = await planDrawing(sql, alert.layer, weekView(query.map, oneWeek(query.week)), imageFrame(alert));
       return sendDrawing(reply, backend, { ...drawing, outline: query.outline === false ? undefined : alert.shape });
+    },
+  );
+
+  api.get(
+    `${V1}/alerts/:id/weekly`,
+    {
+      schema: {
+        tags: ["history"],
+        operationId: "listAlertWeeks",
+        summary: "The weekly history of an alert's patch, region or zone",
+        params: IdPath,
+        querystring: AlertWeeklyQuery,
+        response: AREA_ANSWERS,
+      },
+    },
+    async ({ params, query }, reply) => {
+      const alert = await alertNumbered(sql, params.id);
+      const history = await alertHistory({ sql, run: clerk.for(reply) }, alert, weeksOf(query));
+      return areaReply(reply, query, alert.layer, `alert-${alert.id}`, history);
     },
   );
 }

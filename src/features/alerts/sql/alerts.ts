@@ -154,3 +154,12 @@ export async function readAlertExtent(sql: Sql): Promise<Box | undefined> {
   );
   return box[0] === null ? undefined : (box as Box);
 }
+
+/** The classes of one region's model, or of all the regions' models. */
+export async function listClasses(sql: Sql, regionId?: number): Promise<string[]> {
+  const rows = await sql.rows<{ name: string }>(
+    "select distinct unnest(classes) as name from models where $1::integer is null or region_id = $1 order by 1",
+    [regionId],
+  );
+  return rows.map((row) => row.name);
+}

@@ -7,14 +7,10 @@ import { counted } from "../../../core/wording.ts";
 import { DATE_ORDERS } from "../../../io/table/dates.ts";
 import { readSeries, type Series, type SeriesOptions } from "../../../io/table/series.ts";
 import type { Row } from "../../../io/table/write.ts";
-import {
-  examples,
-  type Format,
-  formatOption,
-  numberBetween,
-  sensitivityOption,
-} from "../../../platform/terminal/options.ts";
+import type { Format } from "../../../platform/terminal/options.ts";
+import { examples, formatOption, numberBetween } from "../../../platform/terminal/options.ts";
 import { printRows, tell } from "../../../platform/terminal/output.ts";
+import { sensitivityOption } from "../../regions/commands/options.ts";
 
 interface DetectOptions extends SeriesOptions {
   sensitivity: Sensitivity;

@@ -3,15 +3,16 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Command } from "commander";
-import { createLog } from "../../../platform/log.ts";
+import type { StageName } from "../../../core/stages.ts";
+import { STAGE_NAMES } from "../../../core/stages.ts";
+import type { ServerSettings } from "../../../platform/http/server.ts";
+import type { Context } from "../../../platform/jobs/stage.ts";
+import { readClock } from "../../../platform/postgres/clock.ts";
 import { readSettings, type Settings } from "../../../platform/settings.ts";
 import { openInBrowser } from "../../../platform/terminal/browser.ts";
 import { interruption, untilAborted } from "../../../platform/terminal/interrupt.ts";
 import { addServerOptions, examples, numberBetween } from "../../../platform/terminal/options.ts";
-import { shellWord, showProgress, tell, writeLog } from "../../../platform/terminal/output.ts";
-import { catchUp } from "../../../service/catch-up.ts";
-import { rolesNamed, type Service, startService } from "../../../service/service.ts";
-import { readClock } from "../../ingest/sql/granule-counts.ts";
+import { shellWord, showProgress, tell } from "../../../platform/terminal/output.ts";
 import { regionNamed } from "../../regions/sql/regions.ts";
 import { followProgress } from "../../status/commands/progress.ts";
 import { DEMO_REGION, type Demo, feedDemo, planDemo, setUpDemo } from "../operations/demo.ts";
@@ -24,33 +25,42 @@ interface DemoOptions {
   interval: number;
 }
 
-const { stages } = rolesNamed();
+/** A running Leafwatch, with every stage and the server. */
+export interface DemoService {
+  context: Context;
+  url?: string;
+  /** Polls now, if `poll` is among the stages, and waits for their work. */
+  catchUp(stages: StageName[], signal: AbortSignal): Promise<void>;
+  stop(): Promise<void>;
+}
+
+export type StartDemoService = (settings: Settings, server: ServerSettings) => Promise<DemoService>;
 
 /** Objects follow in the background. */
-const awaited = stages.filter((stage) => stage !== "objects");
+const awaited = STAGE_NAMES.filter((stage) => stage !== "objects");
 
-async function processArchive(service: Service, demo: Demo, signal: AbortSignal): Promise<void> {
+async function processArchive(service: DemoService, demo: Demo, signal: AbortSignal): Promise<void> {
   const { database, log } = service.context;
   const total = demo.simulation.days.length;
   await setUpDemo(service.context, demo, (written) => showProgress(`Writing simulated scenes: ${written} of ${total}`));
   const progress = followProgress(database, log, await readClock(database));
-  await catchUp(service, awaited, signal).finally(progress.stop);
+  await service.catchUp(awaited, signal).finally(progress.stop);
 }
 
-async function learnLandCover(service: Service, demo: Demo, signal: AbortSignal): Promise<void> {
-  await catchUp(service, ["objects"], signal);
+async function learnLandCover(service: DemoService, demo: Demo, signal: AbortSignal): Promise<void> {
+  await service.catchUp(["objects"], signal);
   if (!signal.aborted) {
     await learnSimulatedCover(
       service.context,
       await regionNamed(service.context.database, DEMO_REGION),
       demo.simulation,
     );
-    await catchUp(service, ["objects"], signal);
+    await service.catchUp(["objects"], signal);
     tell("A decision tree has learned the land cover from simulated labels, and classified the objects.");
   }
 }
 
-async function keepFeeding(service: Service, demo: Demo, seconds: number, signal: AbortSignal): Promise<void> {
+async function keepFeeding(service: DemoService, demo: Demo, seconds: number, signal: AbortSignal): Promise<void> {
   const pause = (): Promise<void> => sleep(seconds * 1000, undefined, { signal }).catch(() => {});
   for (const day of demo.laterDays) {
     // The model comes before the first scene, so that the fresh clearing's alert has its class from the start.
@@ -59,23 +69,17 @@ async function keepFeeding(service: Service, demo: Demo, seconds: number, signal
       return;
     }
     await feedDemo(service.context, demo, day);
-    await catchUp(service, awaited, signal);
+    await service.catchUp(awaited, signal);
     tell(`A simulated scene of ${day} has arrived.`);
   }
   tell("The simulation has reached today. The dashboard stays up until Ctrl-C.");
   await untilAborted(signal);
 }
 
-async function runDemo(settings: Settings, options: DemoOptions): Promise<void> {
+async function runDemo(start: StartDemoService, settings: Settings, options: DemoOptions): Promise<void> {
   const signal = interruption(() => tell("Stopping the demo."));
   const server = { host: options.host, port: options.port, env: process.env };
-  const service = await startService({
-    settings,
-    stages,
-    scheduled: true,
-    server,
-    log: createLog(process.env, writeLog),
-  });
+  const service = await start(settings, server);
   try {
     const demo = planDemo(settings.dataFolder);
     tell("Leafwatch demo. The imagery is SIMULATED: four years of Landsat scenes of a valley that does not exist.");
@@ -97,7 +101,7 @@ async function runDemo(settings: Settings, options: DemoOptions): Promise<void> 
   }
 }
 
-export function define(command: Command): void {
+export function defineDemo(command: Command, start: StartDemoService): void {
   command
     .summary("see it all work, on simulated imagery")
     .description(
@@ -112,7 +116,7 @@ export function define(command: Command): void {
       const folder = chosen || (await mkdtemp(join(tmpdir(), "leafwatch-demo-")));
       try {
         // Simulated data stays out of any real database, store or broker that the environment names.
-        await runDemo(readSettings({ LEAFWATCH_THREADS: process.env.LEAFWATCH_THREADS }, folder), options);
+        await runDemo(start, readSettings({ LEAFWATCH_THREADS: process.env.LEAFWATCH_THREADS }, folder), options);
       } finally {
         if (!chosen) {
           await rm(folder, { recursive: true, force: true });

@@ -8,6 +8,7 @@ import { findRegion, type Region } from "../../regions/sql/regions.ts";
 import { addRegion } from "../../setup/operations/add.ts";
 import { removeRegion } from "../../setup/operations/regions.ts";
 import { planSimulation, REVISIT_DAYS, type Simulation } from "../simulation/plan.ts";
+import { TASKS } from "../tasks/index.ts";
 
 export const DEMO_REGION = "demo";
 
@@ -55,7 +56,7 @@ export async function setUpDemo(context: Context, demo: Demo, onScene: (written:
   let written = 0;
   await Promise.all(
     simulation.days.map(async (day) => {
-      await context.pool.run("simulate", { simulation, day, folder: scenes });
+      await context.pool.run(TASKS.simulate, { simulation, day, folder: scenes });
       onScene(++written);
     }),
   );
@@ -83,6 +84,6 @@ export async function setUpDemo(context: Context, demo: Demo, onScene: (written:
 export async function feedDemo(context: Context, { simulation, scenes }: Demo, day: Day): Promise<void> {
   const hidden = join(scenes, `.${day}`);
   await mkdir(hidden);
-  await context.pool.run("simulate", { simulation, day, folder: hidden });
+  await context.pool.run(TASKS.simulate, { simulation, day, folder: hidden });
   await rename(hidden, join(scenes, day));
 }

@@ -6,6 +6,7 @@ import { listObjectYears } from "../../objects/sql/objects.ts";
 import { listLayers, loadGriddedLayer } from "../../regions/sql/layers.ts";
 import type { Region } from "../../regions/sql/regions.ts";
 import type { Simulation } from "../simulation/plan.ts";
+import { TASKS } from "../tasks/index.ts";
 
 /** Each year's view looks a little different, and this leaves each about a hundred. */
 const LABELS = 600;
@@ -21,7 +22,7 @@ export async function learnSimulatedCover(
 ): Promise<void> {
   const [{ id }] = await listLayers(database, region.id);
   const years = await listObjectYears(database, id);
-  const samples = await pool.run("sampleCover", { simulation, count: LABELS });
+  const samples = await pool.run(TASKS.sampleCover, { simulation, count: LABELS });
   // Water has no objects.
   const onLand = samples.filter(({ label }) => label !== "water");
   const labels = [...groupBy(onLand, ({ label }) => label).values()]

@@ -8,15 +8,15 @@ import { swapAxes } from "../../../core/geo/shape.ts";
 import type { Granule } from "../../../core/products/granule.ts";
 import { missingRoles } from "../../../core/products/names.ts";
 import type { Product } from "../../../core/products/product.ts";
+import { productOf } from "../../../core/products/table.ts";
 import type { Day } from "../../../core/week.ts";
 import { openCatalog } from "../../../io/catalog/open.ts";
 import { isRemoteSource } from "../../../io/catalog/presets.ts";
+import type { SourceSettings } from "../../../io/catalog/source.ts";
 import { withGranule } from "../../../io/imagery/with-granule.ts";
 import { inAHurry } from "../../../io/net/patience.ts";
 import { isRemote } from "../../../io/net/url.ts";
 import { attempt } from "../../../platform/threads/outcome.ts";
-import { productOf } from "../../regions/sql/layers.ts";
-import type { SourceSettings } from "../sql/sources.ts";
 
 /** What a look at a source found. */
 export interface SourceSurvey {

@@ -1,9 +1,12 @@
 import { PassingFault } from "../../../core/errors.ts";
+import { productOf } from "../../../core/products/table.ts";
+import { lockLayer } from "../../../platform/jobs/lock.ts";
 import type { Context } from "../../../platform/jobs/stage.ts";
-import { hasGrid, type Layer, loadLayer, lockLayer, productOf, saveLayout } from "../../regions/sql/layers.ts";
+import type { Layer } from "../../regions/sql/layers.ts";
+import { hasGrid, loadLayer, saveLayout } from "../../regions/sql/layers.ts";
 import { loadBoundary } from "../../regions/sql/regions.ts";
-import { failGranule, listPendingByDate, loadPending } from "../sql/granules.ts";
-import { completeGranules } from "../sql/observations.ts";
+import { failGranule, listPendingByDate, loadPending, markFinished } from "../sql/granules.ts";
+import { TASKS } from "../tasks/index.ts";
 
 /** The first nearly always serves. Paging only bounds the memory when thousands lie elsewhere. */
 const CANDIDATES_AT_ONCE = 256;
@@ -17,7 +20,7 @@ async function tryCandidates(context: Context, layer: Layer): Promise<boolean> {
   if (candidates.length === 0) {
     return false;
   }
-  const outcomes = await context.pool.run("layOut", {
+  const outcomes = await context.pool.run(TASKS.layOut, {
     product: productOf(layer),
     boundary: await loadBoundary(context.database, layer.regionId),
     granules: candidates.map((granule) => granule.listing),
@@ -35,9 +38,7 @@ async function tryCandidates(context: Context, layer: Layer): Promise<boolean> {
         context.log.warn(`${granule.name} failed: ${outcome.cause}`);
         await failGranule(sql, granule, outcome.cause);
       } else if (granule && outcome.kind === "ok") {
-        await (outcome.value
-          ? saveLayout(sql, layer.id, outcome.value)
-          : completeGranules(sql, layer, [granule.id], "outside"));
+        await (outcome.value ? saveLayout(sql, layer.id, outcome.value) : markFinished(sql, [granule.id], "outside"));
       }
     }
   });

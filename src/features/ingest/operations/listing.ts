@@ -4,13 +4,18 @@ import { groupBy } from "../../../core/groups.ts";
 import type { Asset, Granule } from "../../../core/products/granule.ts";
 import { missingRoles, ndviRoles } from "../../../core/products/names.ts";
 import type { Product } from "../../../core/products/product.ts";
+import { productOf } from "../../../core/products/table.ts";
 import type { Day } from "../../../core/week.ts";
 import { openCatalog } from "../../../io/catalog/open.ts";
-import type { Database } from "../../../platform/postgres/sql.ts";
-import { ensureLayer, lockLayer, productOf } from "../../regions/sql/layers.ts";
+import { lockLayer } from "../../../platform/jobs/lock.ts";
+import type { Database, Sql } from "../../../platform/postgres/sql.ts";
+import { ensureLayer } from "../../regions/sql/layers.ts";
 import { loadBoundary } from "../../regions/sql/regions.ts";
 import { findGranules, forgetUnlisted, type GranuleRow, saveGranules, updateListing } from "../sql/granules.ts";
 import type { Source } from "../sql/sources.ts";
+
+/** Queues the work that follows from a change in bands that NDVI does not use. It runs under the layer's lock. */
+type OnBandsChanged = (sql: Sql, granuleIds: number[]) => Promise<unknown>;
 
 type Step = "keep" | "relist" | "queue";
 
@@ -52,7 +57,12 @@ function waitsFor(listing: Granule, product: Product): string | null {
 }
 
 /** Compares one page of a source's listing with what is known, and records and queues the differences. */
-async function recordListing(database: Database, source: Source, granules: Granule[]): Promise<void> {
+async function recordListing(
+  database: Database,
+  source: Source,
+  granules: Granule[],
+  onBandsChanged: OnBandsChanged,
+): Promise<void> {
   const byName = new Map(granules.map((granule) => [granule.name, granule]));
   const known = new Map((await findGranules(database, source.id, [...byName.keys()])).map((row) => [row.name, row]));
   for (const [id, listings] of groupBy(byName.values(), (granule) => granule.product)) {
@@ -69,20 +79,26 @@ async function recordListing(database: Database, source: Source, granules: Granu
       await database.transaction(async (sql) => {
         await lockLayer(sql, granule.layerId);
         await updateListing(sql, granule.id, listing);
+        await onBandsChanged(sql, [granule.id]);
       });
     }
   }
 }
 
 /** Records a source's granules page by page: all of them, or those since a day. It rejects if any page went unread. */
-export async function listSource(database: Database, source: Source, since: Day | undefined): Promise<void> {
+export async function listSource(
+  database: Database,
+  source: Source,
+  since: Day | undefined,
+  onBandsChanged: OnBandsChanged,
+): Promise<void> {
   const shape = async (): Promise<Shape> => (await loadBoundary(database, source.regionId)).shape;
   const catalog = await openCatalog(source, shape);
   const names = new Set<string>();
   for await (const page of catalog.list(since)) {
     // The first of two items with one name stands, or each poll would swap them and do the granule again.
     const fresh = page.filter(({ name }) => !names.has(name) && names.add(name));
-    await recordListing(database, source, fresh);
+    await recordListing(database, source, fresh, onBandsChanged);
   }
   if (since === undefined) {
     await forgetUnlisted(database, source.id, [...names]);

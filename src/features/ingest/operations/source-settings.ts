@@ -10,9 +10,9 @@ import type { Product } from "../../../core/products/product.ts";
 import { PRODUCTS } from "../../../core/products/table.ts";
 import { addDays, type Day, today } from "../../../core/week.ts";
 import { isRemoteSource, PRESETS, presetNamed } from "../../../io/catalog/presets.ts";
+import type { SourceSettings } from "../../../io/catalog/source.ts";
 import { requirePublicHost } from "../../../io/net/address-guard.ts";
 import { holdsSecret, isHttp, isS3, shownUrl } from "../../../io/net/url.ts";
-import type { SourceSettings } from "../sql/sources.ts";
 
 export { PRESETS };
 

@@ -3,13 +3,13 @@ import { realpath, stat } from "node:fs/promises";
 import { isAbsolute, relative, resolve, sep } from "node:path";
 import type { z } from "zod";
 import { presetNamed } from "../../../io/catalog/presets.ts";
+import type { SourceSettings } from "../../../io/catalog/source.ts";
 import { isRemote } from "../../../io/net/url.ts";
 import { daysOf } from "../../../platform/http/periods.ts";
 import type { Policy } from "../../../platform/http/policy.ts";
 import { Refusal } from "../../../platform/http/problem.ts";
-import type { SourceInput } from "../../regions/schemas.ts";
 import { sourceSettings } from "../operations/source-settings.ts";
-import type { SourceSettings } from "../sql/sources.ts";
+import type { SourceInput } from "../schemas.ts";
 
 function isWithin(root: string, path: string): boolean {
   const steps = relative(root, path);

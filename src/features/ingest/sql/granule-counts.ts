@@ -54,27 +54,3 @@ export function listNewestGranules(
     [regionId],
   );
 }
-
-export interface WeekSpan {
-  weeks: number;
-  firstDay: Day | null;
-  lastDay: Day | null;
-  /** Weeks in which some pixel had enough history to be compared with its normal. */
-  comparedWeeks: number;
-}
-
-/** Of the weeks with a clear pixel. */
-export async function readWeekSpan(sql: Sql, layerId: number): Promise<WeekSpan> {
-  const [span] = await sql.rows<WeekSpan>(
-    `select count(*) as weeks, min(first_day) as first_day, max(last_day) as last_day, count(anomaly) as compared_weeks
-     from weeks where layer_id = $1 and zone = 0 and pixels > 0`,
-    [layerId],
-  );
-  return span;
-}
-
-/** The database's clock, which stamps the rows. */
-export async function readClock(sql: Sql): Promise<Date> {
-  const [{ now }] = await sql.rows<{ now: Date }>("select now()");
-  return now;
-}

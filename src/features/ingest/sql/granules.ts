@@ -4,7 +4,6 @@ import { type Week, weekOf } from "../../../core/week.ts";
 import { queueJobs } from "../../../platform/jobs/queue.ts";
 import { insertRows, type Sql, storable } from "../../../platform/postgres/sql.ts";
 import type { Slice } from "../../../platform/store/pack.ts";
-import { queueObjectsOfGranules } from "../../objects/sql/jobs.ts";
 import type { Layer } from "../../regions/sql/layers.ts";
 
 export type GranuleState = "waiting" | "pending" | "done" | "failed" | "outside";
@@ -113,7 +112,6 @@ export async function saveGranules(
 /** For a change in bands that NDVI does not use, though objects may. Call it under the layer's lock. */
 export async function updateListing(sql: Sql, id: number, listing: Granule): Promise<void> {
   await sql.rows("update granules set listing = $2 where id = $1", [id, listing]);
-  await queueObjectsOfGranules(sql, [id]);
 }
 
 /** Clears the faults of granules whose files were taken away. What has been stored stays. */
@@ -167,4 +165,27 @@ export async function saveParts(sql: Sql, partsOf: number[], observations: NewOb
     [partsOf],
   );
   return rows.filter((row) => row.partsLeft === 0).map((row) => row.id);
+}
+
+export type FinalState = "done" | "outside";
+
+export interface FinishedGranule {
+  acquisition: string;
+  week: Week;
+  foundAt: Date;
+  /** An earlier revision of it had been stored. */
+  wasStored: boolean;
+}
+
+/** It leaves the observations alone. Once the layer has a grid, use `completeGranules`. */
+export async function markFinished(sql: Sql, ids: number[], state: FinalState): Promise<FinishedGranule[]> {
+  if (ids.length === 0) {
+    return [];
+  }
+  return sql.rows<FinishedGranule>(
+    `update granules set state = $2, finished_at = now(), stored_revision = case when $2 = 'done' then granules.revision end
+     from granules old where granules.id = any($1) and old.id = granules.id
+     returning old.acquisition, old.week, old.found_at, old.stored_revision is not null as was_stored`,
+    [ids, state],
+  );
 }

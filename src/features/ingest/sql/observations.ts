@@ -1,10 +1,10 @@
 import type { Tile } from "../../../core/geo/grid.ts";
 import type { Day, Week } from "../../../core/week.ts";
-import { type NewJob, queueJobs } from "../../../platform/jobs/queue.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { Slice } from "../../../platform/store/pack.ts";
-import { queueObjectsOfGranules } from "../../objects/sql/jobs.ts";
-import { type Layer, listTiles } from "../../regions/sql/layers.ts";
+import type { Layer } from "../../regions/sql/layers.ts";
+import type { FinalState } from "./granules.ts";
+import { markFinished } from "./granules.ts";
 
 export interface Observation {
   tile: Tile;
@@ -13,46 +13,29 @@ export interface Observation {
   slice: Slice;
 }
 
-/** A tile with a short history is quick, so a few share a batch. */
-const CHANGE_WEIGHT = 1 / 8;
-
-/** The job of a stage that works on a whole layer, from a week on. */
-export function layerJob(stage: "weekly" | "alerts" | "notify", layer: Layer, fromWeek: Week, foundAt?: Date): NewJob {
-  return { stage, key: String(layer.id), regionId: layer.regionId, layerId: layer.id, fromWeek, foundAt };
-}
-
-export function changeJob(layer: Layer, tile: Tile, fromWeek: Week, foundAt?: Date): NewJob {
-  return {
-    stage: "change",
-    key: `${layer.id}.${tile}`,
-    regionId: layer.regionId,
-    layerId: layer.id,
-    fromWeek,
-    payload: { tile },
-    weight: CHANGE_WEIGHT,
-    foundAt,
-  };
+/** The observations that a finished granule has added, replaced or taken away. */
+export interface ObservationChange {
+  /** The granules, with the other processings of the same acquisitions. Their old observations are still stored. */
+  granuleIds: number[];
+  /** Each tile that is touched, with its first week that is. */
+  tiles: { tile: Tile; week: Week }[];
+  /** The first week of the granules. One with no clear pixel touches no tile, and its week still gets a row. */
+  fromWeek: Week;
+  foundAt: Date;
 }
 
 /**
  * Makes the granules' new observations count, in place of those of their older revisions and of older processings of
- * the same acquisitions, and queues the tiles and weeks that this touches.
+ * the same acquisitions. `onChange` queues the work that follows, if anything changed.
  */
 export async function completeGranules(
   sql: Sql,
   layer: Layer,
   ids: number[],
-  state: "done" | "outside",
+  state: FinalState,
+  onChange: (change: ObservationChange) => Promise<void>,
 ): Promise<void> {
-  if (ids.length === 0) {
-    return;
-  }
-  const granules = await sql.rows<{ acquisition: string; week: Week; foundAt: Date; wasStored: boolean }>(
-    `update granules set state = $2, finished_at = now(), stored_revision = case when $2 = 'done' then granules.revision end
-     from granules old where granules.id = any($1) and old.id = granules.id
-     returning old.acquisition, old.week, old.found_at, old.stored_revision is not null as was_stored`,
-    [ids, state],
-  );
+  const granules = await markFinished(sql, ids, state);
   const touching = granules.filter((granule) => state === "done" || granule.wasStored);
   if (touching.length === 0) {
     return;
@@ -70,27 +53,17 @@ export async function completeGranules(
     "select tile, min(week) as week from observations where granule_id = any($1) group by tile order by tile",
     [siblingIds],
   );
-  await queueObjectsOfGranules(sql, siblingIds);
+  await onChange({
+    granuleIds: siblingIds,
+    tiles,
+    fromWeek: Math.min(...touching.map((granule) => granule.week)),
+    foundAt: new Date(Math.min(...touching.map((granule) => granule.foundAt.getTime()))),
+  });
   await sql.rows(
     `delete from observations using granules
      where granules.id = any($1) and granule_id = granules.id and observations.revision is distinct from stored_revision`,
     [ids],
   );
-  const foundAt = new Date(Math.min(...touching.map((granule) => granule.foundAt.getTime())));
-  await queueJobs(sql, [
-    ...tiles.map(({ tile, week }) => changeJob(layer, tile, week, foundAt)),
-    // A granule with no clear pixel touches no tile, and its week still gets a row.
-    layerJob("weekly", layer, Math.min(...touching.map((granule) => granule.week)), foundAt),
-  ]);
-}
-
-/** Queues every tile from its first week, as after a change of settings. No source file is read again. */
-export async function replayLayer(sql: Sql, layer: Layer): Promise<void> {
-  const tiles = await listTiles(sql, layer.id);
-  // A piece that comes out the same may still make another alert, or none, under another minimum area.
-  await sql.rows("update pieces set fresh = true where layer_id = $1", [layer.id]);
-  const alerts = tiles.length > 0 ? [layerJob("alerts", layer, 0)] : [];
-  await queueJobs(sql, [...tiles.map((tile) => changeJob(layer, tile, 0)), ...alerts]);
 }
 
 /** For each tile, its observations from the given week to `lastWeek`, by date. */

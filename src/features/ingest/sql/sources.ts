@@ -1,22 +1,7 @@
-import type { SourceAccess } from "../../../core/products/access.ts";
-import type { Product } from "../../../core/products/product.ts";
 import type { Day } from "../../../core/week.ts";
+import type { SourceSettings } from "../../../io/catalog/source.ts";
 import { queueJobsIfAbsent } from "../../../platform/jobs/queue.ts";
 import { insertRows, type Sql } from "../../../platform/postgres/sql.ts";
-
-export interface SourceSettings {
-  /** An absolute path, a URL, or a preset's name. */
-  location: string;
-  /** Null takes every built-in product that the source holds. */
-  product: string | null;
-  /** The product itself, when it is the user's own. */
-  definition: Product | null;
-  fromDay: Day | null;
-  toDay: Day | null;
-  /** A cron expression, in UTC. */
-  schedule: string;
-  access?: SourceAccess;
-}
 
 export interface Source extends SourceSettings {
   id: number;

@@ -2,25 +2,20 @@ import type { Command } from "commander";
 import { InputError, UsageError } from "../../../core/errors.ts";
 import { CHIP_SIDES } from "../../../core/learn/chip.ts";
 import type { TreeModel } from "../../../core/learn/model.ts";
+import { strayWarning } from "../../../core/learn/ranges.ts";
 import { roundTo } from "../../../core/rounding.ts";
 import { checkOutputs, isFolder } from "../../../io/output-file.ts";
 import { readTable } from "../../../io/table/read.ts";
 import { columnsNamed } from "../../../io/table/table.ts";
-import {
-  addRegionChoice,
-  checkRegionChoice,
-  commaList,
-  examples,
-  formatOption,
-  type RegionChoice,
-  wholeNumberBetween,
-} from "../../../platform/terminal/options.ts";
+import { commaList, examples, formatOption, wholeNumberBetween } from "../../../platform/terminal/options.ts";
 import { printRows, showProgress, tell, withNotes } from "../../../platform/terminal/output.ts";
 import { withPool } from "../../../platform/terminal/workers.ts";
 import { TIFF_NAME } from "../operations/band-names.ts";
 import { readModel } from "../operations/model-file.ts";
-import { classifyTable, strayWarning } from "../operations/table-classes.ts";
+import { classifyTable } from "../operations/table-classes.ts";
 import { givePredictions, type PredictionOptions } from "./predictions.ts";
+import type { RegionChoice } from "./region-choice.ts";
+import { addRegionChoice, checkRegionChoice } from "./region-choice.ts";
 
 interface ClassifyOptions extends PredictionOptions, RegionChoice {
   model: string;

@@ -2,15 +2,16 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
 import { InputError, UsageError } from "../../../core/errors.ts";
-import type { Examples } from "../../../core/learn/examples.ts";
+import type { ColumnChoice, Examples } from "../../../core/learn/examples.ts";
 import type { Model } from "../../../core/learn/model.ts";
 import { roundTo } from "../../../core/rounding.ts";
 import type { BoundaryOptions } from "../../../io/boundary/reading.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import type { Format, RegionChoice } from "../../../platform/terminal/options.ts";
+import type { Format } from "../../../platform/terminal/options.ts";
 import { printRows, shellWord, tell, withNotes } from "../../../platform/terminal/output.ts";
-import { layerToShow, withDatabase } from "../../../platform/terminal/session.ts";
-import { printObjects, yearsToShow } from "../../objects/commands/objects.ts";
+import { withDatabase } from "../../../platform/terminal/session.ts";
+import { printObjects } from "../../objects/commands/print.ts";
+import { yearsToShow } from "../../objects/commands/years.ts";
 import {
   type Labelled,
   objectExamples,
@@ -22,9 +23,10 @@ import { fitToObjects } from "../../objects/operations/model.ts";
 import { objectColumns, objectPages } from "../../objects/operations/objects.ts";
 import { listLabels } from "../../objects/sql/models.ts";
 import type { ObjectRow, ObjectYear } from "../../objects/sql/objects.ts";
+import { layerToShow } from "../../regions/commands/layer.ts";
 import type { GriddedLayer } from "../../regions/sql/layers.ts";
 import { regionNamed } from "../../regions/sql/regions.ts";
-import type { ColumnChoice } from "../operations/table-examples.ts";
+import type { RegionChoice } from "./region-choice.ts";
 
 type LabelOptions = RegionChoice & ColumnChoice & BoundaryOptions & { polygons?: string };
 

@@ -1,30 +1,24 @@
 import { type Command, Option } from "commander";
 import { InputError, UsageError } from "../../../core/errors.ts";
 import { MOST_DEPTH } from "../../../core/learn/cart.ts";
-import type { Examples } from "../../../core/learn/examples.ts";
+import type { ColumnChoice, Examples } from "../../../core/learn/examples.ts";
 import type { Model, TreeModel } from "../../../core/learn/model.ts";
 import { describeRule, rulesOf } from "../../../core/learn/rules.ts";
 import { DEFAULT_DEPTHS, DEFAULTS, type Report, trainModel } from "../../../core/learn/train.ts";
 import { treePicture } from "../../../core/learn/tree-picture.ts";
+import { printable } from "../../../core/wording.ts";
 import type { BoundaryOptions } from "../../../io/boundary/reading.ts";
 import { checkOutputs, isFolder, writeWhole } from "../../../io/output-file.ts";
 import { readTable } from "../../../io/table/read.ts";
 import { columnsNamed } from "../../../io/table/table.ts";
-import { printable } from "../../../io/table/write.ts";
-import {
-  addRegionChoice,
-  checkRegionChoice,
-  commaList,
-  examples,
-  type Format,
-  formatOption,
-  type RegionChoice,
-  wholeNumberBetween,
-} from "../../../platform/terminal/options.ts";
+import type { Format } from "../../../platform/terminal/options.ts";
+import { commaList, examples, formatOption, wholeNumberBetween } from "../../../platform/terminal/options.ts";
 import { printJson, tell, withNotes } from "../../../platform/terminal/output.ts";
 import { TIFF_NAME } from "../operations/band-names.ts";
 import { reportText } from "../operations/report-text.ts";
-import { type ColumnChoice, tableExamples } from "../operations/table-examples.ts";
+import { tableExamples } from "../operations/table-examples.ts";
+import type { RegionChoice } from "./region-choice.ts";
+import { addRegionChoice, checkRegionChoice } from "./region-choice.ts";
 
 interface TrainOptions extends ColumnChoice, BoundaryOptions, RegionChoice {
   out: string;

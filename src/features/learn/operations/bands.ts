@@ -5,9 +5,9 @@ import { InputError, UsageError } from "../../../core/errors.ts";
 import type { Grid, Window } from "../../../core/geo/grid.ts";
 import { placeWindow } from "../../../core/geo/resample.ts";
 import type { Runs } from "../../../core/raster/runs.ts";
+import { quoteList } from "../../../core/wording.ts";
 import { openRaster, type Raster } from "../../../io/imagery/raster.ts";
 import { isFolder } from "../../../io/output-file.ts";
-import { quoteList } from "../../../io/table/table.ts";
 import { bandNames, numberedBand, TIFF_NAME } from "./band-names.ts";
 
 /** A band of an open file, counted from 0. */

@@ -11,6 +11,7 @@ import { writeGeoTiff } from "../../../io/imagery/write/geotiff.ts";
 import { encodePng } from "../../../io/imagery/write/png.ts";
 import { writeWhole } from "../../../io/output-file.ts";
 import type { WorkerPool } from "../../../platform/threads/pool.ts";
+import { TASKS } from "../tasks/index.ts";
 import { type Band, readPixels } from "./bands.ts";
 import { inOrder } from "./in-order.ts";
 
@@ -69,7 +70,7 @@ async function writeProbabilities({ model, bands, paths, pool, progress }: MapJo
       yield values;
     }
   }
-  const predictions = inOrder(pixels(), pool.capacity, (values) => pool.run("predictPixels", { trees, values }));
+  const predictions = inOrder(pixels(), pool.capacity, (values) => pool.run(TASKS.predictPixels, { trees, values }));
   let current: Float32Array;
   const layout = {
     grid,

@@ -2,22 +2,19 @@
 
 import { InputError, UsageError } from "../../../core/errors.ts";
 import { coverBoundary, type TileMask } from "../../../core/geo/cover.ts";
-import type { Polygon, Position, Shape } from "../../../core/geo/geometry.ts";
+import type { Polygon, Position } from "../../../core/geo/geometry.ts";
 import { type Grid, tileWindow } from "../../../core/geo/grid.ts";
 import { overlapsBoundary } from "../../../core/geo/overlap.ts";
 import { groupBy } from "../../../core/groups.ts";
+import type { Site } from "../../../core/learn/examples.ts";
 import { className, type Examples, numberClasses } from "../../../core/learn/examples.ts";
 import { randomBelow, seededRandom } from "../../../core/random.ts";
 import { uniteRuns } from "../../../core/raster/runs.ts";
+import { quoteList } from "../../../core/wording.ts";
 import type { Feature, FeatureFile } from "../../../io/boundary/features.ts";
-import { columnsNamed, quoteList } from "../../../io/table/table.ts";
+import { columnsNamed } from "../../../io/table/table.ts";
 import { type Band, readPixels } from "./bands.ts";
 import { isUnlabelled, LABEL_NAMES } from "./table-examples.ts";
-
-export interface Site {
-  label: string;
-  shape: Shape;
-}
 
 /** More pixels of a class teach a tree little, and this bounds the memory whatever the polygons' size. */
 const MOST_PIXELS_OF_CLASS = 50_000;

@@ -2,7 +2,8 @@
 import type { Scores } from "../../../core/learn/scores.ts";
 import type { Report } from "../../../core/learn/train.ts";
 import { roundTo } from "../../../core/rounding.ts";
-import { formatTable, printable } from "../../../io/table/write.ts";
+import { printable } from "../../../core/wording.ts";
+import { formatTable } from "../../../io/table/write.ts";
 
 const DECIMALS = 3;
 const FEATURES_SHOWN = 10;

@@ -3,21 +3,18 @@ import { InputError } from "../../../core/errors.ts";
 import { className, MOST_CLASSES } from "../../../core/learn/examples.ts";
 import type { TreeModel } from "../../../core/learn/model.ts";
 import { type Prediction, predict, UNCLASSIFIED } from "../../../core/learn/predict.ts";
-import { countStrays, strayColumns } from "../../../core/learn/ranges.ts";
+import { countStrays, strayColumns, strayWarning } from "../../../core/learn/ranges.ts";
 import { type Scores, scoreClasses } from "../../../core/learn/scores.ts";
+import { quoteList } from "../../../core/wording.ts";
 import { parseNumbers } from "../../../io/table/numbers.ts";
-import { findColumn, quoteList, requireColumn, type Table } from "../../../io/table/table.ts";
+import type { Table } from "../../../io/table/table.ts";
+import { findColumn, requireColumn } from "../../../io/table/table.ts";
 import { describeRows, isUnlabelled } from "./table-examples.ts";
 
 export interface ClassifiedTable extends Prediction {
   /** Where the table has labels. */
   scores?: Scores;
   notes: string[];
-}
-
-export function strayWarning(columns: string[]): string[] {
-  const warning = `Warning: most values of ${quoteList(columns)} are far from any that the model learned. Check that their units are the same.`;
-  return columns.length > 0 ? [warning] : [];
 }
 
 function modelColumns(table: Table, model: TreeModel): Float64Array[] {

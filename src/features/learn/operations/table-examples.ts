@@ -1,15 +1,11 @@
 /** A table's rows as examples: which column is the label, and which are features. */
 import { InputError, UsageError } from "../../../core/errors.ts";
+import type { ColumnChoice } from "../../../core/learn/examples.ts";
 import { type Examples, pickRows } from "../../../core/learn/examples.ts";
+import { quote, quoteList } from "../../../core/wording.ts";
 import { holdsNumbers, isMissing, parseNumbers, plainDigits } from "../../../io/table/numbers.ts";
-import { findColumn, plainName, quote, quoteList, requireColumn, type Table } from "../../../io/table/table.ts";
-
-/** The command's `--label`, `--features` and `--ignore`. */
-export interface ColumnChoice {
-  label?: string;
-  features?: string[];
-  ignore?: string[];
-}
+import type { Table } from "../../../io/table/table.ts";
+import { findColumn, plainName, requireColumn } from "../../../io/table/table.ts";
 
 export const LABEL_NAMES = ["class", "label", "class name", "land cover", "category"];
 

@@ -1,14 +1,4 @@
-import type { Examples } from "../../../core/learn/examples.ts";
 import { type FlatTrees, predictFlat } from "../../../core/learn/predict.ts";
-import { type TrainSettings, trainModel } from "../../../core/learn/train.ts";
-import { attempt, type Outcome } from "../../../platform/threads/outcome.ts";
-
-export function train(input: {
-  examples: Examples;
-  settings: TrainSettings;
-}): Promise<Outcome<ReturnType<typeof trainModel>>> {
-  return attempt(async () => trainModel(input.examples, input.settings));
-}
 
 /** Probabilities as the bands of an image: all the pixels of one class, then of the next. */
 export function predictPixels({ trees, values }: { trees: FlatTrees; values: Float64Array[] }): Float32Array {

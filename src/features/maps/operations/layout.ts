@@ -4,7 +4,7 @@ import type { Box } from "../../../core/geo/geometry.ts";
 import { type Grid, TILE_SIZE, type Tile } from "../../../core/geo/grid.ts";
 import { groundMetres } from "../../../core/geo/mercator.ts";
 import { boundsOf, extentOf, footprintOf } from "../../../core/geo/overlap.ts";
-import { projectionFacts } from "../../../core/geo/projection.ts";
+import { pixelMetres } from "../../../core/geo/pixel-space.ts";
 import { weekOf } from "../../../core/week.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { type GriddedLayer, listTiles } from "../../regions/sql/layers.ts";
@@ -35,11 +35,6 @@ export async function loadMapLayout(sql: Sql, layer: GriddedLayer): Promise<MapL
   const layout = { tiles: await listTiles(sql, layer.id), boxes: boundsOf(footprint), extent: extentOf(footprint) };
   layouts.set(layer.storePrefix, layout);
   return layout;
-}
-
-/** For a grid in degrees, at the equator. */
-export function pixelMetres(grid: Grid): number {
-  return Math.sqrt(grid.pixelWidth * grid.pixelHeight) * projectionFacts(grid.crs).metresPerUnit;
 }
 
 /** How many of the layer's pixels one of the frame's spans, judged in the layer's middle so that a zoom has one answer. */

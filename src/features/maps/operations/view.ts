@@ -1,11 +1,10 @@
 import type { Direction } from "../../../core/alerts/alert.ts";
-import { UsageError } from "../../../core/errors.ts";
+import { NotFoundError, UsageError } from "../../../core/errors.ts";
 import { type Day, type Week, weekEnd, weekOf, weekStart } from "../../../core/week.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import { readWeekSpan } from "../../ingest/sql/granule-counts.ts";
 import type { GriddedLayer } from "../../regions/sql/layers.ts";
-import { NotFoundError } from "../../regions/sql/regions.ts";
-import { latestClearWeek } from "../../status/operations/overview.ts";
+import { latestClearWeek } from "../../weekly/operations/weekly.ts";
+import { readWeekSpan } from "../../weekly/sql/history.ts";
 import type { View } from "../sql/tile-recipes.ts";
 import { weeksRead } from "./layout.ts";
 

@@ -5,28 +5,30 @@ import { join } from "node:path";
 import { finished } from "node:stream/promises";
 import type { FastifyReply } from "fastify";
 import type { z } from "zod";
-import { InputError } from "../../../core/errors.ts";
+import { InputError, NotFoundError } from "../../../core/errors.ts";
 import { TILE_SIZE, tilesAcross } from "../../../core/geo/grid.ts";
 import { tileFrame } from "../../../core/geo/mercator.ts";
 import { type Api, type Backend, V1 } from "../../../platform/http/api.ts";
-import { MOST_GEOTIFF_TILE_WEEKS } from "../../../platform/http/limits.ts";
 import { answers, BYTES } from "../../../platform/http/openapi.ts";
 import { offerFile } from "../../../platform/http/paging.ts";
 import { daysOf, oneWeek } from "../../../platform/http/periods.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { layerNamed } from "../../regions/routes/lookups.ts";
 import { type GriddedLayer, listTiles } from "../../regions/sql/layers.ts";
-import { NotFoundError } from "../../regions/sql/regions.ts";
 import { planDrawing } from "../operations/drawing.ts";
 import { weeksRead } from "../operations/layout.ts";
 import { chooseView } from "../operations/view.ts";
 import { MapPath, MapQuery, TileJson, TilePath, TileQuery } from "../schemas.ts";
 import { loadRecipes, type View } from "../sql/tile-recipes.ts";
+import { TASKS } from "../tasks/index.ts";
 import { PNG_ANSWERS, sendDrawing } from "./pictures.ts";
 import { tileJsonOf } from "./tilejson.ts";
 
 const tags = ["maps"];
 const MAP = `${V1}/regions/:region/maps/:map`;
+
+/** The tiles of a GeoTIFF, times the weeks in it: five Landsat scenes for one week, or 90 tiles for a year. */
+const MOST_GEOTIFF_TILE_WEEKS = 5000;
 
 async function findView(
   sql: Sql,
@@ -51,7 +53,7 @@ async function sendGeoTiff(reply: FastifyReply, backend: Backend, layer: Gridded
   const folder = await mkdtemp(join(tmpdir(), "leafwatch-map-"));
   try {
     const path = join(folder, "map.tif");
-    await clerk.for(reply)("exportMap", { layer, view, recipes, path });
+    await clerk.for(reply)(TASKS.exportMap, { layer, view, recipes, path });
     offerFile(reply, "image/tiff; application=geotiff", `${layer.regionName}-${view.kind}-${view.from}-${view.to}.tif`);
     reply.header("content-length", (await stat(path)).size).send(createReadStream(path));
     await finished(reply.raw).catch(() => {});

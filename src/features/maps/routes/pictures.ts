@@ -4,6 +4,7 @@ import type { Backend } from "../../../platform/http/api.ts";
 import { isUnchanged } from "../../../platform/http/etag.ts";
 import { answers, BYTES } from "../../../platform/http/openapi.ts";
 import type { Drawing } from "../tasks/draw-map.ts";
+import { TASKS } from "../tasks/index.ts";
 
 export const PNG_ANSWERS = answers({ "image/png": BYTES });
 
@@ -12,6 +13,6 @@ export async function sendDrawing(reply: FastifyReply, backend: Backend, drawing
   if (isUnchanged(reply, digestOf(backend.version, drawing))) {
     return reply.send();
   }
-  const png = await backend.painter.for(reply)("drawMap", drawing);
+  const png = await backend.painter.for(reply)(TASKS.drawMap, drawing);
   return reply.type("image/png").send(Buffer.from(png.buffer, png.byteOffset, png.length));
 }

@@ -1,4 +1,5 @@
 import { UsageError } from "../../../core/errors.ts";
+import { publicUrlOf } from "../../../platform/settings.ts";
 
 export interface DeliverySettings {
   smtp?: { url: string; from: string };
@@ -28,17 +29,6 @@ function smtpOf({ SMTP_URL: url, SMTP_FROM: from }: NodeJS.ProcessEnv): Delivery
     throw new UsageError('SMTP_URL needs SMTP_FROM: set it to the sender, such as "Leafwatch <alerts@example.org>".');
   }
   return { url, from };
-}
-
-export function publicUrlOf(text: string | undefined): string | undefined {
-  if (!text) {
-    return undefined;
-  }
-  if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) {
-    throw new UsageError(`LEAFWATCH_PUBLIC_URL is "${text}": set it to an address such as https://forest.example.org.`);
-  }
-  const { origin, pathname } = new URL(text);
-  return (origin + pathname).replace(/\/+$/, "");
 }
 
 export function readDeliverySettings(env: NodeJS.ProcessEnv): DeliverySettings {

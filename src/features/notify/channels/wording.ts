@@ -3,8 +3,7 @@
 import type { AlertRecord } from "../../../core/alerts/alert-record.ts";
 import { groupBy } from "../../../core/groups.ts";
 import type { Content, Notice } from "../../../core/notify/content.ts";
-import { dateOf, hectares } from "../../../core/wording.ts";
-import { printable } from "../../../io/table/write.ts";
+import { dateOf, hectares, printable } from "../../../core/wording.ts";
 
 /** Names come from users' files, and a subject line or a chat message has only so much room. */
 const NAME_CHARACTERS = 80;

@@ -8,18 +8,18 @@ import {
   type FollowedStatus,
   LONGEST_MAX_AGE_DAYS,
 } from "../../../core/notify/filter.ts";
+import type { Format } from "../../../platform/terminal/options.ts";
 import {
   commaList,
   examples,
-  type Format,
   formatOption,
-  minAreaOption,
   numberBetween,
   someOf,
   wholeNumberBetween,
 } from "../../../platform/terminal/options.ts";
 import { printJson, tell } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
+import { minAreaOption } from "../../regions/commands/options.ts";
 import { topicOf } from "../channels/send.ts";
 import { NO_KAFKA, NO_SMTP } from "../channels/settings.ts";
 import { createSubscription, type SubscriptionRecord, type SubscriptionRequest } from "../operations/subscriptions.ts";

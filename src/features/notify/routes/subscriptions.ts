@@ -1,8 +1,7 @@
 import { type Api, type Backend, V1 } from "../../../platform/http/api.ts";
 import { answers, NO_CONTENT } from "../../../platform/http/openapi.ts";
 import { cutPage, pageFrom, rangeOf } from "../../../platform/http/paging.ts";
-import { IdPath } from "../../../platform/http/schemas.ts";
-import { ListQuery } from "../../regions/schemas.ts";
+import { IdPath, ListQuery } from "../../../platform/http/schemas.ts";
 import { listDeliveries } from "../operations/deliveries.ts";
 import {
   createSubscription,

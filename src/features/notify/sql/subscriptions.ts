@@ -1,7 +1,7 @@
+import { NotFoundError } from "../../../core/errors.ts";
 import type { Channel } from "../../../core/notify/content.ts";
 import type { Filter } from "../../../core/notify/filter.ts";
 import { insertRows, type Sql } from "../../../platform/postgres/sql.ts";
-import { NotFoundError } from "../../regions/sql/regions.ts";
 
 export interface NewSubscription {
   /** Null for every region. */

@@ -1,35 +1,23 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { UsageError } from "../../../core/errors.ts";
+import { NotFoundError, UsageError } from "../../../core/errors.ts";
 import type { Position } from "../../../core/geo/geometry.ts";
 import type { Day } from "../../../core/week.ts";
-import { counted } from "../../../core/wording.ts";
-import { csvLine } from "../../../io/table/write.ts";
-import { readBacklog } from "../../../platform/jobs/queue.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import {
-  addDateRange,
-  examples,
-  type Format,
-  formatOption,
-  productOption,
-  wholeNumberBetween,
-} from "../../../platform/terminal/options.ts";
-import { printRows, shellWord, tell } from "../../../platform/terminal/output.ts";
-import { layerToShow, withDatabase } from "../../../platform/terminal/session.ts";
+import type { Format } from "../../../platform/terminal/options.ts";
+import { addDateRange, examples, formatOption, wholeNumberBetween } from "../../../platform/terminal/options.ts";
+import { printRows, tell } from "../../../platform/terminal/output.ts";
+import { withDatabase } from "../../../platform/terminal/session.ts";
 import { withPool } from "../../../platform/terminal/workers.ts";
+import { layerToShow } from "../../regions/commands/layer.ts";
+import { productOption } from "../../regions/commands/options.ts";
 import type { GriddedLayer } from "../../regions/sql/layers.ts";
-import { NotFoundError, regionNamed } from "../../regions/sql/regions.ts";
-import {
-  objectColumns,
-  objectFeature,
-  objectId,
-  objectPages,
-  objectRecord,
-  objectsAt,
-  objectWithId,
-} from "../operations/objects.ts";
+import { regionNamed } from "../../regions/sql/regions.ts";
+import { objectColumns, objectId, objectPages, objectsAt, objectWithId } from "../operations/objects.ts";
 import { OBJECT_WEEK_COLUMNS, objectWeekly } from "../operations/weekly.ts";
-import { listObjectYears, type ObjectRow, type ObjectYear, queryObjects } from "../sql/objects.ts";
+import { type ObjectRow, type ObjectYear, queryObjects } from "../sql/objects.ts";
+import type { Pages } from "./print.ts";
+import { printObjects } from "./print.ts";
+import { yearsToShow } from "./years.ts";
 
 interface ObjectsOptions {
   year?: number;
@@ -41,10 +29,6 @@ interface ObjectsOptions {
   product?: string;
   format: Format;
 }
-
-type Pages = AsyncIterable<ObjectRow[]> | ObjectRow[][];
-
-const BRIEF = ["id", "date", "area_ha", "ndvi", "longitude", "latitude", "cut"];
 
 /** A region has thousands of objects, which nobody reads in a terminal. */
 const TABLE_ROWS = 25;
@@ -64,28 +48,6 @@ function checkOptions({ weekly, id, at, from, to, format }: ObjectsOptions): voi
   if (!weekly && (from || to)) {
     throw new UsageError("--from and --to go with --weekly. To choose objects, use --year.");
   }
-}
-
-/** It tells the user whatever would make the objects mislead. */
-export async function yearsToShow(sql: Sql, layer: GriddedLayer, year: number | undefined): Promise<ObjectYear[]> {
-  const name = shellWord(layer.regionName);
-  const all = await listObjectYears(sql, layer.id);
-  const years = all.filter((one) => year === undefined || one.year === year);
-  if (!layer.objects) {
-    tell(`Objects are switched off here, and not kept up to date: see \`leafwatch set ${name} --objects\`.`);
-  } else if ((await readBacklog(sql, layer.regionId)).some(({ stage }) => stage === "objects")) {
-    tell("Some tiles are still to be segmented by `leafwatch run`.");
-  }
-  if (years.length === 0) {
-    const others = all.length > 0 ? ` of ${year}. It has them for ${all.map((one) => one.year).join(", ")}` : " yet";
-    tell(`"${layer.regionName}" has no objects${others}.`);
-  }
-  const faulty = years.findLast((one) => one.fault);
-  if (faulty) {
-    const tiles = `${counted(faulty.faultyTiles, "tile")} of ${faulty.year}`;
-    tell(`Bands could not be read for ${tiles}, and \`leafwatch retry ${name}\` tries again. ${faulty.fault}`);
-  }
-  return years;
 }
 
 /** The object with an id, or those under a point, year by year. */
@@ -109,34 +71,6 @@ async function pickObjects(
     );
   }
   return rows;
-}
-
-/** Waits for a slow reader, so that memory stays flat. */
-function write(text: string): Promise<unknown> {
-  return new Promise((resolve) => process.stdout.write(text, resolve));
-}
-
-export async function printObjects(format: Format, columns: string[], pages: Pages): Promise<void> {
-  const opening = { table: "", csv: csvLine(columns), json: "[", geojson: '{"type":"FeatureCollection","features":[' };
-  const closing = { table: "", csv: "", json: "\n]\n", geojson: "\n]}\n" };
-  let count = 0;
-  const textOf = (row: ObjectRow): string => {
-    if (format === "csv") {
-      return csvLine(Object.values(objectRecord(row, columns)));
-    }
-    return `${count++ > 0 ? "," : ""}\n${JSON.stringify((format === "json" ? objectRecord : objectFeature)(row, columns))}`;
-  };
-  await write(opening[format]);
-  for await (const rows of pages) {
-    if (format === "table") {
-      const classes = rows.some((row) => row.class !== null) ? ["class", "probability"] : [];
-      const records = rows.map((row) => objectRecord(row, columns));
-      printRows(format, columns, records, [...BRIEF, ...classes]);
-    } else {
-      await write(rows.map(textOf).join(""));
-    }
-  }
-  await write(closing[format]);
 }
 
 async function listYear(sql: Sql, layer: GriddedLayer, year: number, format: Format): Promise<Pages> {

@@ -6,12 +6,14 @@ import type { TrainSettings } from "../../../core/learn/train.ts";
 import type { Database, Sql } from "../../../platform/postgres/sql.ts";
 import { unwrap } from "../../../platform/threads/outcome.ts";
 import type { WorkerPool } from "../../../platform/threads/pool.ts";
+import { silencedSubscriptions } from "../../notify/operations/class-warnings.ts";
 import type { GriddedLayer } from "../../regions/sql/layers.ts";
 import { regionNamed } from "../../regions/sql/regions.ts";
 import { countLabels, deleteLabels, insertLabels, type Label, listLabels } from "../sql/models.ts";
 import type { ObjectRow } from "../sql/objects.ts";
+import { TASKS } from "../tasks/index.ts";
 import { objectExamples, objectsUnderLabels, withNeighboursWarning } from "./examples.ts";
-import { giveModel, silencedSubscriptions } from "./model.ts";
+import { giveModel } from "./model.ts";
 import { objectsOfTile, pixelAt } from "./objects.ts";
 
 /** More than anyone clicks, and few enough to list at once and to train on in seconds. */
@@ -71,7 +73,7 @@ export async function trainOnLabels(
   const notes: string[] = [];
   const labelled = await objectsUnderLabels(database, layer, await listLabels(database, region.id), notes);
   const examples = await objectExamples(database, layer, labelled, {}, notes);
-  const { model, report } = unwrap(await run("train", { examples, settings }));
+  const { model, report } = unwrap(await run(TASKS.train, { examples, settings }));
   notes.push(...(await silencedSubscriptions(database, region, model.classes)));
   const origin = `${examples.labels.length} objects under ${source}`;
   const noted = withNeighboursWarning({ ...report, warnings: [...notes, ...report.warnings] });

@@ -1,15 +1,15 @@
 /** Giving a region a model, and taking it away. */
 import { InputError } from "../../../core/errors.ts";
 import type { Model, TreeModel } from "../../../core/learn/model.ts";
-import { countStrays, strayColumns } from "../../../core/learn/ranges.ts";
+import { countStrays, strayColumns, strayWarning } from "../../../core/learn/ranges.ts";
 import type { Report } from "../../../core/learn/train.ts";
-import { UNKNOWN_COVER } from "../../../core/objects/earlier-cover.ts";
 import { featureColumns, METHOD_BANDS } from "../../../core/objects/features.ts";
-import { quoteList } from "../../../io/table/table.ts";
+import { quoteList } from "../../../core/wording.ts";
+import { lockLayer } from "../../../platform/jobs/lock.ts";
 import { type Database, type Sql, storable } from "../../../platform/postgres/sql.ts";
-import { strayWarning } from "../../learn/operations/table-classes.ts";
-import { querySubscriptions } from "../../notify/sql/subscriptions.ts";
-import { type Layer, listLayers, lockLayer } from "../../regions/sql/layers.ts";
+import { silencedSubscriptions } from "../../notify/operations/class-warnings.ts";
+import type { Layer } from "../../regions/sql/layers.ts";
+import { listLayers } from "../../regions/sql/layers.ts";
 import type { Region } from "../../regions/sql/regions.ts";
 import { clearClasses } from "../sql/classes.ts";
 import { queueClassifying } from "../sql/jobs.ts";
@@ -57,17 +57,6 @@ export async function fitToObjects(
     notes.push(...strayWarning(strayColumns(model.columns, strays)));
   }
   return model;
-}
-
-/** Sentences on the region's subscriptions that wait for a class which is not among these, and so would fall silent. */
-export async function silencedSubscriptions(sql: Sql, region: Region, classes: string[]): Promise<string[]> {
-  const own = (await querySubscriptions(sql)).filter(({ regionId }) => regionId === region.id);
-  return own.flatMap(({ id, filter }) => {
-    const gone = filter.land_covers.filter((name) => name !== UNKNOWN_COVER && !classes.includes(name));
-    return gone.length > 0
-      ? `Subscription ${id} waits for ${quoteList(gone)}, which no alert will now have. Replace it.`
-      : [];
-  });
 }
 
 async function lockLayers(sql: Sql, region: Region): Promise<Layer[]> {

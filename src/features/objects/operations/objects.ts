@@ -1,5 +1,5 @@
 /** The objects of a layer, as the command and the API give them. `docs/objects.md` defines each figure. */
-import { UsageError } from "../../../core/errors.ts";
+import { NotFoundError, UsageError } from "../../../core/errors.ts";
 import type { Position, Shape } from "../../../core/geo/geometry.ts";
 import { type Grid, type Tile, tileAt, tileWindow } from "../../../core/geo/grid.ts";
 import { middleMeridian, pixelLocator } from "../../../core/geo/pixel-space.ts";
@@ -11,7 +11,6 @@ import { decodeRuns } from "../../../core/raster/zone-masks.ts";
 import type { Row } from "../../../io/table/write.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { GriddedLayer } from "../../regions/sql/layers.ts";
-import { NotFoundError } from "../../regions/sql/regions.ts";
 import { type ObjectFilter, type ObjectKey, type ObjectRow, type ObjectYear, queryObjects } from "../sql/objects.ts";
 
 export const OWN_COLUMNS = ["id", "year", "date", "area_ha", "longitude", "latitude", "cut", "class", "probability"];

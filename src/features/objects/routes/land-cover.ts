@@ -1,9 +1,11 @@
+import { NotFoundError } from "../../../core/errors.ts";
 import { type Api, type Backend, V1 } from "../../../platform/http/api.ts";
 import { answers, CSV, GEOJSON_TYPE, JSON_TYPE, NO_CONTENT } from "../../../platform/http/openapi.ts";
 import { cutPage, inFormat, offerFile } from "../../../platform/http/paging.ts";
-import { RegionPath } from "../../../platform/http/schemas.ts";
+import { listClasses } from "../../alerts/sql/alerts.ts";
 import { layerNamed } from "../../regions/routes/lookups.ts";
-import { NotFoundError, regionNamed } from "../../regions/sql/regions.ts";
+import { RegionPath } from "../../regions/schemas.ts";
+import { regionNamed } from "../../regions/sql/regions.ts";
 import { addLabel, MOST_LABELS } from "../operations/labels.ts";
 import { landCoverSummary } from "../operations/summary.ts";
 import {
@@ -17,7 +19,7 @@ import {
   LandCover,
   ProductQuery,
 } from "../schemas.ts";
-import { deleteLabels, listClasses, listLabels } from "../sql/models.ts";
+import { deleteLabels, listLabels } from "../sql/models.ts";
 
 const tags = ["land cover"];
 const LABEL_COLUMNS = ["id", "year", "longitude", "latitude", "class"];

@@ -1,13 +1,14 @@
 import { z } from "zod";
+import { NotFoundError } from "../../../core/errors.ts";
 import { parseModel, type TreeModel } from "../../../core/learn/model.ts";
 import { treePicture } from "../../../core/learn/tree-picture.ts";
 import { type Api, type Backend, V1 } from "../../../platform/http/api.ts";
 import { UPLOAD_BYTES } from "../../../platform/http/limits.ts";
 import { answers, JSON_TYPE, NO_CONTENT } from "../../../platform/http/openapi.ts";
 import { offerFile } from "../../../platform/http/paging.ts";
-import { RegionPath } from "../../../platform/http/schemas.ts";
 import { layerNamed } from "../../regions/routes/lookups.ts";
-import { NotFoundError, regionNamed } from "../../regions/sql/regions.ts";
+import { RegionPath } from "../../regions/schemas.ts";
+import { regionNamed } from "../../regions/sql/regions.ts";
 import { trainOnLabels } from "../operations/labels.ts";
 import { giveModel, takeModelAway } from "../operations/model.ts";
 import { landCoverSummary } from "../operations/summary.ts";

@@ -5,9 +5,9 @@ import { MOST_ITEMS } from "../../../platform/http/limits.ts";
 import { answers, CSV, GEOJSON_TYPE, JSON_TYPE } from "../../../platform/http/openapi.ts";
 import { cutPage, inFormat, offerFile, pageFrom, rangeOf } from "../../../platform/http/paging.ts";
 import { daysOf } from "../../../platform/http/periods.ts";
-import { RegionPath } from "../../../platform/http/schemas.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { layerNamed } from "../../regions/routes/lookups.ts";
+import { RegionPath } from "../../regions/schemas.ts";
 import type { GriddedLayer } from "../../regions/sql/layers.ts";
 import { labelledObjectAt } from "../operations/labels.ts";
 import {

@@ -71,15 +71,6 @@ export async function saveModel(
   );
 }
 
-/** The classes of one region's model, or of all the regions' models. */
-export async function listClasses(sql: Sql, regionId?: number): Promise<string[]> {
-  const rows = await sql.rows<{ name: string }>(
-    "select distinct unnest(classes) as name from models where $1::integer is null or region_id = $1 order by 1",
-    [regionId],
-  );
-  return rows.map((row) => row.name);
-}
-
 export function listLabels(sql: Sql, regionId: number, year?: number): Promise<Label[]> {
   return sql.rows<Label>(
     `select id, year, longitude, latitude, class from labels

@@ -1,5 +1,6 @@
 /** OGC API Features: the features themselves. */
 import type { FastifyReply } from "fastify";
+import { NotFoundError } from "../../../core/errors.ts";
 import { clipShape } from "../../../core/geo/clip.ts";
 import type { Box } from "../../../core/geo/geometry.ts";
 import { containsPoint, rewind } from "../../../core/geo/shape.ts";
@@ -14,7 +15,8 @@ import { alertNumbered } from "../../alerts/operations/evidence.ts";
 import { alertFeature } from "../../alerts/operations/records.ts";
 import { filterOf } from "../../alerts/routes/filter.ts";
 import { countAlerts, queryAlerts } from "../../alerts/sql/alerts.ts";
-import { listRegions, loadShape, NotFoundError, type Region } from "../../regions/sql/regions.ts";
+import type { Region } from "../../regions/sql/regions.ts";
+import { listRegions, loadShape } from "../../regions/sql/regions.ts";
 import * as schemas from "../schemas.ts";
 import { link } from "./collections.ts";
 

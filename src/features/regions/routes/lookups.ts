@@ -1,6 +1,7 @@
+import { NotFoundError } from "../../../core/errors.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { chooseLayer, type GriddedLayer } from "../sql/layers.ts";
-import { NotFoundError, regionNamed } from "../sql/regions.ts";
+import { regionNamed } from "../sql/regions.ts";
 
 /** For what cannot be answered without imagery. */
 export async function layerNamed(sql: Sql, name: string, product: string | undefined): Promise<GriddedLayer> {

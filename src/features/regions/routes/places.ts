@@ -5,10 +5,10 @@ import type { BoundaryFile } from "../../../io/boundary/read.ts";
 import { UPLOAD_BYTES } from "../../../platform/http/limits.ts";
 import { Refusal, tooLarge } from "../../../platform/http/problem.ts";
 import { unwrap } from "../../../platform/threads/outcome.ts";
-import type { WorkerPool } from "../../../platform/threads/pool.ts";
-import type { Workbench } from "../../weekly/operations/area-history.ts";
+import type { Workbench, WorkerPool } from "../../../platform/threads/pool.ts";
 import type { BoundaryInput } from "../schemas.ts";
 import { loadBoundary, type Region } from "../sql/regions.ts";
+import { TASKS } from "../tasks/index.ts";
 import type { Places } from "../tasks/places.ts";
 
 const REGIONS_KEPT = 50;
@@ -30,14 +30,14 @@ export async function readInput(run: WorkerPool["run"], input: z.output<typeof B
   const upload = file
     ? { name: file.name, bytes: bytesOf(file.base64) }
     : { name: "GeoJSON", bytes: new TextEncoder().encode(JSON.stringify(geojson)) };
-  return unwrap(await run("parseUpload", { ...upload, options: { zoneField, layer, crs, encoding } }));
+  return unwrap(await run(TASKS.parseUpload, { ...upload, options: { zoneField, layer, crs, encoding } }));
 }
 
 /** Gives regions' outlines, and remembers them: a boundary never changes, and an id is never used again. */
 export function rememberPlaces(): (bench: Workbench, region: Region) => Promise<Places> {
   const known = new LRUCache<number, Places>({ max: REGIONS_KEPT });
   return async ({ sql, run }, { id }) => {
-    const places = known.get(id) ?? (await run("outlinePlaces", await loadBoundary(sql, id)));
+    const places = known.get(id) ?? (await run(TASKS.outlinePlaces, await loadBoundary(sql, id)));
     known.set(id, places);
     return places;
   };

@@ -1,9 +1,9 @@
-import { InputError } from "../../../core/errors.ts";
+import { NotFoundError } from "../../../core/errors.ts";
 import type { Grid, Tile } from "../../../core/geo/grid.ts";
 import type { Product } from "../../../core/products/product.ts";
-import { PRODUCTS } from "../../../core/products/table.ts";
 import { insertRows, type Sql } from "../../../platform/postgres/sql.ts";
-import { listNames, NotFoundError, type Region, type RegionSettings } from "./regions.ts";
+import type { Region, RegionSettings } from "./regions.ts";
+import { listNames } from "./regions.ts";
 
 export interface Layer extends RegionSettings {
   id: number;
@@ -34,14 +34,6 @@ export interface Layout {
 
 const SELECT = `select l.*, r.name as region_name, r.sensitivity, r.min_area_ha, r.objects, r.simulated
   from layers l join regions r on r.id = l.region_id`;
-
-export function productOf(holder: { product: string; definition: Product | null }): Product {
-  const product = holder.definition ?? PRODUCTS.find((known) => known.id === holder.product);
-  if (!product) {
-    throw new InputError(`This Leafwatch does not know the product "${holder.product}": upgrade it.`);
-  }
-  return product;
-}
 
 export function hasGrid(layer: Layer): layer is GriddedLayer {
   return layer.grid !== null;
@@ -93,11 +85,6 @@ export async function ensureLayer(
   }
   await insertRows(sql, "layers", [{ regionId, product, definition }], "on conflict do nothing");
   return ensureLayer(sql, regionId, product, definition);
-}
-
-/** Every transaction that changes a layer takes this lock first, so they run one by one and cannot deadlock. */
-export async function lockLayer(sql: Sql, id: number): Promise<void> {
-  await sql.rows("select from layers where id = $1 for no key update", [id]);
 }
 
 /** Does nothing if the layer already has a grid. */

@@ -1,5 +1,5 @@
 import type { Sensitivity } from "../../../core/change/pixel/detector.ts";
-import { InputError } from "../../../core/errors.ts";
+import { InputError, NotFoundError } from "../../../core/errors.ts";
 import { shapeHectares } from "../../../core/geo/area.ts";
 import type { Boundary, Shape, Zone } from "../../../core/geo/geometry.ts";
 import { WHOLE_REGION } from "../../../core/raster/zone-masks.ts";
@@ -23,11 +23,6 @@ export interface Region extends RegionSettings {
 }
 
 const COLUMNS = "id, name, hectares, zone_field, sensitivity, min_area_ha, objects, simulated";
-
-/** A region, zone or other named thing that does not exist. */
-export class NotFoundError extends InputError {
-  override name = "NotFoundError";
-}
 
 /** Enough to recognise a slip by, within a line or two. */
 const NAMES_SHOWN = 12;

@@ -9,13 +9,14 @@ import { counted } from "../../../core/wording.ts";
 import { boundaryOfBbox } from "../../../io/boundary/bbox.ts";
 import { type BoundaryOptions, readBoundary } from "../../../io/boundary/read.ts";
 import { describeDates, productsOf } from "../../../io/catalog/file-listing.ts";
+import type { SourceSettings } from "../../../io/catalog/source.ts";
 import { readProductFile } from "../../../io/imagery/product-file.ts";
-import { addDateRange, examples, minAreaOption, sensitivityOption } from "../../../platform/terminal/options.ts";
+import { addDateRange, examples } from "../../../platform/terminal/options.ts";
 import { shellWord, showProgress, tell } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import type { SourceSurvey } from "../../ingest/operations/check-source.ts";
 import { PRESET_NAMES, sourceSettings } from "../../ingest/operations/source-settings.ts";
-import type { SourceSettings } from "../../ingest/sql/sources.ts";
+import { minAreaOption, sensitivityOption } from "../../regions/commands/options.ts";
 import { type Added, addRegion } from "../operations/add.ts";
 
 interface AddOptions extends BoundaryOptions {

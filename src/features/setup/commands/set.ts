@@ -2,11 +2,12 @@ import { basename } from "node:path";
 import type { Command } from "commander";
 import type { Sensitivity } from "../../../core/change/pixel/detector.ts";
 import { UsageError } from "../../../core/errors.ts";
-import { printable } from "../../../io/table/write.ts";
+import { printable } from "../../../core/wording.ts";
 import type { Database } from "../../../platform/postgres/sql.ts";
-import { examples, minAreaOption, sensitivityOption } from "../../../platform/terminal/options.ts";
+import { examples } from "../../../platform/terminal/options.ts";
 import { tell, withNotes } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
+import { minAreaOption, sensitivityOption } from "../../regions/commands/options.ts";
 import { regionNamed } from "../../regions/sql/regions.ts";
 import { applySettings } from "../operations/regions.ts";
 
@@ -18,9 +19,10 @@ interface SetOptions {
 }
 
 async function setModel(database: Database, name: string, file: string | false): Promise<void> {
-  const { giveModel, silencedSubscriptions, takeModelAway } = await import("../../objects/operations/model.ts");
+  const { giveModel, takeModelAway } = await import("../../objects/operations/model.ts");
   const region = await regionNamed(database, name);
   if (file === false) {
+    const { silencedSubscriptions } = await import("../../notify/operations/class-warnings.ts");
     await takeModelAway(database, region);
     tell(`"${name}" has no model, and its objects and alerts have no classes. Its labels stay.`);
     for (const warning of await silencedSubscriptions(database, region, [])) {

@@ -1,11 +1,10 @@
-import { hastenJobs } from "../../../platform/jobs/queue.ts";
+import { lockLayer } from "../../../platform/jobs/lock.ts";
 import type { Database, Sql } from "../../../platform/postgres/sql.ts";
 import { removeFolder } from "../../../platform/store/open.ts";
 import type { TileStore } from "../../../platform/store/store.ts";
-import { retryFailed } from "../../ingest/sql/granules.ts";
-import { replayLayer } from "../../ingest/sql/observations.ts";
-import { retryObjects, switchObjects } from "../../objects/sql/jobs.ts";
-import { listLayers, lockLayer } from "../../regions/sql/layers.ts";
+import { replayLayer } from "../../change/sql/jobs.ts";
+import { switchObjects } from "../../objects/sql/jobs.ts";
+import { listLayers } from "../../regions/sql/layers.ts";
 import { deleteRegion, type Region, type RegionSettings, updateRegion } from "../../regions/sql/regions.ts";
 
 /** Call it in a transaction. A setting that bears on alerts has the region computed again from its stored tiles. */
@@ -35,22 +34,4 @@ export async function removeRegion(database: Database, store: TileStore, region:
   for (const layer of layers) {
     await removeFolder(store, layer.storePrefix);
   }
-}
-
-/** Queues the region's failed granules again, or one of them, and objects that lack a band, and ends any back-off. */
-export function retryRegion(
-  database: Database,
-  region: Region,
-  granule?: string,
-): Promise<{ granules: number; jobs: number }> {
-  return database.transaction(async (sql) => {
-    let granules = 0;
-    let tileYears = 0;
-    for (const layer of await listLayers(sql, region.id)) {
-      await lockLayer(sql, layer.id);
-      granules += await retryFailed(sql, layer, granule);
-      tileYears += granule === undefined ? await retryObjects(sql, layer.id) : 0;
-    }
-    return { granules, jobs: tileYears + (await hastenJobs(sql, region.id)) };
-  });
 }

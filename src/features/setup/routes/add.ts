@@ -3,22 +3,22 @@
 import { type Api, type Backend, V1 } from "../../../platform/http/api.ts";
 import { UPLOAD_BODY_BYTES } from "../../../platform/http/limits.ts";
 import { answers } from "../../../platform/http/openapi.ts";
-import { cutPage, linkTo } from "../../../platform/http/paging.ts";
+import { linkTo } from "../../../platform/http/paging.ts";
 import { Refusal } from "../../../platform/http/problem.ts";
-import { RegionPath } from "../../../platform/http/schemas.ts";
 import type { Database } from "../../../platform/postgres/sql.ts";
-import { PRESETS } from "../../ingest/operations/source-settings.ts";
 import { allowedSource } from "../../ingest/routes/source-policy.ts";
+import { SourceInput } from "../../ingest/schemas.ts";
 import { queuePolls } from "../../ingest/sql/sources.ts";
 import { readInput } from "../../regions/routes/places.ts";
-import * as schemas from "../../regions/schemas.ts";
+import { RegionPath } from "../../regions/schemas.ts";
 import { findRegion, regionNamed } from "../../regions/sql/regions.ts";
 import { type AddRequest, addRegion } from "../operations/add.ts";
+import { Added, RegionInput } from "../schemas.ts";
 
 const tags = ["regions"];
 
 /** Unlike the command, it has the work begin at once. */
-async function addAndPoll(database: Database, request: AddRequest, warnings: string[]): Promise<schemas.Added> {
+async function addAndPoll(database: Database, request: AddRequest, warnings: string[]): Promise<Added> {
   const { region, source, survey } = await addRegion(database, request);
   await queuePolls(database, [source]);
   const products = survey?.products ?? [];
@@ -38,7 +38,7 @@ async function addAndPoll(database: Database, request: AddRequest, warnings: str
   };
 }
 
-export function sourceRoutes(api: Api, { database, policy, clerk }: Backend): void {
+export function addRoutes(api: Api, { database, policy, clerk }: Backend): void {
   api.post(
     `${V1}/regions`,
     {
@@ -47,11 +47,11 @@ export function sourceRoutes(api: Api, { database, policy, clerk }: Backend): vo
         tags,
         operationId: "addRegion",
         summary: "Add a region with its first source, and begin its backfill",
-        body: schemas.RegionInput,
-        response: answers(schemas.Added, 201),
+        body: RegionInput,
+        response: answers(Added, 201),
       },
     },
-    async (request, reply): Promise<schemas.Added> => {
+    async (request, reply): Promise<Added> => {
       const { name, boundary: input, source: given, settings: chosen = {} } = request.body;
       if (await findRegion(database, name)) {
         throw new Refusal(
@@ -81,59 +81,17 @@ export function sourceRoutes(api: Api, { database, policy, clerk }: Backend): vo
         operationId: "addSource",
         summary: "Give a region another source, or new dates and a new schedule for one that it has",
         params: RegionPath,
-        body: schemas.SourceInput,
-        response: answers(schemas.Added, 201),
+        body: SourceInput,
+        response: answers(Added, 201),
       },
     },
-    async ({ params, body }, reply): Promise<schemas.Added> => {
+    async ({ params, body }, reply): Promise<Added> => {
       const { name } = await regionNamed(database, params.region);
       const source = await allowedSource(policy, body);
       const request = { name, boundaryName: `the region "${name}"`, settings: {}, source, check: body.check };
       const added = await addAndPoll(database, request, []);
       reply.code(201);
       return added;
-    },
-  );
-
-  api.post(
-    `${V1}/boundary-preview`,
-    {
-      bodyLimit: UPLOAD_BODY_BYTES,
-      schema: {
-        tags,
-        operationId: "previewBoundary",
-        summary: "Read a boundary and record nothing",
-        body: schemas.BoundaryInput,
-        response: answers(schemas.BoundaryPreview),
-      },
-    },
-    async ({ body }, reply): Promise<schemas.BoundaryPreview> => {
-      const run = clerk.for(reply);
-      const { boundary, fields, warnings } = await readInput(run, body);
-      return { fields, warnings, ...(await run("outlinePlaces", boundary)) };
-    },
-  );
-
-  api.get(
-    `${V1}/source-presets`,
-    {
-      schema: {
-        tags,
-        operationId: "listSourcePresets",
-        summary: "The sources that need only a name",
-        querystring: schemas.ListQuery,
-        response: answers(schemas.SourcePresetPage),
-      },
-    },
-    async ({ query }, reply): Promise<schemas.SourcePresetPage> => {
-      const presets = PRESETS.map(({ name, title, product, resolution, note }) => ({
-        name,
-        title,
-        product,
-        resolution,
-        note,
-      }));
-      return cutPage(reply, presets, query);
     },
   );
 }

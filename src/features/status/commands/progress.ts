@@ -2,9 +2,11 @@ import type { Logger } from "pino";
 import { counted } from "../../../core/wording.ts";
 import { type Backlog, readBacklog } from "../../../platform/jobs/queue.ts";
 import { type Repeater, repeat } from "../../../platform/jobs/repeat.ts";
+import { readClock } from "../../../platform/postgres/clock.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { showProgress } from "../../../platform/terminal/output.ts";
-import { countGranules, type GranuleCounts, readClock } from "../../ingest/sql/granule-counts.ts";
+import type { GranuleCounts } from "../../ingest/sql/granule-counts.ts";
+import { countGranules } from "../../ingest/sql/granule-counts.ts";
 
 const REFRESH_MS = 500;
 const BAR_WIDTH = 20;

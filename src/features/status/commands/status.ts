@@ -1,11 +1,12 @@
 import type { Command } from "commander";
-import { counted } from "../../../core/wording.ts";
-import { printable } from "../../../io/table/write.ts";
+import { counted, printable } from "../../../core/wording.ts";
 import { examples, type Format, formatOption } from "../../../platform/terminal/options.ts";
 import { printJson, printRows, shellWord, tell } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { listRegions, regionNamed } from "../../regions/sql/regions.ts";
-import { type LayerStatus, type RegionStatus, regionStatus, type SourceStatus } from "../operations/status.ts";
+import type { LayerStatus } from "../../weekly/operations/layer-status.ts";
+import type { RegionStatus, SourceStatus } from "../operations/status.ts";
+import { regionStatus } from "../operations/status.ts";
 
 /** JSON has the longer lists. */
 const NOTES_SHOWN = 10;

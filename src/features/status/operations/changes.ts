@@ -1,10 +1,10 @@
 /** Notices changes by asking Postgres, so it does not matter which process made them. It asks only while someone listens. */
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
-import type { RegionEvent } from "../../../api/schemas.ts";
 import { messageOf } from "../../../core/errors.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { type Revisions, readRevisions } from "../../regions/sql/revisions.ts";
+import type { RegionEvent } from "../schemas.ts";
 
 /** Soon enough to feel live, and seldom enough that a backfill does not keep a page reloading. */
 const ASK_EVERY_MS = 1000;

@@ -1,13 +1,13 @@
 import { WHOLE_REGION } from "../../../core/raster/zone-masks.ts";
-import { type Day, WEEKS_PER_YEAR, type Week } from "../../../core/week.ts";
+import { type Day, WEEKS_PER_YEAR } from "../../../core/week.ts";
 import { LEAST_SHARE_SEEN } from "../../../core/weekly/condition.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { countOpenAlerts, type OpenAlerts } from "../../alerts/sql/alerts.ts";
 import type { GranuleCounts } from "../../ingest/sql/granule-counts.ts";
 import { chooseLayer, type Layer } from "../../regions/sql/layers.ts";
 import type { Region } from "../../regions/sql/regions.ts";
-import { type WeeklyRecord, weeklyRecord } from "../../weekly/operations/weekly.ts";
-import { findLatestClearWeek, queryWeeks } from "../../weekly/sql/weeks.ts";
+import { latestClearWeek, type WeeklyRecord, weeklyRecord } from "../../weekly/operations/weekly.ts";
+import { queryWeeks } from "../../weekly/sql/weeks.ts";
 import type { RegionStatus } from "./status.ts";
 
 /** Whether a region is all right, at a glance. */
@@ -27,10 +27,6 @@ export interface RegionOverview {
   source_error: string | null;
   granules: GranuleCounts;
   backlog_jobs: number;
-}
-
-export function latestClearWeek(sql: Sql, layer: Layer): Promise<Week | undefined> {
-  return findLatestClearWeek(sql, layer.id, LEAST_SHARE_SEEN);
 }
 
 async function lastClearYear(sql: Sql, layer: Layer): Promise<WeeklyRecord[]> {

@@ -1,19 +1,15 @@
-import { MIN_HISTORY_WEEKS } from "../../../core/change/pixel/detector.ts";
+import { productOf } from "../../../core/products/table.ts";
 import { roundTo } from "../../../core/rounding.ts";
-import { type Day, dayNumber, today, weekOf } from "../../../core/week.ts";
+import { type Day, dayNumber, today } from "../../../core/week.ts";
 import { type Backlog, readBacklog } from "../../../platform/jobs/queue.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import {
-  countGranules,
-  type GranuleCounts,
-  type GranuleNote,
-  listGranuleNotes,
-  listNewestGranules,
-  readWeekSpan,
-} from "../../ingest/sql/granule-counts.ts";
+import type { GranuleCounts, GranuleNote } from "../../ingest/sql/granule-counts.ts";
+import { countGranules, listGranuleNotes, listNewestGranules } from "../../ingest/sql/granule-counts.ts";
 import { listSources, type Source } from "../../ingest/sql/sources.ts";
-import { type Layer, listLayers, loadZonePixels, productOf } from "../../regions/sql/layers.ts";
+import { listLayers } from "../../regions/sql/layers.ts";
 import { type Region, zoneNames } from "../../regions/sql/regions.ts";
+import type { LayerStatus } from "../../weekly/operations/layer-status.ts";
+import { layerStatus } from "../../weekly/operations/layer-status.ts";
 
 export interface SourceStatus {
   id: number;
@@ -29,19 +25,6 @@ export interface SourceStatus {
   age_days: number | null;
   /** It has had nothing new for far longer than its product's revisit. A source with an end date is never stale. */
   stale: boolean;
-}
-
-export interface LayerStatus {
-  product: string;
-  pixels: number;
-  /** Weeks with a clear pixel. */
-  weeks: number;
-  first_day: Day | null;
-  last_day: Day | null;
-  /** False while there is too little history to tell change from the seasons, which is not "no change". */
-  watching: boolean;
-  /** What is missing while `watching` is false. */
-  note: string | null;
 }
 
 export interface RegionStatus {
@@ -90,28 +73,6 @@ function sourceStatus(source: Source, newest: { product: string; day: Day } | un
     newest_granule: newest?.day ?? null,
     age_days: age,
     stale: source.toDay === null && silence > STALE_AFTER_DAYS + STALE_AFTER_REVISITS * revisit,
-  };
-}
-
-function explainHistory(spanWeeks: number, clearWeeks: number): string {
-  const have = `Not enough history to detect change: ${spanWeeks} weeks so far, ${clearWeeks} of them with a clear view.`;
-  return spanWeeks <= MIN_HISTORY_WEEKS
-    ? `${have} At least ${MIN_HISTORY_WEEKS + 1 - spanWeeks} more weeks are needed, or older imagery.`
-    : `${have} No pixel has been seen clearly often enough yet: add more imagery.`;
-}
-
-export async function layerStatus(sql: Sql, layer: Layer): Promise<LayerStatus> {
-  const { weeks, firstDay, lastDay, comparedWeeks } = await readWeekSpan(sql, layer.id);
-  const [pixels = 0] = await loadZonePixels(sql, layer.id);
-  const spanWeeks = firstDay && lastDay ? weekOf(lastDay) - weekOf(firstDay) + 1 : 0;
-  return {
-    product: layer.product,
-    pixels,
-    weeks,
-    first_day: firstDay,
-    last_day: lastDay,
-    watching: comparedWeeks > 0,
-    note: comparedWeeks > 0 ? null : explainHistory(spanWeeks, weeks),
   };
 }
 

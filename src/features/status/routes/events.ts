@@ -1,10 +1,12 @@
 import { PassThrough } from "node:stream";
-import { RegionEvent } from "../../../api/schemas.ts";
 import { PassingFault } from "../../../core/errors.ts";
 import { type Api, type Backend, V1 } from "../../../platform/http/api.ts";
-import { MOST_EVENT_STREAMS } from "../../../platform/http/limits.ts";
 import { answers } from "../../../platform/http/openapi.ts";
 import { watchChanges } from "../operations/changes.ts";
+import { RegionEvent } from "../schemas.ts";
+
+/** Each holds a connection open. */
+const MOST_EVENT_STREAMS = 200;
 
 /** Proxies close a connection that is silent for 30 or 60 seconds. */
 const KEEP_ALIVE_MS = 20_000;

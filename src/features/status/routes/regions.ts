@@ -1,26 +1,26 @@
+import { pixelMetres } from "../../../core/geo/pixel-space.ts";
+import { productOf } from "../../../core/products/table.ts";
 import { roundTo } from "../../../core/rounding.ts";
 import { formatWeek } from "../../../core/week.ts";
 import { type Api, type Backend, V1 } from "../../../platform/http/api.ts";
-import { answers, NO_CONTENT } from "../../../platform/http/openapi.ts";
+import { answers } from "../../../platform/http/openapi.ts";
 import { cutPage } from "../../../platform/http/paging.ts";
-import { RegionPath } from "../../../platform/http/schemas.ts";
+import { ListQuery } from "../../../platform/http/schemas.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import { pixelMetres } from "../../maps/operations/layout.ts";
 import { rememberPlaces } from "../../regions/routes/places.ts";
-import * as schemas from "../../regions/schemas.ts";
-import { hasGrid, listLayers, productOf } from "../../regions/sql/layers.ts";
+import { settingsOf } from "../../regions/routes/settings.ts";
+import { RegionPath } from "../../regions/schemas.ts";
+import { hasGrid, listLayers } from "../../regions/sql/layers.ts";
 import { listRegions, type Region, regionNamed } from "../../regions/sql/regions.ts";
-import { applySettings, removeRegion } from "../../setup/operations/regions.ts";
-import { latestClearWeek, regionOverview } from "../operations/overview.ts";
+import { latestClearWeek } from "../../weekly/operations/weekly.ts";
+import { regionOverview } from "../operations/overview.ts";
 import { regionStatus } from "../operations/status.ts";
+import type { RegionSummary } from "../schemas.ts";
+import { Region as RegionDetail, RegionPage } from "../schemas.ts";
 
 const tags = ["regions"];
 
-function settingsOf({ sensitivity, minAreaHa, objects }: Region): schemas.RegionSettings {
-  return { sensitivity, min_area_ha: minAreaHa, objects };
-}
-
-async function productsOf(sql: Sql, region: Region): Promise<schemas.Region["products"]> {
+async function productsOf(sql: Sql, region: Region): Promise<RegionDetail["products"]> {
   const layers = (await listLayers(sql, region.id)).filter(hasGrid);
   return Promise.all(
     layers.map(async (layer) => {
@@ -35,7 +35,7 @@ async function productsOf(sql: Sql, region: Region): Promise<schemas.Region["pro
   );
 }
 
-export function regionRoutes(api: Api, { database, store, clerk }: Backend): void {
+export function regionRoutes(api: Api, { database, clerk }: Backend): void {
   const placesOf = rememberPlaces();
 
   api.get(
@@ -45,13 +45,13 @@ export function regionRoutes(api: Api, { database, store, clerk }: Backend): voi
         tags,
         operationId: "listRegions",
         summary: "Every region, with what tells whether it is all right",
-        querystring: schemas.ListQuery,
-        response: answers(schemas.RegionPage),
+        querystring: ListQuery,
+        response: answers(RegionPage),
       },
     },
-    async ({ query }, reply): Promise<schemas.RegionPage> => {
+    async ({ query }, reply): Promise<RegionPage> => {
       const page = cutPage(reply, await listRegions(database), query);
-      const items: schemas.RegionSummary[] = [];
+      const items: RegionSummary[] = [];
       // One by one, so that a long list leaves connections for the pipeline.
       for (const region of page.items) {
         items.push(await regionOverview(database, region, await regionStatus(database, region)));
@@ -68,10 +68,10 @@ export function regionRoutes(api: Api, { database, store, clerk }: Backend): voi
         operationId: "getRegion",
         summary: "A region, with its outline, zones, products and status",
         params: RegionPath,
-        response: answers(schemas.Region),
+        response: answers(RegionDetail),
       },
     },
-    async ({ params }, reply): Promise<schemas.Region> => {
+    async ({ params }, reply): Promise<RegionDetail> => {
       const region = await regionNamed(database, params.region);
       const status = await regionStatus(database, region);
       return {
@@ -82,41 +82,6 @@ export function regionRoutes(api: Api, { database, store, clerk }: Backend): voi
         status,
         ...(await placesOf({ sql: database, run: clerk.for(reply) }, region)),
       };
-    },
-  );
-
-  api.patch(
-    `${V1}/regions/:region/settings`,
-    {
-      schema: {
-        tags,
-        operationId: "changeSettings",
-        summary: "Change a region's settings, and have its alerts computed again from the stored tiles",
-        params: RegionPath,
-        body: schemas.SettingsInput,
-        response: answers(schemas.RegionSettings),
-      },
-    },
-    ({ params, body: { min_area_ha: minAreaHa, ...others } }): Promise<schemas.RegionSettings> =>
-      database.transaction(async (sql) =>
-        settingsOf(await applySettings(sql, await regionNamed(sql, params.region), { ...others, minAreaHa })),
-      ),
-  );
-
-  api.delete(
-    `${V1}/regions/:region`,
-    {
-      schema: {
-        tags,
-        operationId: "removeRegion",
-        summary: "Remove a region, with its history, alerts and stored tiles",
-        params: RegionPath,
-        response: NO_CONTENT,
-      },
-    },
-    async ({ params }, reply) => {
-      await removeRegion(database, store, await regionNamed(database, params.region));
-      return reply.code(204).send();
     },
   );
 }

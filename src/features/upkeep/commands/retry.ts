@@ -5,7 +5,7 @@ import { examples } from "../../../platform/terminal/options.ts";
 import { tell } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { listRegions, regionNamed } from "../../regions/sql/regions.ts";
-import { retryRegion } from "../../setup/operations/regions.ts";
+import { retryRegion } from "../operations/retry.ts";
 
 export function define(command: Command): void {
   command

@@ -1,7 +1,7 @@
 /** The SQL of collecting stored files, and of keeping them for a backup. */
 
+import { lockLayer } from "../../../platform/jobs/lock.ts";
 import type { Database, Sql } from "../../../platform/postgres/sql.ts";
-import { lockLayer } from "../../regions/sql/layers.ts";
 
 /** An advisory lock, "LWBK" in ASCII. */
 const BACKUP_LOCK = 0x4c57424b;

@@ -2,8 +2,11 @@
 import type { Command } from "commander";
 import type { Day } from "../../../core/week.ts";
 import type { WeeklyValue } from "../../../core/weekly/seasons.ts";
-import { addDateRange, type Format, formatOption, productOption } from "../../../platform/terminal/options.ts";
-import { layerToShow, withDatabase } from "../../../platform/terminal/session.ts";
+import type { Format } from "../../../platform/terminal/options.ts";
+import { addDateRange, formatOption } from "../../../platform/terminal/options.ts";
+import { withDatabase } from "../../../platform/terminal/session.ts";
+import { layerToShow } from "../../regions/commands/layer.ts";
+import { productOption } from "../../regions/commands/options.ts";
 import { regionNamed, zoneNamed } from "../../regions/sql/regions.ts";
 import { loadClearWeeks } from "../operations/seasons.ts";
 

@@ -1,14 +1,11 @@
 import { type Command, Option } from "commander";
 import type { Day } from "../../../core/week.ts";
-import {
-  addDateRange,
-  examples,
-  type Format,
-  formatOption,
-  productOption,
-} from "../../../platform/terminal/options.ts";
+import type { Format } from "../../../platform/terminal/options.ts";
+import { addDateRange, examples, formatOption } from "../../../platform/terminal/options.ts";
 import { printRows, tell } from "../../../platform/terminal/output.ts";
-import { layerToShow, withDatabase } from "../../../platform/terminal/session.ts";
+import { withDatabase } from "../../../platform/terminal/session.ts";
+import { layerToShow } from "../../regions/commands/layer.ts";
+import { productOption } from "../../regions/commands/options.ts";
 import { regionNamed, zoneNamed } from "../../regions/sql/regions.ts";
 import { WEEKLY_COLUMNS, weeklyRecords } from "../operations/weekly.ts";
 

@@ -4,19 +4,18 @@ import { SQUARE_METRES_PER_HECTARE, shapeHectares } from "../../../core/geo/area
 import type { TileMask } from "../../../core/geo/cover.ts";
 import type { Position, Shape } from "../../../core/geo/geometry.ts";
 import { tileAt, tileWindow } from "../../../core/geo/grid.ts";
-import { middleMeridian, pixelLocator } from "../../../core/geo/pixel-space.ts";
+import { middleMeridian, pixelLocator, pixelMetres } from "../../../core/geo/pixel-space.ts";
 import { longitudeNear } from "../../../core/geo/projection.ts";
 import { countRuns } from "../../../core/raster/runs.ts";
 import { WHOLE_REGION } from "../../../core/raster/zone-masks.ts";
-import type { Week } from "../../../core/week.ts";
-import type { Sql } from "../../../platform/postgres/sql.ts";
+import type { WeekSpan } from "../../../core/week.ts";
 import { unwrap } from "../../../platform/threads/outcome.ts";
-import type { WorkerPool } from "../../../platform/threads/pool.ts";
+import type { Workbench } from "../../../platform/threads/pool.ts";
 import { loadExpectations } from "../../change/sql/expectations.ts";
 import { loadObservations } from "../../ingest/sql/observations.ts";
-import { pixelMetres } from "../../maps/operations/layout.ts";
 import { type GriddedLayer, listTiles, loadMasks } from "../../regions/sql/layers.ts";
 import { queryWeeks, type WeekRow } from "../sql/weeks.ts";
+import { TASKS } from "../tasks/index.ts";
 import { type WeeklyRecord, weeklyRecord } from "./weekly.ts";
 
 /** What only a region or zone has, since it needs the detector's spread or the zone's own past. */
@@ -25,20 +24,10 @@ type Judgement = (typeof JUDGEMENTS)[number];
 
 export type AreaRecord = Omit<WeeklyRecord, Judgement>;
 
-export interface Workbench {
-  sql: Sql;
-  run: WorkerPool["run"];
-}
-
 export interface AreaHistory {
   pixels: number;
   /** Their judgements are the whole region's, and `areaRecord` leaves them out. */
   rows: WeekRow[];
-}
-
-export interface WeekSpan {
-  fromWeek?: Week;
-  toWeek?: Week;
 }
 
 /** Every stored observation of each tile is decoded, so these bound a request to some seconds. */
@@ -70,7 +59,7 @@ export function pointMasks({ grid }: GriddedLayer, [longitude, latitude]: Positi
 /** In the region's tiles, the fullest first. */
 export async function shapeMasks({ sql, run }: Workbench, layer: GriddedLayer, shape: Shape): Promise<TileMask[]> {
   const inRegion = new Set(await listTiles(sql, layer.id));
-  const masks = unwrap(await run("coverArea", { grid: layer.grid, shape }));
+  const masks = unwrap(await run(TASKS.coverArea, { grid: layer.grid, shape }));
   return masks
     .filter(({ tile }) => inRegion.has(tile))
     .sort((one, other) => countRuns(other.runs) - countRuns(one.runs));
@@ -116,6 +105,6 @@ export async function areaHistory(
       ? { tile, runs, watched: mask, expected, observations: observations.filter((row) => row.tile === tile) }
       : [];
   });
-  const { pixels, figures } = await run("sumArea", { grid: layer.grid, tiles, weeks });
+  const { pixels, figures } = await run(TASKS.sumArea, { grid: layer.grid, tiles, weeks });
   return { pixels, rows: regionRows.map((row, index) => ({ ...row, ...figures[index] })) };
 }

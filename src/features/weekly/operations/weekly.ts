@@ -1,11 +1,13 @@
 import { WHOLE_REGION } from "../../../core/raster/zone-masks.ts";
 import { roundTo } from "../../../core/rounding.ts";
+import type { Week } from "../../../core/week.ts";
 import { type Day, formatWeek, weekOf, weekStart } from "../../../core/week.ts";
 import type { Flag } from "../../../core/weekly/condition.ts";
+import { LEAST_SHARE_SEEN } from "../../../core/weekly/condition.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import type { GriddedLayer } from "../../regions/sql/layers.ts";
+import type { GriddedLayer, Layer } from "../../regions/sql/layers.ts";
 import { zoneNames } from "../../regions/sql/regions.ts";
-import { queryWeeks, type WeekRow } from "../sql/weeks.ts";
+import { findLatestClearWeek, queryWeeks, type WeekRow } from "../sql/weeks.ts";
 
 /** A weekly row as users and programs get it. `docs/weekly.md` defines each figure. */
 export type WeeklyRecord = {
@@ -99,4 +101,8 @@ export async function weeklyRecords(sql: Sql, layer: GriddedLayer, query: Weekly
     toWeek: query.to ? weekOf(query.to) : undefined,
   });
   return rows.map((row) => weeklyRecord(row, names[row.zone - 1] ?? null, layer.product));
+}
+
+export function latestClearWeek(sql: Sql, layer: Layer): Promise<Week | undefined> {
+  return findLatestClearWeek(sql, layer.id, LEAST_SHARE_SEEN);
 }

@@ -7,13 +7,12 @@ import { MOST_ITEMS } from "../../../platform/http/limits.ts";
 import { answers, CSV, JSON_TYPE } from "../../../platform/http/openapi.ts";
 import { cutPage, inFormat } from "../../../platform/http/paging.ts";
 import { daysOf, oneWeek } from "../../../platform/http/periods.ts";
-import { RegionPath } from "../../../platform/http/schemas.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
+import { RegionPath } from "../../regions/schemas.ts";
 import { chooseLayer, type GriddedLayer } from "../../regions/sql/layers.ts";
 import { regionNamed, zoneNamed } from "../../regions/sql/regions.ts";
-import { latestClearWeek } from "../../status/operations/overview.ts";
 import { loadClearWeeks, SEASON_COLUMNS, seasonRecords, trendRecord } from "../operations/seasons.ts";
-import { WEEKLY_COLUMNS, type WeeklyRecord, weeklyRecords } from "../operations/weekly.ts";
+import { latestClearWeek, WEEKLY_COLUMNS, type WeeklyRecord, weeklyRecords } from "../operations/weekly.ts";
 import * as schemas from "../schemas.ts";
 
 const tags = ["history"];

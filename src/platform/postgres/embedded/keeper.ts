@@ -5,9 +5,10 @@
  */
 import { createServer, Socket } from "node:net";
 import { codeOf, messageOf } from "../../../core/errors.ts";
+import type { RunningServer } from "./launcher.ts";
 import type { Greeting } from "./layout.ts";
 import { takeLock } from "./lock.ts";
-import { type RunningServer, startServer } from "./server.ts";
+import { startServer } from "./server.ts";
 
 const leases = new Set<Socket>();
 let server: RunningServer | undefined;

@@ -130,3 +130,10 @@ function complaintIn(logPath: string): string | undefined {
   );
   return complaint?.replace(/^.*(FATAL|PANIC): +/, "").trim();
 }
+
+export interface RunningServer {
+  /** Begins a clean shutdown, which ends any connection that is still open. */
+  stop(): void;
+  /** Resolves when the server has gone, for whatever reason. */
+  ended: Promise<unknown>;
+}

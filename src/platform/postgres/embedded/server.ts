@@ -1,15 +1,9 @@
 import { existsSync } from "node:fs";
 import { checkCluster, createCluster } from "./cluster.ts";
 import { findInstallation } from "./installation.ts";
+import type { RunningServer } from "./launcher.ts";
 import { launcherFor } from "./launcher.ts";
 import { clusterOf } from "./layout.ts";
-
-export interface RunningServer {
-  /** Begins a clean shutdown, which ends any connection that is still open. */
-  stop(): void;
-  /** Resolves when the server has gone, for whatever reason. */
-  ended: Promise<unknown>;
-}
 
 const SETTINGS = [
   "fsync=on",

@@ -2,10 +2,9 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../../core/errors.ts";
-import type { Launched, Launcher } from "./launcher.ts";
+import type { Launched, Launcher, RunningServer } from "./launcher.ts";
 import { clusterOf, SOCKET_NAME, SOCKET_PORT } from "./layout.ts";
 import { PID_FILE, readPidFile, signalProcess } from "./pid-file.ts";
-import type { RunningServer } from "./server.ts";
 import { reachIn } from "./socket.ts";
 
 /** The socket lies in the cluster's folder. Named relatively, it fits however long that folder's path is. */

@@ -7,10 +7,9 @@ import { type AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../../core/errors.ts";
-import type { Launcher } from "./launcher.ts";
+import type { Launcher, RunningServer } from "./launcher.ts";
 import { clusterOf } from "./layout.ts";
 import { PID_FILE, readPidFile, signalProcess } from "./pid-file.ts";
-import type { RunningServer } from "./server.ts";
 
 const LOOPBACK = "127.0.0.1";
 

@@ -10,6 +10,7 @@ import type { Prediction } from "../../../../core/learn/predict.ts";
 import { roundTo } from "../../../../core/rounding.ts";
 import { rasterChip } from "../../../../io/imagery/chip-file.ts";
 import type { Raster } from "../../../../io/imagery/raster.ts";
+import { TASKS } from "../../tasks/index.ts";
 import { inOrder } from "../in-order.ts";
 import { describeAll, describeValues, type ListedImage, type Workplace } from "./images.ts";
 
@@ -25,7 +26,7 @@ function checkValues(model: WordsModel, name: string, bytes: boolean): void {
 
 async function predictWords(model: WordsModel, images: Description[], { pool }: Workplace): Promise<Prediction> {
   const recipe = { vocabulary: model.vocabulary, colour: model.colour };
-  return predictLogistic(model.weights, await pool.run("countWords", { recipe, images }));
+  return predictLogistic(model.weights, await pool.run(TASKS.countWords, { recipe, images }));
 }
 
 /** The images that could be read, and their classes. */
@@ -105,7 +106,7 @@ export async function* chipGeoJson(
 ): AsyncGenerator<string> {
   checkValues(model, raster.name, raster.type === "uint8" || raster.palette !== undefined);
   const featureOf = async ({ cell, chip }: { cell: Window; chip: Chip }): Promise<object> => {
-    const description = await workplace.pool.run("describeChip", chip);
+    const description = await workplace.pool.run(TASKS.describeChip, chip);
     const { predicted, probabilities } = await predictWords(model, [description], workplace);
     const properties = {
       column: cell.column / size,

@@ -5,8 +5,10 @@ import { inBatches } from "../../../../core/groups.ts";
 import type { Asset } from "../../../../core/products/granule.ts";
 import { listFolder } from "../../../../io/catalog/folder.ts";
 import { isFolder } from "../../../../io/output-file.ts";
+import type { Outcome } from "../../../../platform/threads/outcome.ts";
 import type { WorkerPool } from "../../../../platform/threads/pool.ts";
 import type { Described } from "../../tasks/describe.ts";
+import { TASKS } from "../../tasks/index.ts";
 import { inOrder } from "../in-order.ts";
 
 export interface ListedImage {
@@ -67,8 +69,7 @@ export async function* describeAll(
   images: ListedImage[],
   { pool, progress, tell }: Workplace,
 ): AsyncGenerator<(Described & { image: ListedImage })[]> {
-  const describe = (batch: ListedImage[]): ReturnType<typeof pool.run<"describeImages">> =>
-    pool.run("describeImages", batch);
+  const describe = (batch: ListedImage[]): Promise<Outcome<Described>[]> => pool.run(TASKS.describeImages, batch);
   let done = 0;
   for await (const outcomes of inOrder(inBatches(images, IMAGES_IN_TASK), pool.capacity, describe)) {
     yield outcomes.flatMap((outcome, at) => {

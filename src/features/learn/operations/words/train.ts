@@ -11,6 +11,7 @@ import { type Fold, labelWarnings, scoreClasses, stratifiedFolds } from "../../.
 import type { Report } from "../../../../core/learn/train.ts";
 import { countFeatures, type Recipe } from "../../../../core/learn/words.ts";
 import { sampleIndices, seededRandom } from "../../../../core/random.ts";
+import { TASKS } from "../../tasks/index.ts";
 import { inOrder } from "../in-order.ts";
 import { describeAll, describeValues, IMAGES_IN_TASK, type ListedImage, listImages, type Workplace } from "./images.ts";
 import type { Spool } from "./spool.ts";
@@ -101,7 +102,7 @@ export async function trainWords(
     const dimensions = countFeatures(recipe);
     const values = new Float32Array(rows.length * dimensions);
     const count = async (batch: number[]): Promise<Points> =>
-      pool.run("countWords", { recipe, images: await Promise.all(batch.map(spool.read)) });
+      pool.run(TASKS.countWords, { recipe, images: await Promise.all(batch.map(spool.read)) });
     let size = 0;
     for await (const part of inOrder(inBatches([...rows], IMAGES_IN_TASK), pool.capacity, count)) {
       values.set(part.values, size);
@@ -113,13 +114,13 @@ export async function trainWords(
   };
   const fit = async ({ training, testing }: Fold): Promise<WordsModel> => {
     const sample = await sampleDescriptors(spool, training, seed);
-    const recipe = { vocabulary: await pool.run("learnWords", { sample, words, seed }), colour };
+    const recipe = { vocabulary: await pool.run(TASKS.learnWords, { sample, words, seed }), colour };
     if (countFeatures(recipe) === 0) {
       throw new InputError("The images are too small or too plain to have keypoints. Leave out --no-colour.");
     }
     const points = await featuresOf(recipe, training);
     const known = Uint8Array.from(training, (row) => truth[row]);
-    const weights = await pool.run("weighWords", { points, truth: known, classCount: classes.length, seed });
+    const weights = await pool.run(TASKS.weighWords, { points, truth: known, classCount: classes.length, seed });
     for (const [at, place] of predictLogistic(weights, await featuresOf(recipe, testing)).predicted.entries()) {
       predicted[testing[at]] = place;
     }

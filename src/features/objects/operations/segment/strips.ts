@@ -2,6 +2,7 @@ import pLimit from "p-limit";
 import { BLOCK_SIZE, claim, hideClaimed, type Strip, stripAt, turnsOf } from "../../../../core/objects/blocks.ts";
 import type { BandStack } from "../../../../io/imagery/band-stack.ts";
 import type { WorkerPool } from "../../../../platform/threads/pool.ts";
+import { TASKS } from "../../tasks/index.ts";
 import type { BlockObject, Method } from "../../tasks/segment-block.ts";
 
 export interface NumberedObject extends BlockObject {
@@ -35,7 +36,7 @@ export async function* segmentStrips(work: Segmenting): AsyncGenerator<Strip, un
       const results = await limit.map(blocks, async (block) => {
         const image = crop(block.window);
         hideClaimed(strip, block.window, image.bands[0]);
-        const result = await pool.run("segmentBlock", { block, image, names, grid, method });
+        const result = await pool.run(TASKS.segmentBlock, { block, image, names, grid, method });
         work.onProgress(++done / blockCount);
         return result;
       });

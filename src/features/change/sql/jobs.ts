@@ -1,0 +1,32 @@
+import type { Tile } from "../../../core/geo/grid.ts";
+import type { Week } from "../../../core/week.ts";
+import type { NewJob } from "../../../platform/jobs/queue.ts";
+import { layerJob, queueJobs } from "../../../platform/jobs/queue.ts";
+import type { Sql } from "../../../platform/postgres/sql.ts";
+import type { Layer } from "../../regions/sql/layers.ts";
+import { listTiles } from "../../regions/sql/layers.ts";
+
+/** A tile with a short history is quick, so a few share a batch. */
+const CHANGE_WEIGHT = 1 / 8;
+
+export function changeJob(layer: Layer, tile: Tile, fromWeek: Week, foundAt?: Date): NewJob {
+  return {
+    stage: "change",
+    key: `${layer.id}.${tile}`,
+    regionId: layer.regionId,
+    layerId: layer.id,
+    fromWeek,
+    payload: { tile },
+    weight: CHANGE_WEIGHT,
+    foundAt,
+  };
+}
+
+/** Queues every tile from its first week, as after a change of settings. No source file is read again. */
+export async function replayLayer(sql: Sql, layer: Layer): Promise<void> {
+  const tiles = await listTiles(sql, layer.id);
+  // A piece that comes out the same may still make another alert, or none, under another minimum area.
+  await sql.rows("update pieces set fresh = true where layer_id = $1", [layer.id]);
+  const alerts = tiles.length > 0 ? [layerJob("alerts", layer, 0)] : [];
+  await queueJobs(sql, [...tiles.map((tile) => changeJob(layer, tile, 0)), ...alerts]);
+}

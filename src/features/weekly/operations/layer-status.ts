@@ -1,0 +1,43 @@
+/** How much history a layer has, and whether that is enough to detect change. */
+import { MIN_HISTORY_WEEKS } from "../../../core/change/pixel/detector.ts";
+import type { Day } from "../../../core/week.ts";
+import { weekOf } from "../../../core/week.ts";
+import type { Sql } from "../../../platform/postgres/sql.ts";
+import type { Layer } from "../../regions/sql/layers.ts";
+import { loadZonePixels } from "../../regions/sql/layers.ts";
+import { readWeekSpan } from "../sql/history.ts";
+
+export interface LayerStatus {
+  product: string;
+  pixels: number;
+  /** Weeks with a clear pixel. */
+  weeks: number;
+  first_day: Day | null;
+  last_day: Day | null;
+  /** False while there is too little history to tell change from the seasons, which is not "no change". */
+  watching: boolean;
+  /** What is missing while `watching` is false. */
+  note: string | null;
+}
+
+function explainHistory(spanWeeks: number, clearWeeks: number): string {
+  const have = `Not enough history to detect change: ${spanWeeks} weeks so far, ${clearWeeks} of them with a clear view.`;
+  return spanWeeks <= MIN_HISTORY_WEEKS
+    ? `${have} At least ${MIN_HISTORY_WEEKS + 1 - spanWeeks} more weeks are needed, or older imagery.`
+    : `${have} No pixel has been seen clearly often enough yet: add more imagery.`;
+}
+
+export async function layerStatus(sql: Sql, layer: Layer): Promise<LayerStatus> {
+  const { weeks, firstDay, lastDay, comparedWeeks } = await readWeekSpan(sql, layer.id);
+  const [pixels = 0] = await loadZonePixels(sql, layer.id);
+  const spanWeeks = firstDay && lastDay ? weekOf(lastDay) - weekOf(firstDay) + 1 : 0;
+  return {
+    product: layer.product,
+    pixels,
+    weeks,
+    first_day: firstDay,
+    last_day: lastDay,
+    watching: comparedWeeks > 0,
+    note: comparedWeeks > 0 ? null : explainHistory(spanWeeks, weeks),
+  };
+}

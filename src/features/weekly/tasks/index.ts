@@ -1,0 +1,7 @@
+import { defineTasks } from "../../../platform/threads/task.ts";
+
+export const TASKS = defineTasks(import.meta.url, {
+  aggregate: async () => (await import("./aggregate.ts")).aggregate,
+  coverArea: async () => (await import("./area.ts")).coverArea,
+  sumArea: async () => (await import("./area.ts")).sumArea,
+});
