@@ -1,37 +1,22 @@
-import { createHash } from "node:crypto";
-import { dateEvent } from "../../../core/alerts/patch/events.ts";
-import {
-  decodeLedger,
-  emptyLedger,
-  encodeLedger,
-  type Ledger,
-  settleLedger,
-} from "../../../core/alerts/patch/ledger.ts";
-import { findPieces, type Piece } from "../../../core/alerts/patch/piece.ts";
-import {
-  advance,
-  createState,
-  type DetectorState,
-  earliestOnset,
-  MIN_HISTORY_WEEKS,
-  openEvents,
-  restoreState,
-  type Sensitivity,
-  stateBytes,
-} from "../../../core/change/pixel/detector.ts";
-import { type Grid, type Tile, tileWindow, type Window } from "../../../core/geo/grid.ts";
+import { findPieces } from "../../../core/alerts/patch/piece.ts";
+import type { Sensitivity } from "../../../core/change/pixel/detector.ts";
+import { type Grid, type Tile, tileWindow } from "../../../core/geo/grid.ts";
 import { groupBy } from "../../../core/groups.ts";
 import type { NdviPixels } from "../../../core/raster/ndvi.ts";
 import { encodeTile, isEmptyTile } from "../../../core/raster/tile-codec.ts";
 import { decodeZoneMasks } from "../../../core/raster/zone-masks.ts";
-import { dayNumber, type Week } from "../../../core/week.ts";
+import type { Week } from "../../../core/week.ts";
 import { summarizeTileWeek } from "../../../core/weekly/summary.ts";
 import { encodeQuickly, tallyQuickly } from "../../../io/imagery/kernels.ts";
-import { PackWriter, readSlice, type Slice } from "../../../platform/store/pack.ts";
+import { PackWriter, type Slice } from "../../../platform/store/pack.ts";
 import type { TileStore } from "../../../platform/store/store.ts";
 import type { Observation } from "../../ingest/sql/observations.ts";
 import { readComposites } from "../../ingest/tasks/composites.ts";
 import type { Checkpoint, TileHistory } from "../sql/tile-history.ts";
+import { checkpointWeek, readCheckpoint, writeCheckpoint } from "./checkpoints.ts";
+import type { Round } from "./rounds.ts";
+import { pauseBefore } from "./rounds.ts";
+import { allEvents, detectWeek, pieceDigest, settleDetector, startDetector } from "./tile-detector.ts";
 
 export interface TileReplay {
   tile: Tile;
@@ -53,58 +38,6 @@ export interface ReplayInput {
   tiles: TileReplay[];
 }
 
-interface Watch {
-  state: DetectorState;
-  ledger: Ledger;
-}
-
-/** A checkpoint is as large as a hundred observations, so it is written only this often. */
-const CHECKPOINT_EVERY_WEEKS = 8;
-
-/** Granules reach catalogs up to a month after they are taken. They should not fall before the checkpoint. */
-const CHECKPOINT_LAG_WEEKS = 4;
-
-/** Tiles take turns, so that every week costs about the same. */
-function checkpointWeek(tile: Tile, lastWeek: Week): Week {
-  const latest = lastWeek - CHECKPOINT_LAG_WEEKS;
-  return latest - ((latest + tile) % CHECKPOINT_EVERY_WEEKS);
-}
-
-/** Undefined while the history is too short for the detector to say anything. */
-async function resume(
-  store: TileStore,
-  { checkpoint, observations }: TileReplay,
-  window: Window,
-): Promise<Watch | undefined> {
-  if (checkpoint) {
-    const state = restoreState(await readSlice(store, checkpoint.state), window.width, window.height);
-    return { state, ledger: decodeLedger(await readSlice(store, checkpoint.ledger)) };
-  }
-  const span = observations.length > 0 ? observations[observations.length - 1].week - observations[0].week : 0;
-  return span >= MIN_HISTORY_WEEKS
-    ? { state: createState(window.width, window.height), ledger: emptyLedger() }
-    : undefined;
-}
-
-async function writeCheckpoint(
-  pack: PackWriter,
-  state: DetectorState,
-  settled: Ledger,
-  week: Week,
-): Promise<Checkpoint> {
-  const checkpoint = { week, ledger: await pack.add(encodeLedger(settled)), state: await pack.add(stateBytes(state)) };
-  await pack.flush();
-  return checkpoint;
-}
-
-function withDigest(piece: Piece): Piece & { digest: string } {
-  const { cells, ...facts } = piece;
-  return {
-    ...piece,
-    digest: createHash("sha256").update(cells).update(JSON.stringify(facts)).digest("base64url").slice(0, 22),
-  };
-}
-
 async function storeExpected(pack: PackWriter, expected: NdviPixels): Promise<Slice | null> {
   const bytes = encodeQuickly(expected) ?? encodeTile(expected);
   return isEmptyTile(bytes) ? null : pack.add(bytes);
@@ -116,56 +49,54 @@ async function replayTile(
   store: TileStore,
   pack: PackWriter,
 ): Promise<TileHistory> {
-  const { tile, fromWeek } = job;
+  const { tile, fromWeek, checkpoint } = job;
   const window = tileWindow(input.grid, tile);
   const masks = decodeZoneMasks(job.zoneMasks);
-  const watch = await resume(store, job, window);
-  const needed = job.observations.filter(({ week }) => watch || week >= fromWeek);
+  const detector = checkpoint
+    ? await readCheckpoint(store, checkpoint, window)
+    : startDetector(job.observations, window);
+  const needed = job.observations.filter(({ week }) => detector || week >= fromWeek);
   const weeks = [...groupBy(needed, ({ week }) => week).values()];
+  const slices = weeks.map((observations) => observations.map(({ slice }) => slice));
+  const round: Round = {
+    resumedAt: checkpoint?.week ?? 0,
+    checkpointAt: checkpointWeek(tile, needed.at(-1)?.week ?? 0),
+    mostBytes: input.summaryBytes,
+  };
   const history: TileHistory = {
     tile,
     fromWeek,
     weeks: [],
-    settledBefore: watch?.ledger.settledBefore ?? 0,
+    settledBefore: detector?.ledger.settledBefore ?? 0,
     pieces: [],
   };
-  const saveAt = checkpointWeek(tile, needed.at(-1)?.week ?? 0);
-  const slices = weeks.map((observations) => observations.map(({ slice }) => slice));
+
   let index = 0;
   let summaryBytes = 0;
   for await (const { composite, stack } of readComposites(store, slices, window.width * window.height)) {
     const observations = weeks[index++];
-    const { week, day } = observations[0];
-    const stopping = summaryBytes > input.summaryBytes && week < saveAt;
-    if (watch && !history.checkpoint && (stopping || (week >= saveAt && saveAt > (job.checkpoint?.week ?? 0)))) {
-      const before = Math.min(week, saveAt);
-      const settled = settleLedger(watch.ledger, earliestOnset(watch.state, before), window.width);
-      const ownPack = new PackWriter(store, `${input.storePrefix}checkpoints/`);
-      history.checkpoint = await writeCheckpoint(ownPack, watch.state, settled, before);
-      if (stopping) {
-        history.rest = { fromWeek: week, settledBefore: settled.settledBefore };
+    const { week } = observations[0];
+    const pause = history.checkpoint ? undefined : pauseBefore(round, week, summaryBytes);
+    if (detector && pause) {
+      const settled = settleDetector(detector, pause.week, window);
+      history.checkpoint = await writeCheckpoint(store, input.storePrefix, settled, pause.week);
+      if (pause.endsRound) {
+        history.rest = { fromWeek: week, settledBefore: settled.ledger.settledBefore };
         break;
       }
     }
-    const baseline = watch && advance(watch.state, week, composite, input.sensitivity);
-    if (watch && baseline) {
-      watch.ledger.calendar.set(week, [dayNumber(day), dayNumber(observations[observations.length - 1].day)]);
-      for (const event of baseline.closed) {
-        watch.ledger.events.push(dateEvent(event, watch.ledger.calendar));
-      }
-    }
+    const baseline = detector && detectWeek(detector, observations, composite, input.sensitivity);
     if (week >= fromWeek) {
       const summary = summarizeTileWeek({ composite, stack, baseline }, masks, tallyQuickly);
-      const expected = baseline ? await storeExpected(pack, baseline.expected) : null;
-      history.weeks.push({ week, summary, expected });
+      history.weeks.push({ week, summary, expected: baseline ? await storeExpected(pack, baseline.expected) : null });
       summaryBytes += summary.length;
     }
   }
-  if (watch) {
-    const open = openEvents(watch.state).map((event) => dateEvent(event, watch.ledger.calendar));
-    history.pieces = findPieces(watch.ledger.events.concat(open), input.grid, tile, masks, input.minAreaHa)
+
+  if (detector) {
+    history.pieces = findPieces(allEvents(detector), input.grid, tile, masks, input.minAreaHa)
       .filter(({ lastOnset }) => lastOnset < (history.rest?.settledBefore ?? Infinity))
-      .map(withDigest);
+      .map((piece) => ({ ...piece, digest: pieceDigest(piece) }));
   }
   return history;
 }
