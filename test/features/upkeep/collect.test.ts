@@ -5,7 +5,7 @@ import { ensureLayer } from "../../../src/features/regions/sql/layers.ts";
 import { claimStore } from "../../../src/features/upkeep/operations/claims.ts";
 import { collect } from "../../../src/features/upkeep/operations/collect.ts";
 import { startUpkeep, tidy } from "../../../src/features/upkeep/operations/daily.ts";
-import { listNamedPacks } from "../../../src/features/upkeep/sql/tables.ts";
+import { listNamedPacks } from "../../../src/features/upkeep/sql/packs.ts";
 import { loadPublishedJobs, queueJobs } from "../../../src/platform/jobs/queue.ts";
 import { commit } from "../../../src/platform/jobs/stage.ts";
 import { createLog } from "../../../src/platform/log.ts";
@@ -63,6 +63,16 @@ test("slices are found in a table that this code has never heard of, but not in 
     [{ pack: "layers/b.pack" }],
   ]);
   expect([...(await listNamedPacks(database))].sort()).toEqual(["layers/a.pack", "layers/b.pack", "layers/c.pack"]);
+});
+
+test("a NUL in a file's projection, and a product's band called pack, neither stop nor mislead the search", async () => {
+  const { database, name } = await installation();
+  await database.rows("update layers set grid = $1, definition = $2", [
+    { crs: { geoKeys: { ascii: "WGS 84|\0" } } },
+    { bands: { pack: { name: "layers/typed.pack" } }, pack: 4 },
+  ]);
+  await name(database, "layers/a.pack");
+  expect([...(await listNamedPacks(database))]).toEqual(["layers/a.pack"]);
 });
 
 test("a worker that was frozen past the grace period cannot commit the pack that was collected", async () => {

@@ -3,7 +3,7 @@ import { PassingFault } from "../../../core/errors.ts";
 import { inBatches } from "../../../core/groups.ts";
 import type { Database } from "../../../platform/postgres/sql.ts";
 import type { TileStore } from "../../../platform/store/store.ts";
-import { listNamedPacks } from "../sql/tables.ts";
+import { listNamedPacks } from "../sql/packs.ts";
 import { isBackupRunning, listStoreFolders, outdateWorkInHand, type StoreFolder } from "../sql/upkeep.ts";
 import { claimStore, readOthersClaims } from "./claims.ts";
 

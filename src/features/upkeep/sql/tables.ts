@@ -12,20 +12,6 @@ export interface Table {
 /** Rows in these alone do not make a database worth keeping. */
 const BOOKKEEPING = ["removed_layers", "store_claims", "chores"];
 
-/** Large, and known to hold no slice. Any other JSON column is searched. */
-const WITHOUT_SLICES = [
-  "granules.listing",
-  "objects.features",
-  "objects.outline",
-  "regions.shape",
-  "zones.shape",
-  "alerts.shape",
-  "deliveries.content",
-];
-
-/** A slice at any depth. Inside a JSON string the quotes would be escaped, so users' text cannot match. */
-const SLICE = `'"pack": ?"(layers/[^"]+)"'`;
-
 export function qualified(name: string): string {
   return `${SCHEMA}.${pg.escapeIdentifier(name)}`;
 }
@@ -49,23 +35,4 @@ export async function findFilledTable(sql: Sql): Promise<string | undefined> {
     }
   }
   return undefined;
-}
-
-/** Every pack that a slice in a JSON column names, or a text column called `pack`, as of one moment. */
-export async function listNamedPacks(sql: Sql): Promise<Set<string>> {
-  const columns = await sql.rows<{ table: string; column: string; json: boolean }>(
-    `select * from (
-       select table_name as table, column_name as column, udt_name ~ '^_?jsonb?$' as json
-       from information_schema.columns join information_schema.tables using (table_schema, table_name)
-       where table_schema = $1 and table_type = 'BASE TABLE' and table_name || '.' || column_name <> all($2)
-     ) found where json or "column" ~ '(^|_)pack$'`,
-    [SCHEMA, WITHOUT_SLICES],
-  );
-  const searches = columns.map(({ table, column, json }) => {
-    const name = pg.escapeIdentifier(column);
-    const pack = json ? `(regexp_matches(to_json(${name})::text, ${SLICE}, 'g'))[1]` : name;
-    return `select ${pack} as pack from ${qualified(table)} where ${name} is not null`;
-  });
-  const rows = await sql.rows<{ pack: string }>(`select distinct pack from (${searches.join(" union all ")}) named`);
-  return new Set(rows.map((row) => row.pack));
 }
