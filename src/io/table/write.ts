@@ -37,17 +37,14 @@ export function csvLine(cells: Cell[]): string {
   return line === "" ? '""\n' : `${line}\n`;
 }
 
-/** The header and then each row, with line breaks, for streaming. */
-function* csvLines(columns: string[], rows: Iterable<Row>): Generator<string> {
-  yield csvLine(columns);
-  for (const row of rows) {
-    yield csvLine(columns.map((column) => cellOf(row, column)));
-  }
+/** A row's cells in the order of `columns`, as one line of CSV. */
+export function csvRow(columns: string[], row: Row): string {
+  return csvLine(columns.map((column) => cellOf(row, column)));
 }
 
 /** Text that a spreadsheet would run as a formula gets a leading apostrophe. Numbers stay numbers; null is empty. */
 export function formatCsv(columns: string[], rows: Row[]): string {
-  return [...csvLines(columns, rows)].join("");
+  return csvLine(columns) + rows.map((row) => csvRow(columns, row)).join("");
 }
 
 function displayWidth(text: string): number {

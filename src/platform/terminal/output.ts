@@ -61,6 +61,13 @@ export function printRows(format: Format, columns: string[], rows: Row[], brief:
   }
 }
 
+/** Waits for a slow reader, so that memory stays flat. */
+export async function printChunks(chunks: AsyncIterable<string>): Promise<void> {
+  for await (const chunk of chunks) {
+    await new Promise((resolve) => process.stdout.write(chunk, resolve));
+  }
+}
+
 /** A word as it must be typed in a shell, for the commands that messages suggest. */
 export function shellWord(word: string): string {
   return /^[\p{L}\p{N}_./:@=+-]+$/u.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;

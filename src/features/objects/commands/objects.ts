@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { NotFoundError, UsageError } from "../../../core/errors.ts";
 import type { Position } from "../../../core/geo/geometry.ts";
 import type { Day } from "../../../core/week.ts";
+import type { Pages } from "../../../io/table/stream.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { Format } from "../../../platform/terminal/options.ts";
 import { addDateRange, examples, formatOption, wholeNumberBetween } from "../../../platform/terminal/options.ts";
@@ -15,7 +16,6 @@ import { regionNamed } from "../../regions/sql/regions.ts";
 import { objectColumns, objectId, objectPages, objectsAt, objectWithId } from "../operations/objects.ts";
 import { OBJECT_WEEK_COLUMNS, objectWeekly } from "../operations/weekly.ts";
 import { type ObjectRow, type ObjectYear, queryObjects } from "../sql/objects.ts";
-import type { Pages } from "./print.ts";
 import { printObjects } from "./print.ts";
 import { yearsToShow } from "./years.ts";
 
@@ -73,7 +73,7 @@ async function pickObjects(
   return rows;
 }
 
-async function listYear(sql: Sql, layer: GriddedLayer, year: number, format: Format): Promise<Pages> {
+async function listYear(sql: Sql, layer: GriddedLayer, year: number, format: Format): Promise<Pages<ObjectRow>> {
   if (format !== "table") {
     tell(`These are the objects of ${year}.`);
     return objectPages(sql, layer, { year }, format === "geojson");
