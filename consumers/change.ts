@@ -2,7 +2,7 @@
 import pLimit from "p-limit";
 import { messageOf } from "../src/core/errors.ts";
 import type { Tile } from "../src/core/geo/grid.ts";
-import { groupBy, inWeighedBatches } from "../src/core/groups.ts";
+import { groupBy, inWeightedBatches } from "../src/core/groups.ts";
 import { changeJob } from "../src/features/change/sql/jobs.ts";
 import { loadCheckpoints, saveTileHistories } from "../src/features/change/sql/tile-history.ts";
 import { TASKS as CHANGE_TASKS } from "../src/features/change/tasks/index.ts";
@@ -58,7 +58,7 @@ export const change: Stage<{ tile: Tile }> = {
   name: "change",
   topic: "observations",
   heaviestBatch: 4,
-  async handle(context, jobs, ending): Promise<void> {
+  async handle(context, jobs, shutdown): Promise<void> {
     const { database, pool } = context;
     const layer = await loadGriddedLayer(database, jobs[0].layerId);
     const spans = jobs.map(({ payload, fromWeek }) => ({ tile: payload.tile, fromWeek }));
@@ -78,9 +78,9 @@ export const change: Stage<{ tile: Tile }> = {
         observations: observations.get(tile) ?? [],
       },
     }));
-    const tasks = inWeighedBatches(replays, weightOf);
+    const tasks = inWeightedBatches(replays, weightOf);
     await pLimit(Math.ceil(pool.capacity / 2)).map(tasks, (some) =>
-      ending?.aborted ? undefined : replayAndStore(context, layer, some),
+      shutdown?.aborted ? undefined : replayAndStore(context, layer, some),
     );
   },
 };

@@ -1,4 +1,4 @@
-/** Decides who is told of a layer's changed alerts, and writes their messages to the outbox for the courier to send. */
+/** Decides who is told of a layer's changed alerts, and writes their messages to the outbox for the sender to send. */
 import { today } from "../src/core/week.ts";
 import { fillOutbox } from "../src/features/notify/operations/outbox.ts";
 import { commit, type Stage } from "../src/platform/jobs/stage.ts";

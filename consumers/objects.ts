@@ -5,11 +5,11 @@ import { reviseLandCover } from "../src/features/objects/operations/land-cover.t
 import type { TileYear } from "../src/features/objects/sql/jobs.ts";
 import {
   deleteObjects,
-  digestOf,
   loadBestViews,
   loadDigests,
   markConsidered,
   replaceObjects,
+  viewsDigest,
 } from "../src/features/objects/sql/object-writes.ts";
 import { TASKS as OBJECTS_TASKS } from "../src/features/objects/tasks/index.ts";
 import { loadGriddedLayer, loadMasks } from "../src/features/regions/sql/layers.ts";
@@ -40,7 +40,7 @@ export const objects: Stage<TileYear> = {
     }
 
     const views = await loadBestViews(database, place);
-    const considered = digestOf(views);
+    const considered = viewsDigest(views);
     const before = await loadDigests(database, place);
     if (views.length === 0 || considered === before.considered) {
       return finish(views.length === 0 ? (sql) => deleteObjects(sql, place) : undefined);
@@ -59,11 +59,11 @@ export const objects: Stage<TileYear> = {
     if (!made) {
       return finish((sql) => markConsidered(sql, place, considered));
     }
-    if (made.passing && job.attempts < RETRIES) {
-      return postpone(context, [job], made.passing);
+    if (made.transientError && job.attempts < RETRIES) {
+      return postpone(context, [job], made.transientError);
     }
     // With no digests, the next granule of this tile and year has the source tried again.
-    const digests = made.passing ? { considered: null, chosen: null } : { considered };
+    const digests = made.transientError ? { considered: null, chosen: null } : { considered };
     await finish((sql) => replaceObjects(sql, place, { ...made, ...digests }));
     log.debug({ ...place, objects: made.objects.length, note: made.note }, "A tile was segmented.");
   },

@@ -71,7 +71,7 @@ export const plan: Stage<GranuleRevision> = {
       async (pending) => {
         if (!hasGrid(layer)) {
           // They came after the search for a grid had run out of granules.
-          return pending.map(() => ({ kind: "passing", cause: "the layer has no grid yet" }));
+          return pending.map(() => ({ kind: "transient", cause: "the layer has no grid yet" }));
         }
         const granules = pending.map((job) => job.granule.listing);
         return context.pool.run(INGEST_TASKS.locate, { product: productOf(layer), grid: layer.grid, granules });

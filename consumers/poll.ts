@@ -22,7 +22,7 @@ export const poll: Stage<{ sourceId: number }> = {
     const outcome = await attempt(() => listSource(database, source, since, queueObjectsOfGranules));
     if (outcome.kind === "ok") {
       await commit(context, [job], (sql) => recordPoll(sql, source, since === undefined));
-    } else if (outcome.kind === "passing") {
+    } else if (outcome.kind === "transient") {
       await recordPollFault(database, source.id, outcome.cause);
       await postpone(context, [job], outcome.cause);
     } else {

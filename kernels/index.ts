@@ -1,4 +1,6 @@
-/** The hot loops of reading imagery, in AssemblyScript. Each has a plain twin that tests hold it to, bit for bit. */
+/**
+ * The hot loops of reading imagery, in AssemblyScript. Each has a plain fallback that tests hold it to, bit for bit.
+ */
 
 export { decodeTile, encodeTile } from "./codec";
 export { inflate } from "./inflate";

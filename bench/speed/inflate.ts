@@ -1,7 +1,7 @@
 /** A task for a worker thread: reads a GeoTIFF's blocks and inflates them, and does nothing else. */
 import { equal } from "node:assert/strict";
 import { inflateSync } from "node:zlib";
-import { inflateQuickly } from "../../src/io/imagery/kernels.ts";
+import { kernelInflate } from "../../src/io/imagery/kernels.ts";
 import { openBytes } from "../../src/io/imagery/open-bytes.ts";
 import { readDirectory } from "../../src/io/imagery/tiff/directory.ts";
 import { layoutOf } from "../../src/io/imagery/tiff/layout.ts";
@@ -16,7 +16,7 @@ export default async function inflateFile({ path, inflater }: { path: string; in
     for (const [block, offset] of offsets.entries()) {
       const [stored] = await source.read([{ offset, length: byteCounts[block] }]);
       const bytes =
-        inflater === "node:zlib" ? inflateSync(stored, { chunkSize: size + 1 }) : inflateQuickly(stored, size);
+        inflater === "node:zlib" ? inflateSync(stored, { chunkSize: size + 1 }) : kernelInflate(stored, size);
       equal(bytes?.length, size);
     }
   } finally {

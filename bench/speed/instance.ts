@@ -37,7 +37,7 @@ const OWN_SETTINGS = /^(LEAFWATCH_|KAFKA_|DATABASE_URL$)/;
 const REPORT_PEAK = `data:text/javascript,process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS))`;
 
 /** A command that has not started by then is killed, so that it fails one benchmark and holds up no other. */
-const START_PATIENCE_MS = 300_000;
+const START_TIMEOUT_MS = 300_000;
 
 const folders: string[] = [];
 
@@ -74,11 +74,11 @@ function startCommand(args: string[], env: Record<string, string>): Running {
     ended,
     says: (pattern) =>
       new Promise((resolve, reject) => {
-        const patience = setTimeout(() => child.kill("SIGKILL"), START_PATIENCE_MS).unref();
+        const timeout = setTimeout(() => child.kill("SIGKILL"), START_TIMEOUT_MS).unref();
         const look = (): void => {
           const match = output.stderr.match(pattern);
           if (match) {
-            clearTimeout(patience);
+            clearTimeout(timeout);
             resolve(match);
           }
         };

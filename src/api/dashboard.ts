@@ -2,11 +2,11 @@
 import { readFile, stat } from "node:fs/promises";
 import { extname, join } from "node:path";
 import type { FastifyReply } from "fastify";
-import { digestOf } from "../platform/digest.ts";
+import { shortHash } from "../platform/digest.ts";
 import type { Api } from "../platform/http/api.ts";
 import { isUnchanged } from "../platform/http/etag.ts";
 import type { Policy } from "../platform/http/policy.ts";
-import { Refusal } from "../platform/http/problem.ts";
+import { HttpError } from "../platform/http/problem.ts";
 
 const TYPES = new Map([
   [".html", "text/html; charset=utf-8"],
@@ -44,18 +44,18 @@ async function sendFile(reply: FastifyReply, path: string, missing: string): Pro
   const type = TYPES.get(extname(path));
   const facts = await stat(path).catch(() => undefined);
   if (!type || !facts?.isFile()) {
-    throw new Refusal(404, missing);
+    throw new HttpError(404, missing);
   }
   const bytes = await readFile(path);
   // By content, since npm gives every file of a package the same date.
-  return isUnchanged(reply.type(type), digestOf(new Uint8Array(bytes))) ? undefined : bytes;
+  return isUnchanged(reply.type(type), shortHash(new Uint8Array(bytes))) ? undefined : bytes;
 }
 
 export function serveDashboard(api: Api, policy: Policy, folder: string): void {
   api.setNotFoundHandler(async (request, reply) => {
     const [path] = request.url.split("?");
     if (NOT_PAGES.test(path) || (request.method !== "GET" && request.method !== "HEAD")) {
-      throw new Refusal(404, `There is no route ${request.method} ${path}. /openapi.json lists them.`);
+      throw new HttpError(404, `There is no route ${request.method} ${path}. /openapi.json lists them.`);
     }
     reply.header("content-security-policy", securityPolicy(policy));
     const bytes = FILE.test(path)

@@ -65,7 +65,7 @@ export async function startServer(
   const { host, env = {}, dashboard = packagePath("dist", "dashboard") } = server;
   const policy = readPolicy(env, host);
   const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
-  const threads = { painter: openThread(settings), clerk: openThread(settings) };
+  const threads = { mapThread: openThread(settings), queryThread: openThread(settings) };
   const backend: Backend = { database, store, monitor, log, policy, env, version, ...threads };
 
   const api = createApi(log);
@@ -75,6 +75,6 @@ export async function startServer(
     register(api, backend);
   }
   serveDashboard(api, policy, dashboard);
-  api.addHook("onClose", () => Promise.all([threads.painter.close(), threads.clerk.close()]));
+  api.addHook("onClose", () => Promise.all([threads.mapThread.close(), threads.queryThread.close()]));
   return listen(api, server, "--port");
 }

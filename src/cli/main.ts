@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import { codeOf, InputError, messageOf, PassingFault, UsageError } from "../core/errors.ts";
-import { tell } from "../platform/terminal/output.ts";
+import { codeOf, InputError, messageOf, TransientError, UsageError } from "../core/errors.ts";
+import { printNote } from "../platform/terminal/output.ts";
 import { buildProgram, JSON_LOG } from "./program.ts";
 
 const FAILED = 1;
@@ -11,8 +11,8 @@ function exitStatusOf(error: unknown): number {
   if (error instanceof CommanderError) {
     return error.exitCode === 0 ? 0 : WRONG_USAGE;
   }
-  const expected = error instanceof InputError || error instanceof PassingFault || codeOf(error) !== undefined;
-  tell(`error: ${!expected && error instanceof Error ? error.stack : messageOf(error)}`);
+  const expected = error instanceof InputError || error instanceof TransientError || codeOf(error) !== undefined;
+  printNote(`error: ${!expected && error instanceof Error ? error.stack : messageOf(error)}`);
   return error instanceof UsageError ? WRONG_USAGE : FAILED;
 }
 
@@ -28,7 +28,7 @@ for (const stream of [process.stdout, process.stderr]) {
 // Node's own reports would break a log of JSON lines.
 if (JSON_LOG) {
   process.on("uncaughtException", (error) => process.exit(exitStatusOf(error)));
-  process.removeAllListeners("warning").on("warning", (warning) => tell(`warning: ${warning.message}`));
+  process.removeAllListeners("warning").on("warning", (warning) => printNote(`warning: ${warning.message}`));
 }
 
 try {

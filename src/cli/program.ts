@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { Command } from "commander";
 import { packagePath } from "../io/package-root.ts";
 import { examples } from "../platform/terminal/options.ts";
-import { tell } from "../platform/terminal/output.ts";
+import { printNote } from "../platform/terminal/output.ts";
 
 /** Only the command that is asked for is loaded, so that each starts fast. */
 const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void }>>([
@@ -45,7 +45,7 @@ export async function buildProgram(args: string[]): Promise<Command> {
     .option("--data <folder>", "where Leafwatch keeps its data (default: LEAFWATCH_DATA, or ~/.leafwatch)")
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError("Add --help for usage and examples.")
-    .configureOutput(JSON_LOG ? { writeErr: (text) => text.trim() && tell(text.trim()) } : {})
+    .configureOutput(JSON_LOG ? { writeErr: (text) => text.trim() && printNote(text.trim()) } : {})
     .exitOverride();
   examples(program, [
     "demo",

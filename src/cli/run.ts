@@ -60,7 +60,7 @@ async function runOnce(service: Service, stages: StageName[], signal: AbortSigna
   return faults.length === 0 && counts.failed === 0;
 }
 
-async function runForGood(service: Service, signal: AbortSignal): Promise<void> {
+async function runUntilStopped(service: Service, signal: AbortSignal): Promise<void> {
   const { database, log } = service.context;
   // Asked first, since nothing that befalls the database may end a process that has said it is watching.
   const [sources, since] = await Promise.all([listSources(database), readClock(database)]);
@@ -124,7 +124,7 @@ export function define(command: Command): void {
       if (options.once) {
         process.exitCode = (await runOnce(service, stages, signal)) ? 0 : 1;
       } else {
-        await runForGood(service, signal);
+        await runUntilStopped(service, signal);
       }
     } finally {
       await service.stop();

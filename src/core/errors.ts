@@ -9,8 +9,8 @@ export class UsageError extends InputError {
 }
 
 /** A fault that may pass, such as a time-out or a busy server. The work is tried again, and never recorded as failed. */
-export class PassingFault extends Error {
-  override name = "PassingFault";
+export class TransientError extends Error {
+  override name = "TransientError";
 }
 
 /** Some libraries throw bare strings, and a refused connection throws an `AggregateError` with no message. */

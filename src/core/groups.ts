@@ -50,7 +50,7 @@ export function inBatches<Item>(items: Item[], size: number): Item[][] {
 }
 
 /** Neighbours share a batch up to a weight of 1. A heavier item has one to itself. */
-export function inWeighedBatches<Item>(items: Item[], weightOf: (item: Item) => number): Item[][] {
+export function inWeightedBatches<Item>(items: Item[], weightOf: (item: Item) => number): Item[][] {
   const batches: Item[][] = [];
   let weight = Infinity;
   for (const item of items) {

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 
 /** A short name for plain data, which may hold `Uint8Array`s. */
-export function digestOf(...values: unknown[]): string {
+export function shortHash(...values: unknown[]): string {
   const hash = createHash("sha256");
   const text = JSON.stringify(values, (_, value: unknown) => {
     if (!(value instanceof Uint8Array)) {

@@ -2,14 +2,14 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { StageName } from "../core/stages.ts";
 import { listSources, queuePolls } from "../features/ingest/sql/sources.ts";
 import { hasDueDelivery } from "../features/notify/sql/outbox.ts";
-import { hastenJobs, hasWork } from "../platform/jobs/queue.ts";
+import { hasWork, resetBackOff } from "../platform/jobs/queue.ts";
 import type { Context } from "../platform/jobs/stage.ts";
 
 /** What is needed of a running service. */
 interface Service {
   context: Context;
   notifier: boolean;
-  nudge(): void;
+  dispatchNow(): void;
 }
 
 /** The question is cheap, and its pause is added to every `run --once`. */
@@ -18,11 +18,11 @@ const ASK_EVERY_MS = 50;
 /** Polls every source now, if `poll` is among the stages, and waits until no work for them is worth waiting for. */
 export async function catchUp(service: Service, stages: StageName[], signal?: AbortSignal): Promise<void> {
   const { database } = service.context;
-  await hastenJobs(database);
+  await resetBackOff(database);
   if (stages.includes("poll")) {
     await queuePolls(database, await listSources(database));
   }
-  service.nudge();
+  service.dispatchNow();
   const isBusy = async (): Promise<boolean> =>
     (await hasWork(database, stages)) || (service.notifier && (await hasDueDelivery(database)));
   while (!signal?.aborted && (await isBusy())) {

@@ -43,8 +43,8 @@ export interface Service {
   /** Whether it sends what is in the outbox. */
   notifier: boolean;
   /** Publishes newly queued jobs at once. */
-  nudge(): void;
-  /** Finishes the work in hand, and lets go of everything. */
+  dispatchNow(): void;
+  /** Finishes the work in progress, and lets go of everything. */
   stop(): Promise<void>;
 }
 
@@ -93,14 +93,14 @@ async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Se
       () => {},
     ),
   );
-  const [database, { STAGES }, { startCourier }, { sparingBackups }, { startUpkeep }] = await Promise.all([
+  const [database, { STAGES }, { startSender }, { backupSafeStore }, { startUpkeep }] = await Promise.all([
     opening,
     import("../../consumers/stages.ts"),
     import("../features/notify/operations/sender.ts"),
     import("../features/upkeep/operations/collect.ts"),
     import("../features/upkeep/operations/daily.ts"),
   ]);
-  const store = sparingBackups(await openStore(settings.store), database);
+  const store = backupSafeStore(await openStore(settings.store), database);
   const context: Context = { database, pool, log, store };
   const bus = await openBus(plan.stages.length > 0 ? plan.kafka : undefined, log);
   closers.push(() => bus.close());
@@ -118,13 +118,13 @@ async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Se
   const notifier = plan.notifier ?? plan.stages.includes("notify");
   if (notifier) {
     const delivery = plan.delivery ?? readDeliverySettings(process.env);
-    closers.push(startCourier(context, { ...delivery, kafka: plan.kafka && bus }).stop);
+    closers.push(startSender(context, { ...delivery, kafka: plan.kafka && bus }).stop);
   }
   if (plan.scheduled) {
     const { startScheduler } = await import("../features/ingest/operations/scheduler.ts");
-    closers.push(startScheduler(context, pipeline.nudge).stop);
+    closers.push(startScheduler(context, pipeline.dispatchNow).stop);
   }
-  return { context, ...urls, notifier, nudge: pipeline.nudge };
+  return { context, ...urls, notifier, dispatchNow: pipeline.dispatchNow };
 }
 
 export async function startService(plan: ServicePlan): Promise<Service> {

@@ -29,7 +29,7 @@ async function expectOutboxDelivered({ postgres, webhook, mail, count }: World) 
 export async function expectAllTold(world: World) {
   const messages = await expectOutboxDelivered(world);
   const heardOf = groupBy(messages, ({ data }) => data.alert.id as number);
-  const heirs = new Set(messages.map(({ data }) => data.merged_into?.id));
+  const successors = new Set(messages.map(({ data }) => data.merged_into?.id));
   for (const { id, status } of await world.postgres.rows("select id::integer, status from alerts")) {
     const heard = (heardOf.get(id) ?? []).map(({ type }) => type.replace("alert.", ""));
     const about = `what was heard of alert ${id}, which is ${status}`;
@@ -39,9 +39,9 @@ export async function expectAllTold(world: World) {
       // One that a late granule has made provisional again is not announced anew.
       const known = status === "provisional" ? heard.length > 0 : heard.includes(status);
       expect.soft(known, `${about}: ${heard}`).toBe(true);
-    } else if (heard.length > 0 || heirs.has(id)) {
+    } else if (heard.length > 0 || successors.has(id)) {
       expect.soft(heard.at(-1), about).toBe("retracted");
-      expect.soft(heard.length > 1 || heirs.has(id), about).toBe(true);
+      expect.soft(heard.length > 1 || successors.has(id), about).toBe(true);
       world.count("alerts told and retracted");
     }
   }

@@ -4,7 +4,7 @@ import { clusterOf, DATABASE, homeOf, SUPERUSER } from "../../src/platform/postg
 import { readPidFile } from "../../src/platform/postgres/embedded/pid-file.ts";
 import { startServer } from "../../src/platform/postgres/embedded/server.ts";
 
-/** A Postgres of the test's own, with no keeper to revive it. */
+/** A Postgres of the test's own, with no supervisor to revive it. */
 export async function startPostgres(folder: string) {
   const home = homeOf(folder);
   mkdirSync(home, { recursive: true, mode: 0o700 });

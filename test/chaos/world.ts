@@ -20,12 +20,12 @@ export type World = Awaited<ReturnType<typeof startWorld>>;
 export const SESSION_MS = 5000;
 
 /** Only there to end a hung test with a word on what it was waiting for. */
-const PATIENCE_MS = 600_000;
+const TIMEOUT_MS = 600_000;
 
 /** The first truthy answer. An error counts as "not yet", since the servers come and go. */
 export async function until<Answer>(what: string, ask: () => Answer | Promise<Answer>) {
   let fault: unknown;
-  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(100)) {
+  for (const deadline = Date.now() + TIMEOUT_MS; Date.now() < deadline; await sleep(100)) {
     try {
       const answer = await ask();
       if (answer) {

@@ -7,7 +7,7 @@ import { commandWith } from "../support/command.ts";
 import { FLAT_BOX, writeFlatScene } from "../support/scenes.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
-test("SIGTERM finishes the batch in hand, and leaves a poll that has no answer yet to the next run", async () => {
+test("SIGTERM finishes the batch in progress, and leaves a poll that has no answer yet to the next run", async () => {
   const { env, settings } = await emptyPlace();
   const leafwatch = commandWith({ ...env, LEAFWATCH_HTTP_TIMEOUT_MS: "3600000" });
   const scenes = scratchFolder();

@@ -82,7 +82,7 @@ test("a worker joins while another is busy, and takes over part of its backlog",
   open();
   await eventually(() => expect(new Set([...first, ...second]).size).toBe(120));
   expect(new Set(first).size).toBe(first.length);
-  // Only the message in hand can have gone to both.
+  // Only the message in progress can have gone to both.
   expect(first.length + second.length).toBeLessThanOrEqual(121);
 });
 
@@ -97,7 +97,7 @@ test("a message that makes the handler throw is set aside, and the next one land
   expect(logged.filter((line) => line.msg.includes("set aside"))).toHaveLength(1);
 });
 
-test("closing finishes the work in hand, which may publish, and leaves the rest to the next worker", async () => {
+test("closing finishes the work in progress, which may publish, and leaves the rest to the next worker", async () => {
   const { connect } = testBuses();
   const bus = await connect();
   await bus.publish("work", messagesOf(numbers(5), "one key"));

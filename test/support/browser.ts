@@ -17,7 +17,7 @@ const FLAGS = [
 ];
 
 /** Only there to end a hung step. */
-const PATIENCE_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 
 function findChromium() {
   const onPath = (process.env.PATH ?? "").split(delimiter).flatMap((folder) => NAMES.map((name) => join(folder, name)));
@@ -43,7 +43,7 @@ export async function openPage(
 ) {
   const { origin } = new URL(url);
   const context = await browser.newContext({ baseURL: origin, viewport: { width: 1280, height: 900 }, ...options });
-  context.setDefaultTimeout(PATIENCE_MS);
+  context.setDefaultTimeout(TIMEOUT_MS);
   if (today) {
     const shift = Date.parse(`${today}T12:00:00Z`) - Date.now();
     await context.addInitScript(`{ const now = Date.now; Date.now = () => now() + ${shift}; }`);

@@ -44,7 +44,7 @@ export function statusOf(pid: number, field: string) {
 
 export const isRunning = (pid: number) => (statusOf(pid, "State") ?? "Z") !== "Z";
 
-export const keeperPid = (dataFolder: string) => Number(statusOf(serverPid(dataFolder), "PPid"));
+export const supervisorPid = (dataFolder: string) => Number(statusOf(serverPid(dataFolder), "PPid"));
 
 /** Like Leafwatch's commands, it holds a lease and outlives Ctrl-C. It ends when its input does. */
 const COMMAND = `
@@ -80,11 +80,11 @@ export function startCommand(dataFolder: string, options: CommandOptions = {}) {
   });
   const closed = once(child, "close");
   onTestFinished(() => void child.kill("SIGKILL"));
-  const greeting = once(createInterface(child.stdout), "line");
+  const handshake = once(createInterface(child.stdout), "line");
   return {
     pid: child.pid as number,
     async connection(): Promise<pg.ClientConfig> {
-      const [line] = await Promise.race([greeting, closed.then(() => Promise.reject(new Error(errors)))]);
+      const [line] = await Promise.race([handshake, closed.then(() => Promise.reject(new Error(errors)))]);
       return JSON.parse(line);
     },
     /** Each resolves with the exit status, once the command's output pipes have closed too. */

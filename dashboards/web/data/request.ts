@@ -3,7 +3,7 @@ import { cell } from "../app/cell.ts";
 import { type Query, withQuery } from "../app/location.ts";
 
 /** Its message is fit to show. The status is 0 if the server gave no answer. */
-export class Refusal extends Error {
+export class HttpError extends Error {
   readonly status: number;
 
   constructor(status: number, message: string) {
@@ -24,9 +24,9 @@ export function pathOf(url: string): string {
   return url.replace(/^https?:\/\/[^/]+/, "");
 }
 
-async function refusalOf(response: Response): Promise<Refusal> {
+async function httpErrorOf(response: Response): Promise<HttpError> {
   const problem: Partial<Problem> | null = await response.json().catch(() => null);
-  return new Refusal(response.status, problem?.detail ?? `The server answered with status ${response.status}.`);
+  return new HttpError(response.status, problem?.detail ?? `The server answered with status ${response.status}.`);
 }
 
 export async function request<Body>(
@@ -40,11 +40,11 @@ export async function request<Body>(
       signedOut.set(true);
     }
     if (!response.ok) {
-      throw await refusalOf(response);
+      throw await httpErrorOf(response);
     }
     return await read(response);
   } catch (error) {
-    throw error instanceof Refusal ? error : new Refusal(0, "Leafwatch does not answer. Check that it is running.");
+    throw error instanceof HttpError ? error : new HttpError(0, "Leafwatch does not answer. Check that it is running.");
   }
 }
 

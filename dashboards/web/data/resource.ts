@@ -1,11 +1,11 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { type Change, news } from "./live.ts";
-import { type Refusal, requestText } from "./request.ts";
+import { type HttpError, requestText } from "./request.ts";
 
 export interface Resource<Data> {
   /** After a reload fails, this is still the last answer. */
   data?: Data;
-  error?: Refusal;
+  error?: HttpError;
 }
 
 export interface ResourceOptions {
@@ -28,7 +28,7 @@ interface Loader {
   stop(): void;
 }
 
-function startLoader(url: string, onText: (text: string) => void, onError: (error: Refusal) => void): Loader {
+function startLoader(url: string, onText: (text: string) => void, onError: (error: HttpError) => void): Loader {
   const stopper = new AbortController();
   let busy = false;
   let wanted = false;

@@ -2,7 +2,7 @@ import Feature from "ol/Feature.js";
 import VectorLayer from "ol/layer/Vector.js";
 import VectorSource from "ol/source/Vector.js";
 import type { AlertFeature } from "../../../src/features/alerts/schemas.ts";
-import { GRAVE_SEVERITY } from "../words/alert.ts";
+import { HIGH_SEVERITY } from "../words/alert.ts";
 import { haloed } from "./borders.ts";
 import { projected } from "./geometry.ts";
 import { DEPTH, useLayer } from "./view.tsx";
@@ -19,7 +19,7 @@ export function AlertOutlines({ alerts }: { alerts: Pick<AlertFeature, "geometry
       feature.setStyle(
         haloed(
           ALERT_COLOURS[direction],
-          severity > GRAVE_SEVERITY ? 2 : 1.1,
+          severity > HIGH_SEVERITY ? 2 : 1.1,
           status === "provisional" ? DASHES : undefined,
         ),
       );

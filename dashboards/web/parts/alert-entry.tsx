@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import type { Alert } from "../../../src/features/alerts/schemas.ts";
 import { alertPath } from "../app/location.ts";
 import { useIsSimulated } from "../app/site.ts";
-import { alertTitle, GRAVE_SEVERITY, STATUS_WORDS } from "../words/alert.ts";
+import { alertTitle, HIGH_SEVERITY, STATUS_WORDS } from "../words/alert.ts";
 import { capitalised, date, decimal } from "../words/format.ts";
 import { Badge } from "./marks.tsx";
 
@@ -14,7 +14,7 @@ export function StatusBadge({ alert }: { alert: Pick<Alert, "status" | "directio
 export function Severity({ alert }: { alert: Alert }): VNode {
   const tone = alert.direction === "loss" ? "bad" : "high";
   return (
-    <span class={`severity ${tone} ${alert.severity > GRAVE_SEVERITY ? "grave" : ""}`} title="Severity, from 0 to 100">
+    <span class={`severity ${tone} ${alert.severity > HIGH_SEVERITY ? "grave" : ""}`} title="Severity, from 0 to 100">
       <span class="unseen">Severity </span>
       {alert.severity}
     </span>

@@ -6,7 +6,7 @@ export const OPEN_STATUSES = "provisional,confirmed";
 export const NOT_DISMISSED = "unreviewed,acknowledged";
 
 /** No gain scores above this, and few fields that changed their crop. A fresh clearing of several hectares does. */
-export const GRAVE_SEVERITY = 40;
+export const HIGH_SEVERITY = 40;
 
 export const STATUS_WORDS: Record<Alert["status"], { label: string; tone: Tone; meaning: string }> = {
   provisional: {

@@ -5,7 +5,7 @@ import type { RegionSummary } from "../../../src/features/status/schemas.ts";
 import type { Week } from "../../../src/features/weekly/schemas.ts";
 import type { IconName } from "../parts/icon.tsx";
 import type { Tone } from "../parts/marks.tsx";
-import { GRAVE_SEVERITY } from "./alert.ts";
+import { HIGH_SEVERITY } from "./alert.ts";
 import { CONDITION_WORDS, conditionOf } from "./condition.ts";
 import { ago, date, daysSince, decimal, percent, plural, weekDates } from "./format.ts";
 
@@ -73,7 +73,7 @@ function withLosses(verdict: Verdict, { losses, top_severity }: RegionSummary["o
   if (verdict.tone === "bad") {
     return { ...verdict, headline };
   }
-  return { ...verdict, headline, icon: "warning", tone: (top_severity ?? 0) > GRAVE_SEVERITY ? "bad" : "caution" };
+  return { ...verdict, headline, icon: "warning", tone: (top_severity ?? 0) > HIGH_SEVERITY ? "bad" : "caution" };
 }
 
 export function verdictOf(region: RegionSummary): Verdict {

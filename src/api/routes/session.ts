@@ -3,7 +3,7 @@ import type { FastifyRequest } from "fastify";
 import { type Api, type Backend, V1 } from "../../platform/http/api.ts";
 import { UPLOAD_BYTES } from "../../platform/http/limits.ts";
 import { answers, NO_CONTENT } from "../../platform/http/openapi.ts";
-import { Refusal } from "../../platform/http/problem.ts";
+import { HttpError } from "../../platform/http/problem.ts";
 import { findToken, sessionCookie } from "../../platform/http/tokens.ts";
 import { Session, SessionInput, Settings } from "../schemas.ts";
 
@@ -65,7 +65,7 @@ export function serverRoutes(api: Api, { policy, version }: Backend): void {
       const token = findToken(policy, request.body.token);
       if (!token) {
         reply.header("www-authenticate", 'Bearer realm="Leafwatch"');
-        throw new Refusal(401, "That is not this server's token.");
+        throw new HttpError(401, "That is not this server's token.");
       }
       reply.header("set-cookie", sessionCookie(token, isSecure(request)));
       return { can_read: true, can_write: token.role === "write" };

@@ -1,7 +1,7 @@
 import { clamp } from "../rounding.ts";
 import type { Direction } from "./alert.ts";
 
-export interface Harm {
+export interface SeverityInput {
   direction: Direction;
   magnitude: number;
   areaHa: number;
@@ -21,8 +21,8 @@ const FRESH_SHARE = 0.6;
 /** People watch for losses. Regrowth is news, but seldom calls for action. */
 const GAIN_SHARE = 0.4;
 
-/** Even restless cover counts for something, so that size and depth still put its changes in order. */
-const RESTLESS_SHARE = 0.05;
+/** Even unsteady cover counts for something, so that size and depth still put its changes in order. */
+const LEAST_STEADINESS_SHARE = 0.05;
 
 /** Cover that came back within the year was not lost: it was a dry summer, or a fallow. */
 const RECOVERED_SHARE = 0.4;
@@ -32,19 +32,19 @@ function sizeShare(areaHa: number): number {
   return clamp(0.5 + 0.25 * Math.log10(areaHa), 0.2, 1);
 }
 
-function severity(harm: Harm, weight: number): number {
-  const depth = Math.min(1, harm.magnitude / FULL_MAGNITUDE);
-  const lasting = FRESH_SHARE + (1 - FRESH_SHARE) * Math.min(1, harm.weeks / LASTING_WEEKS);
-  const direction = harm.direction === "loss" ? 1 : GAIN_SHARE;
-  return Math.round(100 * weight * depth * lasting * sizeShare(harm.areaHa) * direction);
+function severity(change: SeverityInput, weight: number): number {
+  const depth = Math.min(1, change.magnitude / FULL_MAGNITUDE);
+  const lasting = FRESH_SHARE + (1 - FRESH_SHARE) * Math.min(1, change.weeks / LASTING_WEEKS);
+  const direction = change.direction === "loss" ? 1 : GAIN_SHARE;
+  return Math.round(100 * weight * depth * lasting * sizeShare(change.areaHa) * direction);
 }
 
 /** Steadiness counts twice over, which is what puts a clearing far above a field that changed its crop. */
-export function patchSeverity(harm: Harm, steadiness: number, recovered: boolean): number {
-  return severity(harm, Math.max(RESTLESS_SHARE, steadiness ** 2) * (recovered ? RECOVERED_SHARE : 1));
+export function patchSeverity(change: SeverityInput, steadiness: number, recovered: boolean): number {
+  return severity(change, Math.max(LEAST_STEADINESS_SHARE, steadiness ** 2) * (recovered ? RECOVERED_SHARE : 1));
 }
 
 /** A mean over mixed cover moves less than a pixel does: a whole region 0.25 under normal is as bad as it gets. */
-export function spellSeverity(harm: Harm): number {
-  return severity({ ...harm, magnitude: 2 * harm.magnitude }, 1);
+export function spellSeverity(change: SeverityInput): number {
+  return severity({ ...change, magnitude: 2 * change.magnitude }, 1);
 }

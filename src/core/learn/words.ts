@@ -7,7 +7,7 @@ import type { WordsModel } from "./model.ts";
 export type Vocabulary = WordsModel["vocabulary"];
 
 /** All that turns an image's description into a row of features. */
-export type Recipe = Pick<WordsModel, "vocabulary" | "colour">;
+export type FeatureSpec = Pick<WordsModel, "vocabulary" | "colour">;
 
 /** The words hardly move after this many rounds of k-means. */
 const MOST_ITERATIONS = 20;
@@ -49,7 +49,7 @@ export function fitVocabulary(sample: Uint8Array, wordCount: number, seed: numbe
   return { ...basis, words: rowsOf(centres.values, COMPONENTS) };
 }
 
-export function countFeatures({ vocabulary, colour }: Recipe): number {
+export function countFeatures({ vocabulary, colour }: FeatureSpec): number {
   return vocabulary.words.length + (colour ? COLOUR_FIGURES : 0);
 }
 
@@ -57,10 +57,10 @@ export function countFeatures({ vocabulary, colour }: Recipe): number {
  * A row for each image: the square root of each word's share of its keypoints, and then its colours. The root keeps one
  * repeated pattern from outweighing the rest. An image with no keypoint has 0 for every word.
  */
-export function imageFeatures(recipe: Recipe, images: Description[]): Points {
-  const { vocabulary, colour } = recipe;
+export function imageFeatures(spec: FeatureSpec, images: Description[]): Points {
+  const { vocabulary, colour } = spec;
   const words = { values: Float32Array.from(vocabulary.words.flat()), dimensions: COMPONENTS };
-  const dimensions = countFeatures(recipe);
+  const dimensions = countFeatures(spec);
   const values = new Float32Array(images.length * dimensions);
   for (const [image, { colours, descriptors }] of images.entries()) {
     const counts = new Float32Array(countPoints(words));

@@ -48,7 +48,7 @@ export interface TestContent {
 
 export type Content = AlertContent | DigestContent | TestContent;
 
-export interface Letter {
+export interface OutgoingMessage {
   messageId: string;
   createdAt: Date;
   content: Content;

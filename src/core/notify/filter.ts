@@ -36,7 +36,7 @@ export const filterSchema = z.strictObject({
 
 export type Filter = z.output<typeof filterSchema>;
 
-/** What a filter looks at that can change during an alert's life. `markWeighed` keeps a copy of each. */
+/** What a filter looks at that can change during an alert's life. `markEvaluated` keeps a copy of each. */
 export interface Traits {
   status: AlertStatus;
   severity: number;
@@ -44,9 +44,9 @@ export interface Traits {
   landCover: string | null;
 }
 
-export type WeighedAlert = Traits & Pick<AlertFacts, "kind" | "direction" | "confirmedOn" | "endedOn" | "lastSeenOn">;
+export type FilteredAlert = Traits & Pick<AlertFacts, "kind" | "direction" | "confirmedOn" | "endedOn" | "lastSeenOn">;
 
-function matches(filter: Filter, alert: WeighedAlert): boolean {
+function matches(filter: Filter, alert: FilteredAlert): boolean {
   return (
     filter.kinds.includes(alert.kind) &&
     filter.directions.includes(alert.direction) &&
@@ -62,19 +62,19 @@ function hasReached({ status }: Traits, wanted: FollowedStatus): boolean {
 }
 
 /** The date of the imagery that makes it news: where it reached the status, or else where it was seen to have grown. */
-function dayOfNews(alert: WeighedAlert, status: FollowedStatus, grown: boolean): Day {
+function dayOfNews(alert: FilteredAlert, status: FollowedStatus, grown: boolean): Day {
   const reachedOn = { provisional: null, confirmed: alert.confirmedOn, ended: alert.endedOn }[status];
   return grown || reachedOn === null ? alert.lastSeenOn : reachedOn;
 }
 
 /**
  * The statuses to announce, in order. Only coming to match is news, so a new subscription does not hear of alerts that
- * matched before it. `before` is null for a new alert, and `told` is what the subscriber has heard of this one.
+ * matched before it. `before` is null for a new alert, and `notified` is what the subscriber has heard of this one.
  */
 export function newsOf(
   filter: Filter,
-  change: { before: Traits | null; alert: WeighedAlert },
-  told: FollowedStatus[],
+  change: { before: Traits | null; alert: FilteredAlert },
+  notified: FollowedStatus[],
   today: Day,
 ): FollowedStatus[] {
   const { before, alert } = change;
@@ -83,7 +83,7 @@ export function newsOf(
   }
   const matchedBefore = before !== null && matches(filter, { ...alert, ...before });
   return filter.statuses.filter((status) => {
-    const heard = status === "provisional" ? told.length > 0 : told.includes(status);
+    const heard = status === "provisional" ? notified.length > 0 : notified.includes(status);
     const reachedBefore = before !== null && hasReached(before, status);
     const age = dayNumber(today) - dayNumber(dayOfNews(alert, status, reachedBefore));
     return hasReached(alert, status) && !heard && !(reachedBefore && matchedBefore) && age <= filter.max_age_days;

@@ -10,7 +10,7 @@ export interface Failure {
   retryAfterSeconds?: number;
 }
 
-export interface Setback {
+export interface BackOff {
   /** Undefined when the message is given up. */
   retrySeconds?: number;
   /** How long nothing at all is sent to the subscriber. */
@@ -30,7 +30,7 @@ const LONGEST_REST = 5 * MINUTE;
 const FAILURES_OF_A_DOWN_ENDPOINT = 3;
 
 /** `attempts` counts the message's earlier tries, and `failures` the subscriber's earlier failures in a row. */
-export function setbackOf(failure: Failure, attempts: number, failures: number): Setback {
+export function backOffOf(failure: Failure, attempts: number, failures: number): BackOff {
   if (failure.gone) {
     // It is kept for the day when the subscription is enabled again.
     return { retrySeconds: 0, restSeconds: 0 };

@@ -10,7 +10,7 @@ export interface Clusters {
 }
 
 /** A sample's rows hold a pixel's bands, column and row. */
-export function weighSample(sample: Points, weights: number[]): Points {
+export function scaleSample(sample: Points, weights: number[]): Points {
   const dimensions = weights.length;
   const values = new Float32Array(countPoints(sample) * dimensions).map((_, at) => {
     const axis = at % dimensions;

@@ -38,10 +38,10 @@ const NONE = -1;
 const SLACK_SHARE = 0.015;
 const MOST_SLACK = 14;
 
-/** Adds to the length of the border between two regions, which is in `keeper`'s list if it is there already. */
-function addBorder(growth: Growth, keeper: number, one: number, other: number, sides: number): void {
+/** Adds to the length of the border between two regions, which is in `owner`'s list if it is there already. */
+function addBorder(growth: Growth, owner: number, one: number, other: number, sides: number): void {
   const { borders, latest, next } = growth;
-  let border = latest[keeper];
+  let border = latest[owner];
   while (border !== NONE && (borders.first[border] !== one || borders.second[border] !== other)) {
     border = next[border];
   }
@@ -53,8 +53,8 @@ function addBorder(growth: Growth, keeper: number, one: number, other: number, s
   borders.first[border] = one;
   borders.second[border] = other;
   borders.length[border] = sides;
-  next[border] = latest[keeper];
-  latest[keeper] = border;
+  next[border] = latest[owner];
+  latest[owner] = border;
 }
 
 function addSide(growth: Growth, one: number, other: number): void {
@@ -142,8 +142,8 @@ function renameBorders(growth: Growth, round: number): void {
       cost[kept] = cost[border];
     } else if (one !== other) {
       // The region with the shorter outline keeps the list, as the other may have thousands of neighbours.
-      const keeper = perimeterOf(regions, one) <= perimeterOf(regions, other) ? one : other;
-      addBorder(growth, keeper, one, other, length[border]);
+      const owner = perimeterOf(regions, one) <= perimeterOf(regions, other) ? one : other;
+      addBorder(growth, owner, one, other, length[border]);
     }
   }
 }

@@ -6,7 +6,7 @@
  *
  * All little-endian, as is every machine that Node runs on with this package's dependencies.
  */
-import { borrow } from "../spare-buffers.ts";
+import { acquireBuffer } from "../buffer-pool.ts";
 import { type NdviPixels, NO_DATA } from "./ndvi.ts";
 import { countRuns } from "./runs.ts";
 import { runsWhere } from "./select.ts";
@@ -24,10 +24,10 @@ function copyRun(from: Int16Array, start: number, length: number, to: Int16Array
   }
 }
 
-/** The result is borrowed. */
+/** The result is from the buffer pool. */
 export function encodeTile(pixels: NdviPixels): Uint8Array {
   const runs = runsWhere(Uint32Array.of(0, pixels.length), (at) => pixels[at] !== NO_DATA);
-  const bytes = borrow(2 * (1 + runs.length + countRuns(runs)));
+  const bytes = acquireBuffer(2 * (1 + runs.length + countRuns(runs)));
   const words = new Int16Array(bytes.buffer, 0, bytes.length / 2);
   words[0] = runs.length / 2;
   let at = 1 + runs.length;
@@ -45,13 +45,13 @@ export function isEmptyTile(bytes: Uint8Array): boolean {
 }
 
 /** A prime, so that it falls in with no row's length. */
-const GLANCE_STEP = 61;
+const SAMPLE_STEP = 61;
 
 /** How many pixels of a freshly encoded tile have a value, and the mean of a sample of them. It takes next to no time. */
-export function glanceAtTile(bytes: Uint8Array): { pixels: number; greenness: number } {
+export function sampleTile(bytes: Uint8Array): { pixels: number; greenness: number } {
   const words = new Int16Array(bytes.buffer, bytes.byteOffset, bytes.length >> 1);
   const values = words.subarray(1 + 2 * (words[0] & 0xffff));
-  const step = values.length > GLANCE_STEP ** 2 ? GLANCE_STEP : 1;
+  const step = values.length > SAMPLE_STEP ** 2 ? SAMPLE_STEP : 1;
   let sum = 0;
   for (let at = 0; at < values.length; at += step) {
     sum += values[at];

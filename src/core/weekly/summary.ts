@@ -151,15 +151,15 @@ function writeBins(writer: VarintWriter, { pixels, bins }: PixelTally): void {
   writer.unsigned(0);
 }
 
-/** `quickly` may stand in for `tallyPixels`. */
+/** `kernel` may stand in for `tallyPixels`. */
 export function summarizeTileWeek(
   { composite, stack, baseline }: TileWeek,
   masks: ZoneMask[],
-  quickly?: Tallier,
+  kernel?: Tallier,
 ): Uint8Array {
   const writer = new VarintWriter();
   for (const { zone, runs } of masks) {
-    const tally = quickly?.(composite, runs) ?? tallyPixels(composite, runs);
+    const tally = kernel?.(composite, runs) ?? tallyPixels(composite, runs);
     const sums = { ...emptySums(), pixels: tally.pixels, sum: tally.sum, squares: tally.squares };
     if (sums.pixels === 0) {
       continue;

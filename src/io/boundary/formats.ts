@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import { InputError } from "../../core/errors.ts";
 import { readGeoJson } from "./geojson.ts";
 import type { Bundle } from "./reading.ts";
-import { chooseLayer, type Layer, listNames, matchName, type Reading } from "./reading.ts";
+import { chooseFileLayer, type Layer, listFileNames, matchName, type Reading } from "./reading.ts";
 import { holdsPolygons, isShapefile, readShapefile, type Sidecars } from "./shapefile.ts";
 import { decode, decodeText } from "./text.ts";
 import { isWkt, readWkt } from "./wkt.ts";
@@ -12,7 +12,7 @@ const MAIN_FILE = /\.(shp|geojsonl?|kml|kmz|gpkg|e?wkt)$/i;
 const SHAPEFILE_PART = /\.(dbf|shx|prj|cpg|sbn|sbx|qix|qmd)$/i;
 
 /** What macOS adds to archives and memory sticks. */
-const CLUTTER = /(^|\/)(__MACOSX\/|\._)/;
+const MACOS_FILES = /(^|\/)(__MACOSX\/|\._)/;
 
 /** Enough for a zip that holds a KMZ. */
 const MOST_ARCHIVES = 2;
@@ -88,11 +88,11 @@ export async function readFile(bundle: Bundle, name: string, reading: Reading, a
 
 /** Reads the boundary file in a folder or an archive. Where there are several, each counts as a layer. */
 export async function readBundle(bundle: Bundle, reading: Reading, archives: number = 0): Promise<Layer> {
-  const names = bundle.names.filter((name) => !CLUTTER.test(name) && !name.endsWith("/"));
+  const names = bundle.names.filter((name) => !MACOS_FILES.test(name) && !name.endsWith("/"));
   const main = names.filter((name) => MAIN_FILE.test(name));
   const files = main.length > 0 ? main : names.filter((name) => /\.(json|zip)$/i.test(name));
   if (files.length === 0) {
-    const held = names.length > 0 ? `only ${listNames(names)}` : "no files";
+    const held = names.length > 0 ? `only ${listFileNames(names)}` : "no files";
     throw new InputError(`it holds ${held}. A boundary must be ${FORMATS}.`);
   }
   if (files.length === 1) {
@@ -113,7 +113,7 @@ export async function readBundle(bundle: Bundle, reading: Reading, archives: num
   }
   return readFile(
     bundle,
-    files[labels.indexOf(chooseLayer(labels, polygonal, reading))],
+    files[labels.indexOf(chooseFileLayer(labels, polygonal, reading))],
     withoutLayer(reading),
     archives,
   );

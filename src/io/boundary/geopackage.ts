@@ -1,6 +1,6 @@
 import initSqlJs, { type Database, type ParamsObject, type SqlJsStatic, type SqlValue } from "sql.js";
 import { InputError, messageOf } from "../../core/errors.ts";
-import { addFeature, chooseLayer, damaged, type Feature, type Layer, type Reading } from "./reading.ts";
+import { addFeature, chooseFileLayer, damaged, type Feature, type Layer, type Reading } from "./reading.ts";
 import { addSimpleFeature } from "./simple-features.ts";
 import { parseWkb } from "./wkb.ts";
 
@@ -58,7 +58,7 @@ function readLayer(database: Database, reading: Reading): Layer {
   }
   const names = layers.map((layer) => String(layer.table_name));
   const polygonal = names.filter((_, at) => /POLYGON|SURFACE|GEOMETRY/i.test(String(layers[at].geometry_type_name)));
-  const table = chooseLayer(names, polygonal, reading);
+  const table = chooseFileLayer(names, polygonal, reading);
   const { column_name: column, srs_id: system } = layers[names.indexOf(table)];
   const features: Feature[] = [];
   for (const row of rowsOf(database, table)) {

@@ -4,7 +4,7 @@ import type { Position } from "../../core/geo/geometry.ts";
 import { parseDecimal } from "./decimal.ts";
 import {
   addFeature,
-  chooseLayer,
+  chooseFileLayer,
   damaged,
   excerpt,
   type Feature,
@@ -150,6 +150,7 @@ export function readKml(text: string, reading: Reading): Layer {
       properties.set("folder", folder);
     }
   });
-  const layer = reading.options.layer === undefined ? undefined : chooseLayer([...new Set(names.flat())], [], reading);
+  const layer =
+    reading.options.layer === undefined ? undefined : chooseFileLayer([...new Set(names.flat())], [], reading);
   return { features: features.filter((_, at) => layer === undefined || names[at].includes(layer)) };
 }

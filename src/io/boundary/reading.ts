@@ -93,7 +93,7 @@ export function excerpt(text: string): string {
 /** The user chooses a layer or a field from the list, so it holds all those of an ordinary file. */
 const NAMES_SHOWN = 30;
 
-export function listNames(names: string[]): string {
+export function listFileNames(names: string[]): string {
   return firstFew(names, NAMES_SHOWN, excerpt);
 }
 
@@ -105,13 +105,13 @@ export function matchName(wanted: string, names: string[]): string | undefined {
 }
 
 /** The layer named by --layer, the only one, or the only one of polygons. */
-export function chooseLayer(names: string[], polygonal: string[], reading: Reading): string {
+export function chooseFileLayer(names: string[], polygonal: string[], reading: Reading): string {
   const { layer } = reading.options;
   const likely = names.length === 1 ? names : polygonal;
   const chosen = layer === undefined ? (likely.length === 1 ? likely[0] : undefined) : matchName(layer, names);
   if (chosen === undefined) {
     const cause = layer === undefined ? "it has several layers" : `it has no layer ${excerpt(layer)}`;
-    throw new InputError(`${cause}. Choose one with --layer: ${listNames(names)}.`);
+    throw new InputError(`${cause}. Choose one with --layer: ${listFileNames(names)}.`);
   }
   if (layer === undefined && names.length > 1) {
     reading.warn(`of its layers, only ${excerpt(chosen)} has polygons, and was read. --layer chooses another.`);

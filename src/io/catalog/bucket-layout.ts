@@ -6,7 +6,7 @@ import { landsatPlaces, modisTiles } from "./place.ts";
 import type { SourceSettings } from "./source.ts";
 
 /** The keys under a prefix; or only those whose remainder sorts after `after` and before `before`. */
-export interface Shelf {
+export interface KeyRange {
   prefix: string;
   after?: string;
   before?: string;
@@ -38,19 +38,19 @@ function takes(source: SourceSettings, product: string): boolean {
   return productsOf(source).some(({ id }) => id === product);
 }
 
-function usgsShelves(root: string, source: SourceSettings, shape: Shape): Shelf[] {
+function usgsRanges(root: string, source: SourceSettings, shape: Shape): KeyRange[] {
   const places = takes(source, "landsat-c2") ? landsatPlaces(shape) : [];
-  const shelves: Shelf[] = [];
+  const ranges: KeyRange[] = [];
   for (const [sensor, first, last] of USGS_SENSORS) {
     const earliest = Math.max(first, source.fromDay ? yearOf(source.fromDay) : 0);
     for (let year = Math.min(last, yearOf(today()), yearOf(source.toDay ?? today())); year >= earliest; year--) {
-      shelves.push(...places.map((place) => ({ prefix: `${root}${USGS_TRUNK}${sensor}/${year}/${place}/` })));
+      ranges.push(...places.map((place) => ({ prefix: `${root}${USGS_TRUNK}${sensor}/${year}/${place}/` })));
     }
   }
-  return shelves;
+  return ranges;
 }
 
-function modisShelves(root: string, { fromDay, toDay }: SourceSettings, shape: Shape): Shelf[] {
+function modisRanges(root: string, { fromDay, toDay }: SourceSettings, shape: Shape): KeyRange[] {
   return modisTiles(shape).map((tile) => ({
     prefix: `${root}${tile.slice(1, 3)}/${tile.slice(4)}/`,
     after: fromDay ? ordinalDate(fromDay) : undefined,
@@ -70,13 +70,13 @@ export function followsLayout(prefix: string, folders: string[]): boolean {
 }
 
 /** The parts of a layout's folder that may hold the source's granules over a region. */
-export function shelvesIn(prefix: string, source: SourceSettings, shape: Shape): Shelf[] {
+export function keyRangesIn(prefix: string, source: SourceSettings, shape: Shape): KeyRange[] {
   const modis = MODIS_FOLDER.exec(prefix);
   if (modis && !takes(source, `${modis[1] === "C" ? "mcd" : "mod"}${modis[2].toLowerCase()}`)) {
     return [];
   }
-  const shelves = modis
-    ? modisShelves(prefix.slice(0, prefix.length - modis[3].length), source, shape)
-    : usgsShelves(prefix.slice(0, prefix.lastIndexOf("collection02/")), source, shape);
-  return shelves.filter((shelf) => shelf.prefix.startsWith(prefix));
+  const ranges = modis
+    ? modisRanges(prefix.slice(0, prefix.length - modis[3].length), source, shape)
+    : usgsRanges(prefix.slice(0, prefix.lastIndexOf("collection02/")), source, shape);
+  return ranges.filter((range) => range.prefix.startsWith(prefix));
 }

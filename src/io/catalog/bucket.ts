@@ -7,8 +7,8 @@ import { groupFiles } from "../../core/products/names.ts";
 import type { Day } from "../../core/week.ts";
 import { listObjects, type S3Page } from "../net/s3.ts";
 import { splitS3 } from "../net/url.ts";
-import { followsLayout, isLayoutFolder, type Shelf, shelvesIn } from "./bucket-layout.ts";
-import { type Catalog, type Inquiry, narrowed, PAGE_SIZE } from "./catalog.ts";
+import { followsLayout, isLayoutFolder, type KeyRange, keyRangesIn } from "./bucket-layout.ts";
+import { type Catalog, type CatalogQuery, narrowed, PAGE_SIZE } from "./catalog.ts";
 import { describeDates, explainNoGranules, productsOf, withinDates } from "./file-listing.ts";
 
 /** The providers' buckets hold other folders too, with millions of keys of no use here. */
@@ -18,10 +18,10 @@ const PROVIDER_BUCKETS = ["usgs-landsat", "modis-pds", "astraea-opendata"];
 const MOST_KEYS = 1_000_000;
 
 /** One of Amazon's pages. Other servers' may be too short to hold a whole granule. */
-const GLANCE_KEYS = 1000;
+const SAMPLE_KEYS = 1000;
 
 /** A listing is mostly waiting, so several overlap. A batch is held in memory whole. */
-const SHELVES_AT_ONCE = 8;
+const RANGES_AT_ONCE = 8;
 
 /** As in a folder: drafts, resource forks and wastebaskets. */
 const HIDDEN = /(^|\/)(\.|__MACOSX\/)/;
@@ -52,7 +52,7 @@ async function layoutFolders(prefix: string, access: Access): Promise<string[]> 
 }
 
 /** A granule's files may lie on any pages, so all are gathered before any are grouped. */
-async function filesOn({ prefix, after, before }: Shelf, access: Access, glance: boolean): Promise<Asset[]> {
+async function filesIn({ prefix, after, before }: KeyRange, access: Access, sampleOnly: boolean): Promise<Asset[]> {
   const files: Asset[] = [];
   for await (const page of listObjects(prefix, access, { after })) {
     const wanted = page.files.filter(({ href }) => before === undefined || href < prefix + before);
@@ -61,14 +61,14 @@ async function filesOn({ prefix, after, before }: Shelf, access: Access, glance:
     if (files.length > MOST_KEYS) {
       throw new InputError(`${prefix} holds over ${MOST_KEYS.toLocaleString("en")} files: give a longer prefix.`);
     }
-    if ((glance && files.length >= GLANCE_KEYS) || wanted.length < page.files.length) {
+    if ((sampleOnly && files.length >= SAMPLE_KEYS) || wanted.length < page.files.length) {
       break;
     }
   }
   return files;
 }
 
-export function openBucket({ source, shape, glance }: Inquiry): Catalog {
+export function openBucket({ source, shape, sampleOnly }: CatalogQuery): Catalog {
   const prefix = source.location.replace(/\/?$/, "/");
   const access = source.access ?? {};
   /** Undefined where a layout spared the listing of everything. */
@@ -80,12 +80,12 @@ export function openBucket({ source, shape, glance }: Inquiry): Catalog {
     async *list(since?: Day): AsyncIterable<Granule[]> {
       const folders = await layoutFolders(prefix, access);
       if (folders.length === 0) {
-        everything = await filesOn({ prefix }, access, false);
+        everything = await filesIn({ prefix }, access, false);
         yield* inBatches(granulesOf(everything), PAGE_SIZE);
       }
-      const shelves = folders.flatMap((folder) => shelvesIn(folder, narrowed(source, since), shape));
-      for (const some of inBatches(shelves, SHELVES_AT_ONCE)) {
-        const files = await Promise.all(some.map((shelf) => filesOn(shelf, access, glance)));
+      const ranges = folders.flatMap((folder) => keyRangesIn(folder, narrowed(source, since), shape));
+      for (const some of inBatches(ranges, RANGES_AT_ONCE)) {
+        const files = await Promise.all(some.map((range) => filesIn(range, access, sampleOnly)));
         yield* inBatches(granulesOf(files.flat()), PAGE_SIZE);
       }
     },

@@ -15,11 +15,11 @@ export interface Catalog {
 }
 
 /** What a catalog is asked for. */
-export interface Inquiry {
+export interface CatalogQuery {
   source: SourceSettings;
   shape: Shape;
   /** Only the first few granules are wanted, and soon. */
-  glance: boolean;
+  sampleOnly: boolean;
 }
 
 /** Granules in a page, where the catalog has none of its own. */

@@ -1,13 +1,13 @@
 import { InputError } from "../../core/errors.ts";
 import { jsonOf } from "../net/document.ts";
-import type { Catalog, Inquiry } from "./catalog.ts";
+import type { Catalog, CatalogQuery } from "./catalog.ts";
 import { readListing } from "./links.ts";
 import { openSceneList } from "./scene-list.ts";
 import { openStac } from "./stac.ts";
 
 /** A STAC document or a scene list, told apart by what it holds. */
-export async function openListFile(inquiry: Inquiry): Promise<Catalog> {
-  const { location, access = {} } = inquiry.source;
+export async function openListFile(query: CatalogQuery): Promise<Catalog> {
+  const { location, access = {} } = query.source;
   const listing = await readListing({ href: location, access });
   const start = new TextDecoder().decode(listing.bytes.subarray(0, 256)).trimStart();
   if (start.startsWith("<") || /^(II[*+]|MM\0[*+])/.test(start)) {
@@ -17,5 +17,5 @@ export async function openListFile(inquiry: Inquiry): Promise<Catalog> {
     );
   }
   const isJson = start.startsWith("{") || jsonOf(listing) !== undefined;
-  return isJson ? openStac(inquiry, listing) : openSceneList(inquiry, listing);
+  return isJson ? openStac(query, listing) : openSceneList(query, listing);
 }

@@ -1,7 +1,7 @@
 import { stat } from "node:fs/promises";
 import type { Shape } from "../../core/geo/geometry.ts";
 import { isHttp, isS3, requireRemote } from "../net/url.ts";
-import type { Catalog, Inquiry } from "./catalog.ts";
+import type { Catalog, CatalogQuery } from "./catalog.ts";
 import { openFolderCatalog } from "./folder.ts";
 import { presetNamed } from "./presets.ts";
 import type { SourceSettings } from "./source.ts";
@@ -21,17 +21,17 @@ async function isListFile(location: string): Promise<boolean> {
 export async function openCatalog(
   source: SourceSettings,
   shape: () => Promise<Shape>,
-  glance: boolean = false,
+  sampleOnly: boolean = false,
 ): Promise<Catalog> {
   const { location } = source;
-  const inquiry = async (): Promise<Inquiry> => ({ source, shape: await shape(), glance });
+  const query = async (): Promise<CatalogQuery> => ({ source, shape: await shape(), sampleOnly });
   const preset = presetNamed(location);
   if (preset) {
-    return (await import("./stac.ts")).openPreset(await inquiry(), preset);
+    return (await import("./stac.ts")).openPreset(await query(), preset);
   }
   requireRemote(location, source.access);
   if (await isListFile(location)) {
-    return (await import("./list-file.ts")).openListFile(await inquiry());
+    return (await import("./list-file.ts")).openListFile(await query());
   }
-  return isS3(location) ? (await import("./bucket.ts")).openBucket(await inquiry()) : openFolderCatalog(source);
+  return isS3(location) ? (await import("./bucket.ts")).openBucket(await query()) : openFolderCatalog(source);
 }

@@ -12,7 +12,7 @@ import { parseDays } from "../table/dates.ts";
 import { parseTable } from "../table/read.ts";
 import type { Table } from "../table/table.ts";
 import { columnsNamed, findColumn } from "../table/table.ts";
-import { type Catalog, type Inquiry, PAGE_SIZE } from "./catalog.ts";
+import { type Catalog, type CatalogQuery, PAGE_SIZE } from "./catalog.ts";
 import { describeDates, productsOf, withinDates } from "./file-listing.ts";
 import { assetsByLabel, labelledGranule, type Scene } from "./labelled-files.ts";
 import { assetAt, type Listing, resolveHref } from "./links.ts";
@@ -35,7 +35,11 @@ function fileIn(listing: Listing, cell: string): Asset {
 }
 
 /** Each row gives a granule's `index.html`, beside which lie its bands. The list covers the whole Earth. */
-function bucketGranules({ source, shape }: Inquiry, listing: Listing, rows: [url: string, id: string][]): Granule[] {
+function bucketGranules(
+  { source, shape }: CatalogQuery,
+  listing: Listing,
+  rows: [url: string, id: string][],
+): Granule[] {
   const tiles = new Set(modisTiles(shape));
   const products = productsOf(source);
   const layersOf = (id: string): string[] => {
@@ -135,15 +139,15 @@ function rowGranules(source: SourceSettings, rows: Row[]): Granule[] {
   return [...byName.values()];
 }
 
-export function openSceneList(inquiry: Inquiry, listing: Listing): Catalog {
-  const { source } = inquiry;
+export function openSceneList(query: CatalogQuery, listing: Listing): Catalog {
+  const { source } = query;
   const isHeader = (cells: string[]): boolean => columnsNamed(cells, [...DATE_COLUMNS, "gid"]).length > 0;
   const table = parseTable(listing.bytes, source.location, { isHeader });
   const [url, id] = ["download_url", "gid"].map((name) => findColumn(table, [name]));
   const granules =
     url !== undefined && id !== undefined
       ? bucketGranules(
-          inquiry,
+          query,
           listing,
           table.rows.map((cells) => [cells[url], cells[id]]),
         )

@@ -3,8 +3,8 @@ import { InputError } from "../../core/errors.ts";
 import type { Box } from "../../core/geo/geometry.ts";
 import type { Access } from "../../core/products/access.ts";
 import { addDays, today } from "../../core/week.ts";
-import { StrainFault } from "../net/patience.ts";
 import { StatusError } from "../net/request.ts";
+import { OverloadError } from "../net/retry.ts";
 import { isHttp, shownUrl } from "../net/url.ts";
 import { readListing, resolveHref } from "./links.ts";
 import type { SourceSettings } from "./source.ts";
@@ -27,7 +27,7 @@ export interface PageRequest {
 
 /** Earth Search fails on a reply of over about 6 MB, which 100 Sentinel-2 items can reach. */
 const PAGE_SIZES = [100, 50, 20, 5];
-const GLANCE_PAGE_SIZES = [10];
+const SAMPLE_PAGE_SIZES = [10];
 
 /** A composite counts on the date in its name, and a catalog may date it anywhere within its 16 days. */
 const MARGIN_DAYS = 16;
@@ -111,10 +111,10 @@ export class Search {
   readonly #access: Access;
   readonly #sizes: number[];
 
-  constructor(endpoints: Endpoint[], access: Access, glance: boolean) {
+  constructor(endpoints: Endpoint[], access: Access, sampleOnly: boolean) {
     this.#endpoints = [...endpoints];
     this.#access = access;
-    this.#sizes = [...(glance ? GLANCE_PAGE_SIZES : PAGE_SIZES)];
+    this.#sizes = [...(sampleOnly ? SAMPLE_PAGE_SIZES : PAGE_SIZES)];
   }
 
   /** When a page proves too large the search starts again, since a link to a later page may fix its size. */
@@ -129,7 +129,7 @@ export class Search {
         const status = thrown instanceof StatusError ? thrown.status : 0;
         if (!first && NOT_OFFERED.includes(status) && this.#endpoints.length > 1) {
           this.#endpoints.shift();
-        } else if ((thrown instanceof StrainFault || status === TOO_LARGE) && this.#sizes.length > 1) {
+        } else if ((thrown instanceof OverloadError || status === TOO_LARGE) && this.#sizes.length > 1) {
           this.#sizes.shift();
         } else {
           throw thrown;

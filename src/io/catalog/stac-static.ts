@@ -46,9 +46,9 @@ export async function* walk(
       faults.push(...reads.flatMap((read) => (read.status === "rejected" ? [read.reason] : [])));
       parents.push(...found.filter(({ type, extent }) => type !== "Feature" && wanted(extent?.spatial.bbox[0])));
       yield found.filter(({ type }) => type === "Feature");
-      const passing = faults.find((fault) => !(fault instanceof InputError));
-      if (passing) {
-        throw passing;
+      const transient = faults.find((fault) => !(fault instanceof InputError));
+      if (transient) {
+        throw transient;
       }
     }
   }

@@ -5,7 +5,7 @@ import type { Asset, Granule } from "../../core/products/granule.ts";
 import type { Day } from "../../core/week.ts";
 import { planetaryComputerSearch } from "../net/planetary-computer.ts";
 import { isHttp, shownUrl } from "../net/url.ts";
-import { type Catalog, type Inquiry, narrowed } from "./catalog.ts";
+import { type Catalog, type CatalogQuery, narrowed } from "./catalog.ts";
 import { describeDates, explainNoGranules, productsOf, withinDates } from "./file-listing.ts";
 import { type Listing, resolveHref } from "./links.ts";
 import { boxTest, searchBoxes } from "./place.ts";
@@ -25,7 +25,7 @@ const COLLECTION_PATH = /\/collections\/[^/]+\/?$/;
 /** Enough to say what a catalog holds in place of granules. */
 const FILES_KEPT = 500;
 
-function stacCatalog({ source, shape }: Inquiry, documents: Documents): Catalog {
+function stacCatalog({ source, shape }: CatalogQuery, documents: Documents): Catalog {
   const products = productsOf(source);
   const meets = boxTest(shape);
   // A box of six numbers has heights.
@@ -55,20 +55,20 @@ function stacCatalog({ source, shape }: Inquiry, documents: Documents): Catalog 
   };
 }
 
-function searchCatalog(inquiry: Inquiry, endpoints: Endpoint[], access: Access): Catalog {
-  const search = new Search(endpoints, access, inquiry.glance);
-  return stacCatalog(inquiry, async function* (since) {
-    for (const box of searchBoxes(inquiry.shape)) {
-      for await (const page of search.pages(narrowed(inquiry.source, since), box)) {
+function searchCatalog(query: CatalogQuery, endpoints: Endpoint[], access: Access): Catalog {
+  const search = new Search(endpoints, access, query.sampleOnly);
+  return stacCatalog(query, async function* (since) {
+    for (const box of searchBoxes(query.shape)) {
+      for await (const page of search.pages(narrowed(query.source, since), box)) {
         yield [page];
       }
     }
   });
 }
 
-export function openPreset(inquiry: Inquiry, { collections }: Preset): Catalog {
+export function openPreset(query: CatalogQuery, { collections }: Preset): Catalog {
   const endpoint: Endpoint = { href: planetaryComputerSearch(), method: "POST", collections };
-  return searchCatalog(inquiry, [endpoint], inquiry.source.access ?? {});
+  return searchCatalog(query, [endpoint], query.source.access ?? {});
 }
 
 /** None for a collection that is no part of an API. */
@@ -86,11 +86,11 @@ function endpointsOf(collection: StacDocument): Endpoint[] {
   return [{ ...search, method: "POST" }, ...items, { ...search, method: "GET" }];
 }
 
-export function openStac(inquiry: Inquiry, listing: Listing): Catalog {
-  const { location } = inquiry.source;
+export function openStac(query: CatalogQuery, listing: Listing): Catalog {
+  const { location } = query.source;
   const root = parseStac(listing);
   if (root.features || root.type === "Feature") {
-    return stacCatalog(inquiry, async function* () {
+    return stacCatalog(query, async function* () {
       for await (const page of pagesFrom(root, { href: location, method: "GET" })) {
         yield [page];
       }
@@ -98,11 +98,11 @@ export function openStac(inquiry: Inquiry, listing: Listing): Catalog {
   }
   const endpoints = endpointsOf(root);
   if (endpoints.length > 0) {
-    return searchCatalog(inquiry, endpoints, listing.access);
+    return searchCatalog(query, endpoints, listing.access);
   }
   if (linksOf(root, "search").length > 0 || /\/collections\/?$/.test(location)) {
     const example = `${location.replace(/(\/collections)?\/?$/, "")}/collections/ID`;
     throw new InputError(`${location} is a whole STAC API: give one of its collections, as ${example}.`);
   }
-  return stacCatalog(inquiry, (since, isNear) => walk(root, isNear, since));
+  return stacCatalog(query, (since, isNear) => walk(root, isNear, since));
 }

@@ -3,7 +3,7 @@ export interface ByteRange {
   length: number;
 }
 
-/** An open file, wherever it lies. It throws `InputError` or `PassingFault`, with its name in the message. */
+/** An open file, wherever it lies. It throws `InputError` or `TransientError`, with its name in the message. */
 export interface ByteSource {
   /** For messages. It never holds a token. */
   name: string;

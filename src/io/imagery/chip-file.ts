@@ -8,7 +8,7 @@ import { openBytes } from "./open-bytes.ts";
 import { MOST_PICTURE_BYTES, TO_GEOTIFF } from "./picture/decoded.ts";
 import { decodePicture, pictureFormat } from "./picture.ts";
 import { type Raster, rasterOf } from "./raster.ts";
-import { faultOfFile } from "./tiff/refusal.ts";
+import { errorOfFile } from "./tiff/errors.ts";
 
 /** A larger image is judged by its middle. Shrinking it would change its texture. */
 function middleOf(image: { width: number; height: number }): Window {
@@ -66,7 +66,7 @@ export async function rasterChip(raster: Raster, window: Window): Promise<Chip> 
 }
 
 export async function readChip(asset: Asset): Promise<Chip> {
-  const source = await openBytes(asset).catch((thrown) => Promise.reject(faultOfFile(asset.href, thrown)));
+  const source = await openBytes(asset).catch((thrown) => Promise.reject(errorOfFile(asset.href, thrown)));
   if (pictureFormat(source.head) || !/^(?:II|MM)/.test(String.fromCharCode(...source.head.subarray(0, 2)))) {
     return pictureChip(source).finally(() => source.close());
   }

@@ -1,8 +1,8 @@
 import { close, closeSync, constants, fstat, fstatSync, open, openSync, read, readSync, type Stats } from "node:fs";
 import { promisify } from "node:util";
 import { isMainThread } from "node:worker_threads";
-import { codeOf, InputError, messageOf, PassingFault } from "../../core/errors.ts";
-import { borrow } from "../../core/spare-buffers.ts";
+import { acquireBuffer } from "../../core/buffer-pool.ts";
+import { codeOf, InputError, messageOf, TransientError } from "../../core/errors.ts";
 import type { ByteRange, ByteSource } from "./byte-source.ts";
 import { readJoined } from "./joined-ranges.ts";
 
@@ -15,7 +15,7 @@ interface FileCalls {
 
 const readAsync = promisify(read);
 
-const YIELDING: FileCalls = {
+const NON_BLOCKING: FileCalls = {
   open: promisify(open),
   stat: promisify(fstat),
   read: async (...parameters) => (await readAsync(...parameters)).bytesRead,
@@ -41,24 +41,24 @@ const LASTING_FAULTS: Record<string, string> = {
 
 /** Any other fault of the system, such as too many open files or a failing network disk, may pass. */
 export function fileFault(path: string, thrown: unknown): Error {
-  if (thrown instanceof InputError || thrown instanceof PassingFault) {
+  if (thrown instanceof InputError || thrown instanceof TransientError) {
     return thrown;
   }
   const cause = LASTING_FAULTS[codeOf(thrown) ?? ""];
   return cause
     ? new InputError(`${path} cannot be read: ${cause}.`)
-    : new PassingFault(`${path} cannot be read just now: ${messageOf(thrown)}`);
+    : new TransientError(`${path} cannot be read just now: ${messageOf(thrown)}`);
 }
 
 export async function openFileBytes(path: string, headBytes: number): Promise<ByteSource> {
-  const calls = isMainThread ? YIELDING : BLOCKING;
+  const calls = isMainThread ? NON_BLOCKING : BLOCKING;
   let file = -1;
   const readOne = async ({ offset, length }: ByteRange): Promise<Uint8Array> => {
-    const bytes = length > headBytes ? borrow(length) : new Uint8Array(length);
+    const bytes = length > headBytes ? acquireBuffer(length) : new Uint8Array(length);
     for (let done = 0; done < length; ) {
       const count = await calls.read(file, bytes, done, length - done, offset + done);
       if (count === 0) {
-        throw new PassingFault(`${path} shrank while it was being read.`);
+        throw new TransientError(`${path} shrank while it was being read.`);
       }
       done += count;
     }

@@ -7,7 +7,7 @@ import type { Encoding, Product, QualityRule } from "../../core/products/product
 import { passingRuns, passingWideRuns, qualityTable } from "../../core/products/quality.ts";
 import type { Runs } from "../../core/raster/runs.ts";
 import { runsWhere } from "../../core/raster/select.ts";
-import { passingRunsQuickly } from "./kernels.ts";
+import { kernelPassingRuns } from "./kernels.ts";
 import { checkBand, type Raster, type Samples } from "./raster.ts";
 import { offsetFromSidecar } from "./sidecar.ts";
 
@@ -134,6 +134,6 @@ export function qualityFilter(raster: Raster, product: Product, rule: QualityRul
     const { values, runs } = await raster.sample(product.bands?.[rule.role] ?? 0, locate(grid), wanted);
     checkWhole(raster, values, runs);
     table ??= qualityTable(rule.tests, raster.noData);
-    return passingRunsQuickly(values, runs, table) ?? passing(values, runs, table);
+    return kernelPassingRuns(values, runs, table) ?? passing(values, runs, table);
   };
 }

@@ -8,12 +8,14 @@ import type { Product } from "../../core/products/product.ts";
 import type { NdviPixels } from "../../core/raster/ndvi.ts";
 import { countRuns, type Runs } from "../../core/raster/runs.ts";
 import { type Locate, type MeasuredBand, measuredBand, type QualityFilter, qualityFilter } from "./granule-band.ts";
-import { ndviQuickly } from "./kernels.ts";
+import { kernelNdvi } from "./kernels.ts";
 import { openRaster, type Raster } from "./raster.ts";
 import { hasUnknownDatum } from "./tiff/datum.ts";
-import { faultOfFile } from "./tiff/refusal.ts";
+import { errorOfFile } from "./tiff/errors.ts";
 
-/** An open granule. Its methods throw `InputError` for a lasting fault, `PassingFault` otherwise, and nothing else. */
+/**
+ * An open granule. Its methods throw `InputError` for a lasting fault, `TransientError` otherwise, and nothing else.
+ */
 export interface GranuleReader {
   /** Of the red band, or of the ready NDVI. */
   grid: Grid;
@@ -103,7 +105,7 @@ async function observe(layers: Layers, target: Grid, tile: Tile, wanted: Runs): 
   const bands = await readBands(product, measured, (band) => band.read(locate, runs));
   const { pixels, clear } = product.ndvi
     ? readyNdvi(bands[0], product.ndvi.range ?? [-1, 1], runs)
-    : (ndviQuickly(bands[0], bands[1], runs) ?? ndviOfBands(bands[0], bands[1], runs));
+    : (kernelNdvi(bands[0], bands[1], runs) ?? ndviOfBands(bands[0], bands[1], runs));
   if (clear < countRuns(runs)) {
     for (const [at, band] of measured.entries()) {
       band.checkScaling(bands[at], runs);
@@ -174,7 +176,7 @@ export async function openGranule(granule: Granule, product: Product): Promise<G
     await Promise.allSettled([...files.values()].map(async (file) => (await file).close()));
   };
   const fail = (thrown: unknown): never => {
-    throw faultOfFile(granule.name, thrown);
+    throw errorOfFile(granule.name, thrown);
   };
   try {
     opened.push(...(await allInOrder([...missingRoles(granule, product), ...ndviRoles(granule, product)].map(fileOf))));

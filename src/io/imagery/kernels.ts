@@ -1,10 +1,10 @@
 /** The WebAssembly loops of `kernels/`. Each gives undefined for what it cannot do, and the plain version then does it. */
 
 import { readFileSync } from "node:fs";
+import { copyToPooled } from "../../core/buffer-pool.ts";
 import { type Band, type ClearNdvi, clearRange } from "../../core/products/clear.ts";
 import type { NdviPixels } from "../../core/raster/ndvi.ts";
 import { countRuns, type Runs } from "../../core/raster/runs.ts";
-import { copyToSpare } from "../../core/spare-buffers.ts";
 import { BIN_COUNT, type PixelTally } from "../../core/weekly/summary.ts";
 import { packagePath } from "../package-root.ts";
 
@@ -75,7 +75,7 @@ function copyIn(kernels: Kernels, to: Address, values: ArrayBufferView): void {
  * Inflates a block of at most `most` bytes, and with `rowBytes` undoes the horizontal predictor of 16-bit samples.
  * The result lies in the kernels' memory, and holds only until the next call.
  */
-export function inflateQuickly(stored: Uint8Array, most: number, rowBytes?: number): Uint8Array | undefined {
+export function kernelInflate(stored: Uint8Array, most: number, rowBytes?: number): Uint8Array | undefined {
   const kernels = loadKernels();
   if (!kernels || Math.max(stored.length, most) > kernels.BLOCK_BYTES.value) {
     return undefined;
@@ -92,7 +92,7 @@ export function inflateQuickly(stored: Uint8Array, most: number, rowBytes?: numb
 }
 
 /** As `passingRuns`, for words of 16 bits. */
-export function passingRunsQuickly(values: ArrayLike<number>, runs: Runs, table: Uint8Array): Runs | undefined {
+export function kernelPassingRuns(values: ArrayLike<number>, runs: Runs, table: Uint8Array): Runs | undefined {
   const kernels = loadKernels();
   if (!kernels || !(values instanceof Uint16Array) || countRuns(runs) < LEAST_PIXELS) {
     return undefined;
@@ -128,7 +128,7 @@ function describeBand(kernels: Kernels, index: number, band: Band, signed: boole
 }
 
 /** As `ndviOfBands`, for two bands of the same 16-bit type. */
-export function ndviQuickly(red: Band, nir: Band, runs: Runs): ClearNdvi | undefined {
+export function kernelNdvi(red: Band, nir: Band, runs: Runs): ClearNdvi | undefined {
   const kernels = loadKernels();
   const signed = red.values instanceof Int16Array;
   if (!kernels) {
@@ -148,22 +148,22 @@ export function ndviQuickly(red: Band, nir: Band, runs: Runs): ClearNdvi | undef
   }
   copyIn(kernels, kernels.RUNS, runs);
   const clear = kernels.ndviOfRuns(red.values.length, runs.length / 2, signed);
-  const { buffer } = copyToSpare(new Uint8Array(kernels.memory.buffer, kernels.NDVI.value, 2 * red.values.length));
+  const { buffer } = copyToPooled(new Uint8Array(kernels.memory.buffer, kernels.NDVI.value, 2 * red.values.length));
   return { pixels: new Int16Array(buffer, 0, red.values.length), clear };
 }
 
 /** As `encodeTile`. */
-export function encodeQuickly(pixels: NdviPixels): Uint8Array | undefined {
+export function kernelEncode(pixels: NdviPixels): Uint8Array | undefined {
   const kernels = loadKernels();
   if (!kernels) {
     return undefined;
   }
   copyIn(kernels, kernels.NDVI, pixels);
-  return copyToSpare(new Uint8Array(kernels.memory.buffer, kernels.BLOCK.value, kernels.encodeTile(pixels.length)));
+  return copyToPooled(new Uint8Array(kernels.memory.buffer, kernels.BLOCK.value, kernels.encodeTile(pixels.length)));
 }
 
 /** As `decodeTile`, which is left to say what is wrong with a damaged tile. */
-export function decodeQuickly(bytes: Uint8Array, pixels: NdviPixels): NdviPixels | undefined {
+export function kernelDecode(bytes: Uint8Array, pixels: NdviPixels): NdviPixels | undefined {
   const kernels = loadKernels();
   if (!kernels || bytes.length > kernels.BLOCK_BYTES.value) {
     return undefined;
@@ -177,7 +177,7 @@ export function decodeQuickly(bytes: Uint8Array, pixels: NdviPixels): NdviPixels
 }
 
 /** As `tallyPixels`. */
-export function tallyQuickly(composite: NdviPixels, runs: Runs): PixelTally | undefined {
+export function kernelTally(composite: NdviPixels, runs: Runs): PixelTally | undefined {
   const kernels = loadKernels();
   if (!kernels || countRuns(runs) < LEAST_PIXELS) {
     return undefined;

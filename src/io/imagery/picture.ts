@@ -3,7 +3,7 @@ import { InputError } from "../../core/errors.ts";
 import { openFileBytes } from "./file-bytes.ts";
 import { type Decoded, MOST_PICTURE_BYTES, TO_GEOTIFF } from "./picture/decoded.ts";
 import { uprightSteps } from "./picture/orientation.ts";
-import { FETCH_AGAIN, faultOfFile, Refusal } from "./tiff/refusal.ts";
+import { errorOfFile, FETCH_AGAIN, FormatError } from "./tiff/errors.ts";
 
 export interface Picture {
   width: number;
@@ -52,7 +52,7 @@ async function decode(bytes: Buffer): Promise<Decoded> {
     case "jpeg":
       return (await import("./picture/jpeg.ts")).decodeJpeg(bytes);
     default:
-      throw new Refusal(
+      throw new FormatError(
         bytes.length === 0 ? `is empty. ${FETCH_AGAIN}` : "is not a PNG or JPEG picture. Save it as one of them.",
       );
   }
@@ -63,7 +63,7 @@ export async function decodePicture(name: string, bytes: Uint8Array): Promise<Pi
   try {
     return pictureOf(await decode(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)));
   } catch (thrown) {
-    throw faultOfFile(name, thrown);
+    throw errorOfFile(name, thrown);
   }
 }
 

@@ -8,9 +8,9 @@ import { openBytes } from "./open-bytes.ts";
 import { blockDecoder } from "./tiff/block.ts";
 import { BlockStore } from "./tiff/block-store.ts";
 import { type Directory, readDirectory } from "./tiff/directory.ts";
+import { errorOfFile } from "./tiff/errors.ts";
 import { gridOf } from "./tiff/georeference.ts";
 import { ARRAYS, layoutOf, type Samples, type SampleType } from "./tiff/layout.ts";
-import { faultOfFile } from "./tiff/refusal.ts";
 import { blocksOf, sampleLookup, sampleWindow } from "./tiff/sampling.ts";
 
 export type { Samples, SampleType };
@@ -122,7 +122,7 @@ async function readRaster(source: ByteSource, directory: Directory): Promise<Ras
         return { raster, band: bandCount - 1 };
       }
       const mask = await storedMask(source, directory).catch((thrown) =>
-        Promise.reject(faultOfFile(source.name, thrown)),
+        Promise.reject(errorOfFile(source.name, thrown)),
       );
       return mask && { raster: mask, band: 0 };
     },
@@ -144,12 +144,12 @@ export async function rasterOf(source: ByteSource): Promise<Raster> {
     return await readRaster(source, await readDirectory(source));
   } catch (thrown) {
     await source.close();
-    throw faultOfFile(source.name, thrown);
+    throw errorOfFile(source.name, thrown);
   }
 }
 
-/** Opens any TIFF. A file that cannot be read gives an `InputError`, or a `PassingFault` if that may pass. */
+/** Opens any TIFF. A file that cannot be read gives an `InputError`, or a `TransientError` if that may pass. */
 export async function openRaster(asset: Asset): Promise<Raster> {
-  const source = await openBytes(asset).catch((thrown) => Promise.reject(faultOfFile(asset.href, thrown)));
+  const source = await openBytes(asset).catch((thrown) => Promise.reject(errorOfFile(asset.href, thrown)));
   return rasterOf(source);
 }

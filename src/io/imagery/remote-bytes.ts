@@ -2,7 +2,7 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { InputError, messageOf, PassingFault } from "../../core/errors.ts";
+import { InputError, messageOf, TransientError } from "../../core/errors.ts";
 import type { Asset } from "../../core/products/granule.ts";
 import type { HttpReply } from "../net/exchange.ts";
 import { RANGE_NOT_SATISFIABLE, requestUrl, type WebRequest } from "../net/request.ts";
@@ -94,7 +94,7 @@ class RemoteFile {
       throw tooLarge;
     }
     this.#folder = await mkdtemp(join(tmpdir(), "leafwatch-download-")).catch((thrown) => {
-      throw new PassingFault(`${this.#name} cannot be downloaded just now: ${messageOf(thrown)}`);
+      throw new TransientError(`${this.#name} cannot be downloaded just now: ${messageOf(thrown)}`);
     });
     const saveTo = join(this.#folder, "file");
     const reply = await requestUrl({ ...webRequest(this.#asset, {}, MOST_WHOLE_BYTES), saveTo });
@@ -113,7 +113,7 @@ class RemoteFile {
     const before = marks(this.#first);
     const differs = marks(reply).some((mark, at) => mark !== undefined && (before[at] ?? mark) !== mark);
     if (differs || reply.status === RANGE_NOT_SATISFIABLE) {
-      throw new PassingFault(`${this.#name} changed while it was being read.`);
+      throw new TransientError(`${this.#name} changed while it was being read.`);
     }
   }
 }

@@ -1,4 +1,4 @@
-import { InputError, PassingFault } from "../../core/errors.ts";
+import { InputError, TransientError } from "../../core/errors.ts";
 import type { Asset } from "../../core/products/granule.ts";
 import { baselineOffset, offsetOfItem } from "../../core/products/offset.ts";
 import type { Product } from "../../core/products/product.ts";
@@ -16,7 +16,7 @@ async function textAt(href: string, { access }: Asset): Promise<string> {
     const [bytes] = await readRanges(source, [whole]).finally(() => source.close());
     return new TextDecoder().decode(bytes);
   } catch (thrown) {
-    if (thrown instanceof PassingFault) {
+    if (thrown instanceof TransientError) {
       throw thrown;
     }
     return "";

@@ -1,5 +1,5 @@
 /** NASA's Earthdata login, for which a user sets a token. */
-import { PassingFault } from "../../core/errors.ts";
+import { TransientError } from "../../core/errors.ts";
 
 const DATA_HOSTS = /^https:\/\/[\w.-]+\.earthdatacloud\.nasa\.gov$/;
 
@@ -21,11 +21,11 @@ export function isLoginPage({ hostname, pathname }: URL): boolean {
 }
 
 /** It passes, as the file is sound: the work goes on by itself once the token is set. */
-export function earthdataFault(name: string): PassingFault {
+export function earthdataFault(name: string): TransientError {
   const cause = process.env.EARTHDATA_TOKEN?.trim()
     ? "NASA refused the Earthdata token. It lasts 60 days, and the data's licence must be accepted"
     : "it needs an Earthdata login";
-  return new PassingFault(
+  return new TransientError(
     `${name} cannot be read: ${cause}. Set EARTHDATA_TOKEN to a token from https://${LOGIN_HOST}.`,
   );
 }

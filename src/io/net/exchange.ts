@@ -5,7 +5,7 @@ import { type Dispatcher, request as send } from "undici";
 import { codeOf, InputError, messageOf } from "../../core/errors.ts";
 import { PrivateAddressError } from "./address-guard.ts";
 import { inTurn, keepQuiet } from "./host-queue.ts";
-import { Hiccup, patience } from "./patience.ts";
+import { RetryableError, retryPolicy } from "./retry.ts";
 import { routeTo } from "./route.ts";
 
 export interface HttpRequest {
@@ -67,23 +67,23 @@ function faultOf({ name, url }: HttpRequest, thrown: unknown): Error {
     return new InputError(`${start}: ${url.hostname} is not a public address, and this source may lead to no other.`);
   }
   if (/HEADERS_TIMEOUT|BODY_TIMEOUT/.test(code) || (thrown instanceof Error && thrown.name === "TimeoutError")) {
-    return new Hiccup(`${start} just now: ${url.host} did not answer in time.`, true);
+    return new RetryableError(`${start} just now: ${url.host} did not answer in time.`, true);
   }
   if (/ENOTFOUND|EAI_|ECONNREFUSED|UNREACH|ETIMEDOUT|CONNECT_TIMEOUT/.test(code)) {
     const advice = "Check the address and the network; behind a proxy, set HTTPS_PROXY.";
-    return new Hiccup(`${start} just now: ${url.host} cannot be reached (${code}). ${advice}`);
+    return new RetryableError(`${start} just now: ${url.host} cannot be reached (${code}). ${advice}`);
   }
   if (/CERT|SIGNATURE/.test(code)) {
     const advice = "If your network inspects traffic, set NODE_EXTRA_CA_CERTS to its certificate.";
-    return new Hiccup(`${start} just now: the certificate of ${url.host} is not trusted (${code}). ${advice}`);
+    return new RetryableError(`${start} just now: the certificate of ${url.host} is not trusted (${code}). ${advice}`);
   }
-  return new Hiccup(`${start} just now: the transfer from ${url.host} failed (${code || messageOf(thrown)}).`);
+  return new RetryableError(`${start} just now: the transfer from ${url.host} failed (${code || messageOf(thrown)}).`);
 }
 
 /** Follows no redirect, and rejects only if there is no whole reply. */
 export function exchange(request: HttpRequest): Promise<HttpReply> {
   const { url, method = "GET", body } = request;
-  const { timeoutMs } = patience();
+  const { timeoutMs } = retryPolicy();
   return inTurn(url, async () => {
     try {
       const sent = await send(url, {

@@ -1,8 +1,8 @@
 /** Keeps this thread's requests to one host few, and holds them all back when the host asks for a pause. */
 import { setTimeout as sleep } from "node:timers/promises";
 import pLimit, { type LimitFunction } from "p-limit";
-import { PassingFault } from "../../core/errors.ts";
-import { numberSetting, patience } from "./patience.ts";
+import { TransientError } from "../../core/errors.ts";
+import { numberSetting, retryPolicy } from "./retry.ts";
 
 interface Host {
   limit: LimitFunction;
@@ -37,11 +37,11 @@ export function keepQuiet(url: URL, retryAfter: string): void {
 
 export function inTurn<Result>(url: URL, request: () => Promise<Result>): Promise<Result> {
   const host = hostOf(url);
-  const { timeoutMs } = patience();
+  const { timeoutMs } = retryPolicy();
   return host.limit(async () => {
     while (host.quietUntil > Date.now()) {
       if (host.quietUntil - Date.now() > timeoutMs) {
-        throw new PassingFault(
+        throw new TransientError(
           `${url.host} is busy, and asked for a pause until ${new Date(host.quietUntil).toISOString()}.`,
         );
       }

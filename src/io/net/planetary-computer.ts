@@ -1,6 +1,6 @@
 /** Planetary Computer's addresses. Its files need a short-lived token, which anyone may ask for. */
 import { z } from "zod";
-import { PassingFault } from "../../core/errors.ts";
+import { TransientError } from "../../core/errors.ts";
 import type { Access } from "../../core/products/access.ts";
 import { jsonOf, readDocument } from "./document.ts";
 
@@ -34,7 +34,7 @@ export async function fetchToken(href: string, access: Access): Promise<{ token:
   const ownHeaders = key ? { "ocp-apim-subscription-key": key } : undefined;
   const reply = tokenReply.safeParse(jsonOf(await readDocument({ href, access, ownHeaders })));
   if (!reply.success) {
-    throw new PassingFault(`${href} gave no token.`);
+    throw new TransientError(`${href} gave no token.`);
   }
   return { token: reply.data.token, expires: Date.parse(reply.data["msft:expiry"]) };
 }

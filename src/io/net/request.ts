@@ -4,7 +4,7 @@ import { InputError } from "../../core/errors.ts";
 import type { Access } from "../../core/products/access.ts";
 import { earthdataFault, earthdataHeaders, isLoginPage, takesEarthdataToken } from "./earthdata.ts";
 import { exchange, type HttpReply, type HttpRequest, isBusy } from "./exchange.ts";
-import { Hiccup, withRetries } from "./patience.ts";
+import { RetryableError, withRetries } from "./retry.ts";
 import { isHttp, sharesSecret, shownUrl, withoutSecret } from "./url.ts";
 
 export interface Signed {
@@ -54,15 +54,17 @@ function webUrl(name: string, href: string, base?: URL): URL {
 }
 
 /** The reply's own text is left out, as it may quote a token. */
-function refusalOf(name: string, { status, url }: WebReply, signed: Signed | undefined): Error {
+function errorOfReply(name: string, { status, url }: WebReply, signed: Signed | undefined): Error {
   const answer = `${url.host} answered ${status} ${STATUS_CODES[status] ?? ""}`.trim();
   const denied = status === 401 || status === 403;
   if (isBusy(status)) {
-    return new Hiccup(`${name} cannot be read just now: ${answer}.`, status >= 500);
+    return new RetryableError(`${name} cannot be read just now: ${answer}.`, status >= 500);
   }
   if (denied && signed) {
     signed.refused();
-    return new Hiccup(`${name} cannot be read just now: ${answer}, even to a fresh token. Check this machine's clock.`);
+    return new RetryableError(
+      `${name} cannot be read just now: ${answer}, even to a fresh token. Check this machine's clock.`,
+    );
   }
   if (denied && takesEarthdataToken(url)) {
     return earthdataFault(name);
@@ -100,7 +102,7 @@ async function follow(request: WebRequest): Promise<WebReply> {
       throw new InputError(`${name} needs an Earthdata login. Add the source at the command line, and let it sign in.`);
     }
     if (!REDIRECTS.includes(reply.status) || !reply.headers.location) {
-      throw refusalOf(name, { ...reply, url }, signed);
+      throw errorOfReply(name, { ...reply, url }, signed);
     }
     let next = webUrl(name, reply.headers.location, url);
     if (isLoginPage(next)) {
@@ -119,7 +121,7 @@ async function follow(request: WebRequest): Promise<WebReply> {
   throw new InputError(`${name} cannot be read: it redirects without end, as pages that need a login do.`);
 }
 
-/** Gives a successful reply, or throws `InputError` or `PassingFault`. */
+/** Gives a successful reply, or throws `InputError` or `TransientError`. */
 export function requestUrl(request: WebRequest): Promise<WebReply> {
   return withRetries(() => follow(request));
 }

@@ -1,11 +1,11 @@
 /** Lists and reads buckets. Each is tried unsigned first, so a public one never starts a search for credentials. */
 import { GetObjectCommand, ListObjectsV2Command, type S3Client } from "@aws-sdk/client-s3";
-import { InputError, PassingFault } from "../../core/errors.ts";
+import { InputError, TransientError } from "../../core/errors.ts";
 import type { Access } from "../../core/products/access.ts";
 import type { Asset } from "../../core/products/granule.ts";
 import { type HttpReply, isBusy } from "./exchange.ts";
-import { Hiccup, withRetries } from "./patience.ts";
 import { RANGE_NOT_SATISFIABLE } from "./request.ts";
+import { RetryableError, withRetries } from "./retry.ts";
 import { requireConsentToPay, s3Endpoint } from "./s3-access.ts";
 import { type ClientPlan, MOST_S3_BYTES, s3Client } from "./s3-client.ts";
 import { splitS3 } from "./url.ts";
@@ -55,20 +55,20 @@ function betterPlan(plan: ClientPlan, error: S3Error, access: Access): ClientPla
 /** The library's own message is left out, as it may quote a token. */
 function faultOf(href: string, error: S3Error, signed: boolean, needed: boolean): Error {
   const status = error.$metadata?.httpStatusCode;
-  if (error instanceof Hiccup || error instanceof InputError || error instanceof PassingFault) {
+  if (error instanceof RetryableError || error instanceof InputError || error instanceof TransientError) {
     return error;
   }
   if (error.name === "CredentialsProviderError" || error.name === "TokenProviderError") {
     const message = `${href} is not public, and no valid AWS credentials were found. ${SET_CREDENTIALS}`;
     // S3 also denies a stranger a file that does not exist, and no credentials will bring that back.
-    return needed ? new PassingFault(message) : new InputError(message);
+    return needed ? new TransientError(message) : new InputError(message);
   }
   const answer = `S3 answered ${status ?? "nothing"} (${error.name})`;
   if (status === undefined || status < 300 || isBusy(status) || error.name === "RequestTimeout") {
-    return new Hiccup(`${href} cannot be read just now: ${answer}.`);
+    return new RetryableError(`${href} cannot be read just now: ${answer}.`);
   }
   if (BAD_CREDENTIALS.test(error.name)) {
-    return new PassingFault(
+    return new TransientError(
       `${href} cannot be read: ${answer}, so the credentials are wrong or old. ${SET_CREDENTIALS}`,
     );
   }

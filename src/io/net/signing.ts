@@ -1,5 +1,5 @@
 /** Signs a file's address at the moment of reading. Signatures live only in this thread's memory. */
-import { InputError, messageOf, PassingFault } from "../../core/errors.ts";
+import { InputError, messageOf, TransientError } from "../../core/errors.ts";
 import type { Access } from "../../core/products/access.ts";
 import type { Asset } from "../../core/products/granule.ts";
 import { decodeText } from "../table/text.ts";
@@ -28,7 +28,7 @@ const grants = new Map<string, Promise<Grant>>();
 async function tokenGrant(address: string, access: Access): Promise<Grant> {
   // Whatever is wrong with the token service, it is not the file's fault.
   const { token, expires } = await fetchToken(address, access).catch((thrown) => {
-    throw new PassingFault(`Planetary Computer gives no token just now. ${messageOf(thrown)}`);
+    throw new TransientError(`Planetary Computer gives no token just now. ${messageOf(thrown)}`);
   });
   return {
     sign: (href) => `${href}${href.includes("?") ? "&" : "?"}${token}`,

@@ -9,7 +9,7 @@ import { cellError } from "./table.ts";
 export { DATE_ORDERS, type DateOrder };
 
 /** A distinct cell that can be read in more than one order, and the first row that has it. */
-interface Doubt {
+interface AmbiguousDate {
   row: number;
   days: Exclude<Reading, Day>;
 }
@@ -31,9 +31,9 @@ export function holdsDates(table: Table, column: number): boolean {
 }
 
 /** The one order that fits the whole column. */
-function settleOrder(table: Table, column: number, doubts: Doubt[], given?: DateOrder): DateOrder {
+function settleOrder(table: Table, column: number, ambiguous: AmbiguousDate[], given?: DateOrder): DateOrder {
   let orders: DateOrder[] = given ? [given] : [...DATE_ORDERS];
-  for (const { row, days } of doubts) {
+  for (const { row, days } of ambiguous) {
     if (!orders.some((order) => days[order])) {
       const reason = given ? "given by --date-order. Check the flag" : "of the dates above it. Write them all alike";
       throw cellError(table, row, column, `does not fit the order (${orders.join(" or ")}) ${reason}.`);
@@ -42,9 +42,9 @@ function settleOrder(table: Table, column: number, doubts: Doubt[], given?: Date
   }
   // With years of two digits, the wrong order tends to put some dates in the future.
   const nextYear = `${new Date().getUTCFullYear() + 1}-12-31`;
-  const past = orders.filter((order) => doubts.every(({ days }) => (days[order] ?? "") <= nextYear));
+  const past = orders.filter((order) => ambiguous.every(({ days }) => (days[order] ?? "") <= nextYear));
   orders = past.length > 0 ? past : orders;
-  const open = doubts.find(({ days }) => orders.some((order) => days[order] !== days[orders[0]]));
+  const open = ambiguous.find(({ days }) => orders.some((order) => days[order] !== days[orders[0]]));
   if (open) {
     const meanings = [...new Set(orders.map((order) => open.days[order]))].join(" or ");
     const wayOut = `Give --date-order ${orders.join("|")}.`;
@@ -73,17 +73,17 @@ export function parseDays(table: Table, column: number, options: { dateOrder?: D
   }
   // Series share their dates, so each spelling is read once.
   const readings = new Map<string, Reading | undefined>();
-  const doubts: Doubt[] = [];
+  const ambiguous: AmbiguousDate[] = [];
   for (const [row, cells] of table.rows.entries()) {
     if (!readings.has(cells[column])) {
       const reading = readCell(table, row, column);
       readings.set(cells[column], reading);
       if (typeof reading === "object") {
-        doubts.push({ row, days: reading });
+        ambiguous.push({ row, days: reading });
       }
     }
   }
-  const order = settleOrder(table, column, doubts, dateOrder);
+  const order = settleOrder(table, column, ambiguous, dateOrder);
   return table.rows.map((cells) => {
     const reading = readings.get(cells[column]);
     return typeof reading === "object" ? reading[order] : reading;

@@ -118,9 +118,9 @@ export function readNdvi(table: Table, column: number, scale?: number): Float64A
   const ndvi = values.map((value) => value / divisor);
   const strays = ndvi.filter((value) => Math.abs(value) > 1).length;
   if (strays > Math.max(1, MOST_STRAY_SHARE * (values.length - missing))) {
-    const complaint = `is one of ${counted(strays, "value")} that give an NDVI outside -1 to 1.`;
+    const problem = `is one of ${counted(strays, "value")} that give an NDVI outside -1 to 1.`;
     const row = ndvi.findIndex((value) => Math.abs(value) > 1);
-    throw cellError(table, row, column, `${complaint} Check --ndvi-column and --scale, or empty those cells.`);
+    throw cellError(table, row, column, `${problem} Check --ndvi-column and --scale, or empty those cells.`);
   }
   drop(table, ndvi, "outside -1 to 1", (value) => Math.abs(value) > 1);
   const zeros = ndvi.filter((value) => value === 0).length;

@@ -14,9 +14,9 @@ export interface Table extends Records {
 }
 
 /** An error that names the file, the line, the column and the cell, and goes on with `complaint`. */
-export function cellError(table: Table, row: number, column: number, complaint: string): InputError {
+export function cellError(table: Table, row: number, column: number, problem: string): InputError {
   const place = `${table.name}, line ${table.lines[row]}, column ${quote(table.header[column])}`;
-  return new InputError(`${place}: ${quote(table.rows[row][column])} ${complaint}`);
+  return new InputError(`${place}: ${quote(table.rows[row][column])} ${problem}`);
 }
 
 export function keepRows(table: Table, keep: (cells: string[], row: number) => boolean): Table {

@@ -25,6 +25,6 @@ export interface Bus {
   subscribe(topic: string, subscription: Subscription): Promise<void>;
   /** Why the bus cannot work now, a sentence for each cause. Empty when it is healthy. */
   faults(): string[];
-  /** Stops taking messages, and waits for those in hand. */
+  /** Stops taking messages, and waits for those in progress. */
   close(): Promise<void>;
 }

@@ -38,9 +38,9 @@ export interface Backend {
   env: NodeJS.ProcessEnv;
   version: string;
   /** Draws pictures, and nothing else, so that a map never waits for a backfill or a long history. */
-  painter: Thread;
+  mapThread: Thread;
   /** For histories, boundaries and GeoTIFFs. */
-  clerk: Thread;
+  queryThread: Thread;
 }
 
 export const V1 = "/api/v1";

@@ -3,7 +3,7 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Api } from "./api.ts";
 import { LONGEST_URL } from "./limits.ts";
 import { isLoopback, type Policy } from "./policy.ts";
-import { Refusal } from "./problem.ts";
+import { HttpError } from "./problem.ts";
 import { type Role, roleOf } from "./tokens.ts";
 
 declare module "fastify" {
@@ -32,7 +32,7 @@ function baseUrlOf(request: FastifyRequest, { loopback, tokens, publicUrl }: Pol
   const published = publicUrl === undefined ? undefined : new URL(publicUrl);
   const isPublished = published !== undefined && address?.hostname === published.hostname;
   if (!address || (loopback && !isLoopback(address.hostname) && !(isPublished && tokens.length > 0))) {
-    throw new Refusal(
+    throw new HttpError(
       403,
       "This server does not answer to that host name. Behind a proxy, set LEAFWATCH_PUBLIC_URL and LEAFWATCH_TOKEN.",
     );
@@ -40,7 +40,7 @@ function baseUrlOf(request: FastifyRequest, { loopback, tokens, publicUrl }: Pol
   const { origin } = request.headers;
   const fromPublished = tokens.length > 0 && origin === published?.origin;
   if (origin !== undefined && !fromPublished && origin.replace(/^https?:\/\//, "") !== address.host) {
-    throw new Refusal(403, "Pages of other sites may not use this server. Behind a proxy, set LEAFWATCH_PUBLIC_URL.");
+    throw new HttpError(403, "Pages of other sites may not use this server. Behind a proxy, set LEAFWATCH_PUBLIC_URL.");
   }
   // A proxy may pass on its own name for the server in place of the public one.
   const proxied = isPublished ? !isLoopback(address.hostname) : "x-forwarded-for" in request.headers;
@@ -64,10 +64,10 @@ function requireRole(request: FastifyRequest, reply: FastifyReply): void {
   if (needed !== "public" && !request.role) {
     // Basic makes a GIS ask for the token, but would make a browser put its own box over the dashboard.
     reply.header("www-authenticate", `${request.url.startsWith("/ogc") ? "Basic" : "Bearer"} realm="Leafwatch"`);
-    throw new Refusal(401, "This needs a valid token. Sign in, or send it as `Authorization: Bearer TOKEN`.");
+    throw new HttpError(401, "This needs a valid token. Sign in, or send it as `Authorization: Bearer TOKEN`.");
   }
   if (needed === "write" && request.role !== "write") {
-    throw new Refusal(403, "This needs LEAFWATCH_TOKEN. The read-only token, and any token in a URL, can only read.");
+    throw new HttpError(403, "This needs LEAFWATCH_TOKEN. The read-only token, and any token in a URL, can only read.");
   }
 }
 
@@ -84,7 +84,7 @@ export function guard(api: Api, policy: Policy): void {
       "cache-control": "no-store",
     });
     if (request.url.length > LONGEST_URL) {
-      throw new Refusal(414, `A URL may have at most ${LONGEST_URL} characters.`);
+      throw new HttpError(414, `A URL may have at most ${LONGEST_URL} characters.`);
     }
     request.baseUrl = baseUrlOf(request, policy);
     request.queryToken = takeQueryToken(request);

@@ -1,4 +1,7 @@
-/** The limits on any request. A route keeps its own beside it. `docs/api.md` states them, and the settings route gives those that a form needs. */
+/**
+ * The limits on any request. A route keeps its own beside it. `docs/api.md` states them, and the settings route gives
+ * those that a form needs.
+ */
 
 /** Room for a drawn polygon of some 25,000 vertices. */
 export const BODY_BYTES = 1_000_000;

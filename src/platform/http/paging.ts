@@ -26,7 +26,11 @@ export function linkAgain(request: FastifyRequest, changes: Parameters = {}): st
 }
 
 /** The items to give, out of `total`. A file is whole unless a limit is asked for. */
-export function rangeOf(paging: Paging, total: number, usual: number = USUAL_ITEMS): { limit: number; offset: number } {
+export function pageRangeOf(
+  paging: Paging,
+  total: number,
+  usual: number = USUAL_ITEMS,
+): { limit: number; offset: number } {
   const { limit, offset = 0, format = "json" } = paging;
   if (limit !== undefined || format === "json") {
     return { limit: limit ?? usual, offset };
@@ -49,7 +53,7 @@ export function pageFrom<Item>(reply: FastifyReply, items: Item[], offset: numbe
 }
 
 export function cutPage<Item>(reply: FastifyReply, all: Item[], paging: Paging, usual?: number): Page<Item> {
-  const { limit, offset } = rangeOf(paging, all.length, usual);
+  const { limit, offset } = pageRangeOf(paging, all.length, usual);
   return pageFrom(reply, all.slice(offset, offset + limit), offset, all.length);
 }
 

@@ -4,14 +4,14 @@ import type { Socket } from "node:net";
 import type { FastifyError, FastifyReply, FastifyRequest } from "fastify";
 import type { Logger } from "pino";
 import { z } from "zod";
-import { codeOf, InputError, messageOf, NotFoundError, PassingFault, UsageError } from "../../core/errors.ts";
+import { codeOf, InputError, messageOf, NotFoundError, TransientError, UsageError } from "../../core/errors.ts";
 import { BODY_BYTES, UPLOAD_BODY_BYTES, UPLOAD_BYTES } from "./limits.ts";
 import type { Problem } from "./schemas.ts";
 
 export const PROBLEM_TYPE = "application/problem+json";
 
 /** An error that only HTTP has a word for. */
-export class Refusal extends Error {
+export class HttpError extends Error {
   readonly status: number;
 
   constructor(status: number, message: string) {
@@ -66,7 +66,7 @@ export function tooLarge(isUpload: boolean): string {
 
 /** Undefined for a fault of the server's own, whose cause is for the log alone. */
 function problemOf(error: unknown, request: FastifyRequest): Problem | undefined {
-  if (error instanceof Refusal) {
+  if (error instanceof HttpError) {
     return problem(error.status, error.message);
   }
   if (error instanceof z.ZodError) {
@@ -76,7 +76,7 @@ function problemOf(error: unknown, request: FastifyRequest): Problem | undefined
     const status = error instanceof NotFoundError ? 404 : error instanceof UsageError ? 400 : 422;
     return problem(status, inApiWords(error.message));
   }
-  if (error instanceof PassingFault) {
+  if (error instanceof TransientError) {
     return problem(503, error.message);
   }
   switch (codeOf(error)) {

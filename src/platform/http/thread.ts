@@ -1,6 +1,6 @@
 import type { FastifyReply } from "fastify";
 import pLimit from "p-limit";
-import { PassingFault } from "../../core/errors.ts";
+import { TransientError } from "../../core/errors.ts";
 import type { Settings } from "../settings.ts";
 import { startPool, type WorkerPool } from "../threads/pool.ts";
 import { MOST_WAITING_TASKS } from "./limits.ts";
@@ -19,11 +19,11 @@ export function openThread(settings: Settings): Thread {
 
   function inTurn<Result>(reply: FastifyReply, work: (pool: WorkerPool) => Promise<Result>): Promise<Result> {
     if (turns.pendingCount >= MOST_WAITING_TASKS) {
-      throw new PassingFault("The server is busy. Try again in a moment.");
+      throw new TransientError("The server is busy. Try again in a moment.");
     }
     return turns(() => {
       if (closed || reply.raw.destroyed) {
-        throw new PassingFault("The request was given up.");
+        throw new TransientError("The request was given up.");
       }
       pool ??= startPool({ ...settings, threads: 1 });
       turns.concurrency = pool.capacity;

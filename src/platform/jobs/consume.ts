@@ -1,6 +1,6 @@
 import pLimit from "p-limit";
 import { messageOf } from "../../core/errors.ts";
-import { groupBy, inWeighedBatches } from "../../core/groups.ts";
+import { groupBy, inWeightedBatches } from "../../core/groups.ts";
 import { clamp } from "../../core/rounding.ts";
 import type { Subscription } from "../bus/bus.ts";
 import { unpublishJobs } from "./dispatch.ts";
@@ -9,11 +9,11 @@ import { type Job, loadPublishedJobs } from "./queue.ts";
 import { type Context, postpone, type Stage } from "./stage.ts";
 
 /** What the consumers of one process share. */
-export interface Shift {
+export interface ConsumerState {
   /** The revision of each job that this process has taken, by id. */
-  inHand: Map<number, number>;
+  inFlight: Map<number, number>;
   /** Once it aborts, batches that have not begun are handed back. */
-  ending: AbortSignal;
+  shutdown: AbortSignal;
   /** Not called while the stage has further batches waiting, since asking for more work costs as much as a small batch. */
   afterBatch(): void;
 }
@@ -25,7 +25,7 @@ const MESSAGES_AT_ONCE = 128;
 function intoBatches(jobs: Job[], heaviest: number, capacity: number): Job[][] {
   const byLayer = groupBy(jobs, (job) => (job.attempts > 0 ? `job ${job.id}` : job.layerId));
   const weight = clamp(jobs.reduce((sum, job) => sum + job.weight, 0) / capacity, 1, heaviest);
-  return [...byLayer.values()].flatMap((ofLayer) => inWeighedBatches(ofLayer, (job) => job.weight / weight));
+  return [...byLayer.values()].flatMap((ofLayer) => inWeightedBatches(ofLayer, (job) => job.weight / weight));
 }
 
 function untilDoneOrAborted(work: Promise<void>, signal: AbortSignal): Promise<void> {
@@ -37,7 +37,7 @@ function untilDoneOrAborted(work: Promise<void>, signal: AbortSignal): Promise<v
 }
 
 /** Turns a stage into a subscriber of its topic. */
-export function consumerOf(stage: Stage, context: Context, shift: Shift): Subscription {
+export function consumerOf(stage: Stage, context: Context, state: ConsumerState): Subscription {
   const { database, log } = context;
   const limit = pLimit(Math.ceil(context.pool.capacity / (stage.background ? 2 : 1)));
 
@@ -45,14 +45,14 @@ export function consumerOf(stage: Stage, context: Context, shift: Shift): Subscr
     const ids = jobs.map((job) => job.id);
     log.debug({ stage: stage.name, took: ids }, `The ${stage.name} stage took ${jobs.length} jobs.`);
     try {
-      if (!shift.ending.aborted) {
+      if (!state.shutdown.aborted) {
         const began = performance.now();
-        const work = stage.handle(context, jobs, shift.ending);
-        await (stage.abandonable ? untilDoneOrAborted(work, shift.ending) : work);
+        const work = stage.handle(context, jobs, state.shutdown);
+        await (stage.abandonable ? untilDoneOrAborted(work, state.shutdown) : work);
         context.monitor?.worked(stage.name, (performance.now() - began) / 1000);
         log.debug({ stage: stage.name, jobs: jobs.length }, `The ${stage.name} stage did ${jobs.length} jobs.`);
       }
-      if (shift.ending.aborted) {
+      if (state.shutdown.aborted) {
         // The messages of those that are left are spent, and other workers need not wait for them to be taken as lost.
         await unpublishJobs(database, ids);
       }
@@ -60,12 +60,12 @@ export function consumerOf(stage: Stage, context: Context, shift: Shift): Subscr
       log.debug({ err: error }, `The ${stage.name} stage threw.`);
       await postpone(context, jobs, messageOf(error));
     } finally {
-      for (const job of jobs.filter(({ id, revision }) => shift.inHand.get(id) === revision)) {
-        shift.inHand.delete(job.id);
+      for (const job of jobs.filter(({ id, revision }) => state.inFlight.get(id) === revision)) {
+        state.inFlight.delete(job.id);
       }
       log.debug({ stage: stage.name, left: ids }, `The ${stage.name} stage let go of ${jobs.length} jobs.`);
       if (limit.pendingCount === 0) {
-        shift.afterBatch();
+        state.afterBatch();
       }
     }
   }
@@ -86,9 +86,9 @@ export function consumerOf(stage: Stage, context: Context, shift: Shift): Subscr
       log.warn(`The ${stage.name} stage cannot read its jobs, which will be published again: ${messageOf(error)}`);
       return [];
     });
-    const jobs = published.filter((job) => shift.inHand.get(job.id) !== job.revision);
+    const jobs = published.filter((job) => state.inFlight.get(job.id) !== job.revision);
     for (const job of jobs) {
-      shift.inHand.set(job.id, job.revision);
+      state.inFlight.set(job.id, job.revision);
     }
     await limit.map(intoBatches(jobs, stage.heaviestBatch ?? 1, limit.concurrency), runBatch);
   }

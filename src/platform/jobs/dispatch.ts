@@ -1,6 +1,6 @@
 import type { StageName } from "../../core/stages.ts";
 import type { Sql } from "../postgres/sql.ts";
-import { PATIENCE } from "./queue.ts";
+import { STUCK_ATTEMPTS } from "./queue.ts";
 
 export interface DueJob {
   id: number;
@@ -39,7 +39,7 @@ export function takeDueJobs(sql: Sql, stages: StageName[], lostAfterSeconds: num
        update jobs set published_at = now() from due where jobs.id = due.id returning jobs.id, stage, key
      )
      select * from taken order by id`,
-    [PATIENCE, LANE_WINDOW, lostAfterSeconds, stages],
+    [STUCK_ATTEMPTS, LANE_WINDOW, lostAfterSeconds, stages],
   );
 }
 

@@ -34,7 +34,7 @@ export interface Job<Payload = unknown> {
 }
 
 /** After this many failures in a row, a job no longer holds up the rest, and `run --once` stops waiting for it. */
-export const PATIENCE = 4;
+export const STUCK_ATTEMPTS = 4;
 
 const LONGEST_BACK_OFF_SECONDS = 900;
 
@@ -115,7 +115,7 @@ export async function postponeJobs(sql: Sql, jobs: Job[], error: string): Promis
 }
 
 /** Makes jobs that were put off due now, in one region or in all. Gives their number. */
-export async function hastenJobs(sql: Sql, regionId?: number): Promise<number> {
+export async function resetBackOff(sql: Sql, regionId?: number): Promise<number> {
   const rows = await sql.rows(
     `update jobs set attempts = 0, not_before = now()
      where attempts > 0 and ($1::integer is null or region_id = $1) returning id`,
@@ -127,7 +127,7 @@ export async function hastenJobs(sql: Sql, regionId?: number): Promise<number> {
 export interface Backlog {
   stage: StageName;
   jobs: number;
-  /** Those that have failed `PATIENCE` times in a row. */
+  /** Those that have failed `STUCK_ATTEMPTS` times in a row. */
   stuck: number;
   /** The last cause of one of the jobs that are being retried. */
   error: string | null;
@@ -138,14 +138,17 @@ export function readBacklog(sql: Sql, regionId?: number): Promise<Backlog[]> {
     `select stage, count(*) as jobs, count(*) filter (where attempts >= $2) as stuck,
        min(error) filter (where attempts > 0) as error
      from jobs where $1::integer is null or region_id = $1 group by rank, stage order by rank, stage desc`,
-    [regionId, PATIENCE],
+    [regionId, STUCK_ATTEMPTS],
   );
 }
 
 /** Whether these stages, or those before them, have a job that is still worth waiting for. */
 export async function hasWork(sql: Sql, stages: StageName[]): Promise<boolean> {
   const lastRank = Math.max(...stages.map((stage) => RANKS[stage]));
-  const rows = await sql.rows("select from jobs where rank <= $1 and attempts < $2 limit 1", [lastRank, PATIENCE]);
+  const rows = await sql.rows("select from jobs where rank <= $1 and attempts < $2 limit 1", [
+    lastRank,
+    STUCK_ATTEMPTS,
+  ]);
   return rows.length > 0;
 }
 

@@ -2,16 +2,16 @@ import type { Logger } from "pino";
 import { messageOf } from "../../core/errors.ts";
 
 export interface Repeater {
-  /** Runs the step as soon as the run in hand, if any, is over. */
-  nudge(): void;
-  /** Waits for the run in hand. */
+  /** Runs the step as soon as the run in progress, if any, is over. */
+  runNow(): void;
+  /** Waits for the run in progress. */
   stop(): Promise<void>;
 }
 
 /** Runs a step now and then after every pause, never two at once. A fault is logged once for as long as it lasts. */
 export function repeat(what: string, pauseMs: number, log: Logger, step: () => Promise<void>): Repeater {
   let stopped = false;
-  let nudged = false;
+  let runAgain = false;
   let wake = (): void => {};
   let lastFault: string | undefined;
 
@@ -29,9 +29,9 @@ export function repeat(what: string, pauseMs: number, log: Logger, step: () => P
 
   async function loop(): Promise<void> {
     while (!stopped) {
-      nudged = false;
+      runAgain = false;
       await runStep();
-      if (!stopped && (!nudged || lastFault !== undefined)) {
+      if (!stopped && (!runAgain || lastFault !== undefined)) {
         await new Promise<void>((resolve) => {
           const timer = setTimeout(resolve, pauseMs);
           wake = () => {
@@ -45,8 +45,8 @@ export function repeat(what: string, pauseMs: number, log: Logger, step: () => P
 
   const running = loop();
   return {
-    nudge(): void {
-      nudged = true;
+    runNow(): void {
+      runAgain = true;
       wake();
     },
     stop(): Promise<void> {

@@ -29,10 +29,10 @@ export interface Stage<Payload = unknown> {
   /** While many jobs wait, a batch may take this weight in place of 1, since each costs a dozen statements. */
   heaviestBatch?: number;
   /**
-   * Gets a batch of jobs of one layer. If it rejects, they are tried again later, one by one. Once `ending` has
+   * Gets a batch of jobs of one layer. If it rejects, they are tried again later, one by one. Once `shutdown` has
    * aborted it may leave some undone, and they are handed back.
    */
-  handle(context: Context, jobs: Job<Payload>[], ending?: AbortSignal): Promise<void>;
+  handle(context: Context, jobs: Job<Payload>[], shutdown?: AbortSignal): Promise<void>;
 }
 
 /**
@@ -71,17 +71,17 @@ export async function postpone(context: Context, jobs: Job[], cause: string): Pr
   }
 }
 
-/** Postpones the jobs that met a passing fault, and gives the rest. */
-export async function postponePassing<Tried extends Job & { outcome?: Outcome<unknown> }>(
+/** Postpones the jobs that met a transient error, and gives the rest. */
+export async function postponeTransient<Tried extends Job & { outcome?: Outcome<unknown> }>(
   context: Context,
   jobs: Tried[],
 ): Promise<Tried[]> {
   for (const job of jobs) {
-    if (job.outcome?.kind === "passing") {
+    if (job.outcome?.kind === "transient") {
       await postpone(context, [job], job.outcome.cause);
     }
   }
-  return jobs.filter((job) => job.outcome?.kind !== "passing");
+  return jobs.filter((job) => job.outcome?.kind !== "transient");
 }
 
 export function earliestFound(jobs: Job[]): Date {

@@ -5,7 +5,7 @@ import { LAST_ALERT_STAGE } from "../../core/stages.ts";
 import type { Bus } from "../bus/bus.ts";
 import type { Job } from "../jobs/queue.ts";
 import type { Sql } from "../postgres/sql.ts";
-import { healthCheck, impatient } from "./health.ts";
+import { healthCheck, sharedWithTimeout } from "./health.ts";
 
 export interface Monitor {
   /** After the commit. */
@@ -77,7 +77,7 @@ export function createMonitor(database: Sql, bus: Bus, { consumed, readDeploymen
   const registry = new Registry();
   const faults = healthCheck(database, bus);
   const healthy = new Gauge({ name: "leafwatch_healthy", help: "1 if /healthz passes.", registers: [registry] });
-  const readShared = impatient(async () => readDeployment?.() ?? "");
+  const readShared = sharedWithTimeout(async () => readDeployment?.() ?? "");
   collectDefaultMetrics({ register: registry });
   for (const name of MISNAMED) {
     registry.removeSingleMetric(name);

@@ -2,8 +2,8 @@ import { closeSync, type Dirent, openSync, readSync } from "node:fs";
 import { type FileHandle, mkdir, open, readdir, readFile, rename, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { isMainThread } from "node:worker_threads";
+import { acquireBuffer } from "../../core/buffer-pool.ts";
 import { codeOf } from "../../core/errors.ts";
-import { borrow } from "../../core/spare-buffers.ts";
 import type { ByteRange, StoredFile, TileStore } from "./store.ts";
 
 export function openFolderStore(root: string): TileStore {
@@ -76,7 +76,7 @@ function readBlocking(path: string, bytes: Uint8Array, offset: number): number {
 }
 
 async function readRange(path: string, key: string, { offset, length }: ByteRange): Promise<Uint8Array> {
-  const bytes = borrow(length);
+  const bytes = acquireBuffer(length);
   const bytesRead = isMainThread
     ? (await withFile(path, "r", (file) => file.read(bytes, 0, length, offset))).bytesRead
     : readBlocking(path, bytes, offset);

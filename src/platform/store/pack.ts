@@ -9,7 +9,7 @@
  */
 import { randomUUID } from "node:crypto";
 import { crc32 } from "node:zlib";
-import { giveBack } from "../../core/spare-buffers.ts";
+import { releaseBuffer } from "../../core/buffer-pool.ts";
 import type { TileStore } from "./store.ts";
 
 export interface Slice {
@@ -44,7 +44,10 @@ export class PackWriter {
     this.#prefix = prefix;
   }
 
-  /** The slice may be named in Postgres only after `flush`. A borrowed payload is given back once it is written. */
+  /**
+   * The slice may be named in Postgres only after `flush`. A payload from the buffer pool is released once it is
+   * written.
+   */
   async add(payload: Uint8Array): Promise<Slice> {
     if (this.#size === 0) {
       this.#key = `${this.#prefix}${randomUUID()}.pack`;
@@ -66,7 +69,7 @@ export class PackWriter {
       this.#chunks = [];
       this.#size = 0;
       await this.#store.put(this.#key, chunks);
-      chunks.forEach(giveBack);
+      chunks.forEach(releaseBuffer);
     }
   }
 }

@@ -6,7 +6,7 @@ import {
   type S3Client,
   type S3ServiceException,
 } from "@aws-sdk/client-s3";
-import { codeOf, messageOf, PassingFault } from "../../core/errors.ts";
+import { codeOf, messageOf, TransientError } from "../../core/errors.ts";
 import { quietS3Client } from "../../io/net/aws.ts";
 import { type S3Settings, s3Settings } from "./s3-settings.ts";
 import type { ByteRange, StoredFile, TileStore } from "./store.ts";
@@ -129,7 +129,7 @@ async function request<Reply>(
     return await send(signal);
   } catch (error) {
     const what = `Cannot ${verb} s3://${bucket.name}/${bucket.prefix}${key}`;
-    throw signal.aborted ? new PassingFault(`${what}: no answer in ${bucket.timeoutMs} ms.`) : explain(what, error);
+    throw signal.aborted ? new TransientError(`${what}: no answer in ${bucket.timeoutMs} ms.`) : explain(what, error);
   }
 }
 
@@ -144,7 +144,7 @@ function explain(what: string, error: unknown): Error {
     return new Error(`${what}, as there is no such bucket: create it, or correct LEAFWATCH_STORE.`);
   }
   if (status >= 500 || status === 429 || status === 408 || /Timeout/.test(name) || codeOf(error)) {
-    return new PassingFault(`${sentence}.`, { cause: error });
+    return new TransientError(`${sentence}.`, { cause: error });
   }
   const advice = "check AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY, AWS_REGION and AWS_ENDPOINT_URL";
   return new Error(`${sentence}: ${advice}.`, { cause: error });

@@ -25,7 +25,8 @@ function asJson(text: string): string {
   return JSON.stringify({ level, time: new Date().toISOString(), pid: process.pid, hostname: hostname(), msg });
 }
 
-export function tell(text: string): void {
+/** For people, on standard error. */
+export function printNote(text: string): void {
   writeLog(`${process.env.LEAFWATCH_LOG === "json" ? asJson(text) : text.split("\n").map(printable).join("\n")}\n`);
 }
 
@@ -42,7 +43,7 @@ export function showProgress(text: string): void {
     }
   } else if (text && Date.now() - progressWrittenAt >= PLAIN_PROGRESS_MS) {
     progressWrittenAt = Date.now();
-    tell(text);
+    printNote(text);
   }
 }
 
@@ -73,14 +74,14 @@ export function shellWord(word: string): string {
   return /^[\p{L}\p{N}_./:@=+-]+$/u.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-/** Tells the notes that `work` gathers, even if it fails, as they may explain why. */
+/** Prints the notes that `work` gathers, even if it fails, as they may explain why. */
 export async function withNotes<Result>(work: (notes: string[]) => Promise<Result>): Promise<Result> {
   const notes: string[] = [];
   try {
     return await work(notes);
   } finally {
     for (const note of notes) {
-      tell(note);
+      printNote(note);
     }
   }
 }

@@ -38,7 +38,7 @@ export function startPool(settings: Settings, expected: Task[] = []): WorkerPool
   };
 }
 
-export interface Workbench {
+export interface QueryContext {
   sql: Sql;
   run: WorkerPool["run"];
 }

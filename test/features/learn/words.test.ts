@@ -9,7 +9,7 @@ import { stratifiedFolds } from "../../../src/core/learn/scores.ts";
 import { fitVocabulary, imageFeatures, reduceDescriptors } from "../../../src/core/learn/words.ts";
 import { withSpool } from "../../../src/features/learn/operations/words/spool.ts";
 import { trainWords } from "../../../src/features/learn/operations/words/train.ts";
-import { countWords, learnWords, weighWords } from "../../../src/features/learn/tasks/words.ts";
+import { countWords, fitWordWeights, learnWords } from "../../../src/features/learn/tasks/words.ts";
 import { readChip } from "../../../src/io/imagery/chip-file.ts";
 import { wholeBands, writeGeoTiff } from "../../../src/io/imagery/write/geotiff.ts";
 import { commandWith } from "../../support/command.ts";
@@ -51,13 +51,13 @@ test("a large image is judged by its middle, and colours leave out nodata", asyn
 test("no fold fits anything to the images that it is tested on", async () => {
   const images = Array.from({ length: 6 }, (_, image) => ({ href: `${image}`, label: `${image % 2}` }));
   const classes = numberClasses(images.map(({ label }) => label));
-  const seen = { learnWords: [], weighWords: [] };
+  const seen = { learnWords: [], fitWordWeights: [] };
   // Each image's number is in its descriptors, and in its colours, which end each row of features.
   const run = async ({ name }, input) => {
     const { sample, points } = input;
     const numbers = sample ?? points?.values.filter((_, at) => (at + 1) % points.dimensions === 0);
     seen[name]?.push([...new Set(numbers)].join());
-    return { countWords, learnWords, weighWords }[name](input);
+    return { countWords, learnWords, fitWordWeights }[name](input);
   };
   await withSpool(async (spool) => {
     for (const image of images.keys()) {
@@ -70,7 +70,7 @@ test("no fold fits anything to the images that it is tested on", async () => {
     ...stratifiedFolds(classes.truth, 2, 1).map(({ training }) => training.join()),
     "0,1,2,3,4,5",
   ].sort();
-  expect([seen.learnWords.sort(), seen.weighWords.sort()]).toEqual([allowed, allowed]);
+  expect([seen.learnWords.sort(), seen.fitWordWeights.sort()]).toEqual([allowed, allowed]);
 });
 
 test("textures of one colour are told apart, in a folder and in the chips of a GeoTIFF", async () => {

@@ -21,16 +21,16 @@ test("through any history, a recent alert is announced as confirmed once if it e
   });
   const toldOnce = fc.property(fc.array(states, { maxLength: 8 }), fc.nat(9), fc.nat(9), (history, severity, area) => {
     const filter = filterSchema.parse({ min_severity: severity, min_area_ha: area });
-    const told: FollowedStatus[] = [];
+    const notified: FollowedStatus[] = [];
     let before: Traits | null = null;
     for (const state of history) {
-      told.push(...newsOf(filter, { before, alert: factsWith(state) }, told, today()));
+      notified.push(...newsOf(filter, { before, alert: factsWith(state) }, notified, today()));
       before = state;
     }
     const qualifies = history.some(
       (one) => one.status !== "provisional" && one.severity >= severity && one.areaHa >= area,
     );
-    expect(told).toEqual(qualifies ? ["confirmed"] : []);
+    expect(notified).toEqual(qualifies ? ["confirmed"] : []);
   });
   fc.assert(toldOnce, { seed: 1, numRuns: 300 });
 });

@@ -56,22 +56,26 @@ test("a new subscription hears nothing of alerts that matched before it, however
 
 test("a retraction reaches exactly those who were told, whatever their filters, with what it merged into", async () => {
   const { hook, poll, database } = await setUp();
-  const [told, untold, paused] = [await hook({ min_severity: 30 }), await hook({ min_severity: 90 }), await hook()];
-  const [first, second, heir] = await poll([{}, { status: "provisional" }, { status: "provisional", severity: 5 }]);
+  const [notified, untold, paused] = [await hook({ min_severity: 30 }), await hook({ min_severity: 90 }), await hook()];
+  const [first, second, successor] = await poll([
+    {},
+    { status: "provisional" },
+    { status: "provisional", severity: 5 },
+  ]);
   await enableSubscription(database, paused.id, false);
   const merges = [
     { alertId: first, mergedInto: second },
-    { alertId: second, mergedInto: heir },
+    { alertId: second, mergedInto: successor },
   ];
   await poll([{ id: first, severity: 1, lastSeenOn: daysAgo(400) }, { severity: 1 }], merges);
-  await poll([], [{ alertId: heir }]);
-  expect(told.heard()).toEqual([`confirmed ${first}`, `retracted ${first}`, `retracted ${heir}`]);
-  expect(told.bodies()[1].data.merged_into).toMatchObject({ id: heir, status: "provisional" });
+  await poll([], [{ alertId: successor }]);
+  expect(notified.heard()).toEqual([`confirmed ${first}`, `retracted ${first}`, `retracted ${successor}`]);
+  expect(notified.bodies()[1].data.merged_into).toMatchObject({ id: successor, status: "provisional" });
   expect(untold.heard()).toEqual([]);
   expect(paused.heard()).toEqual([`confirmed ${first}`]);
   await enableSubscription(database, paused.id);
   await poll([]);
-  expect(paused.heard()).toEqual(told.heard());
+  expect(paused.heard()).toEqual(notified.heard());
 });
 
 test("a subscription follows its own region, or all", async () => {

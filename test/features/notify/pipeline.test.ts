@@ -29,13 +29,13 @@ test("from imagery: neither a backfill nor a recomputation tells of old alerts, 
 
   await arrive(simulation.laterDays.slice(0, 8));
   const clearing = simulation.events.at(-1) as (typeof simulation.events)[0];
-  const told = receiver.bodies().map(({ data }) => data.alert);
-  expect(told).toContainEqual(
+  const notified = receiver.bodies().map(({ data }) => data.alert);
+  expect(notified).toContainEqual(
     expect.objectContaining({
       longitude: expect.closeTo(clearing.point[0], 2),
       latitude: expect.closeTo(clearing.point[1], 2),
       status: "confirmed",
     }),
   );
-  expect(told.filter((alert) => alert.confirmed_on < daysAgo(60))).toEqual([]);
+  expect(notified.filter((alert) => alert.confirmed_on < daysAgo(60))).toEqual([]);
 });

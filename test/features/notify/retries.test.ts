@@ -1,9 +1,9 @@
 import type { ServerResponse } from "node:http";
 import { expect, test, vi } from "vitest";
-import { setbackOf } from "../../../src/core/notify/retry.ts";
+import { backOffOf } from "../../../src/core/notify/retry.ts";
 import { send } from "../../../src/features/notify/channels/send.ts";
 import { listDeliveries } from "../../../src/features/notify/operations/deliveries.ts";
-import { startCourier } from "../../../src/features/notify/operations/sender.ts";
+import { startSender } from "../../../src/features/notify/operations/sender.ts";
 import { enableSubscription, listSubscriptions } from "../../../src/features/notify/operations/subscriptions.ts";
 import { subscriptionNumbered } from "../../../src/features/notify/sql/subscriptions.ts";
 import { shareNotifier } from "./notifier.ts";
@@ -16,7 +16,7 @@ const answering =
 const soon = (check: () => unknown) => vi.waitFor(check, { timeout: 30_000 });
 
 test("the pauses between ten tries add up to 75 h 35 min 5 s", () => {
-  const pauses = Array.from({ length: 10 }, (_, attempts) => setbackOf({ error: "" }, attempts, 0).retrySeconds);
+  const pauses = Array.from({ length: 10 }, (_, attempts) => backOffOf({ error: "" }, attempts, 0).retrySeconds);
   expect(pauses.pop()).toBeUndefined();
   expect(pauses.reduce((sum, pause) => Number(sum) + Number(pause))).toBe(75 * 3600 + 35 * 60 + 5);
 });
@@ -72,26 +72,26 @@ test("an endpoint that never answers delays neither another subscriber nor the n
   await soon(() => expect([silent.requests.length, healthy.requests.length]).toEqual([1, 2]));
   await alertsOf.poll([{}]);
   await soon(() => expect([silent.requests.length, healthy.requests.length]).toEqual([1, 3]));
-  const letter = { messageId: "msg_1", createdAt: new Date(), content: { kind: "test" } } as const;
+  const message = { messageId: "msg_1", createdAt: new Date(), content: { kind: "test" } } as const;
   const to = await subscriptionNumbered(database, silent.id);
   const timedOut = { error: "No answer in 0.3 s", down: true };
-  expect(await send(to, letter, { timeoutMs: 300 })).toEqual(timedOut);
+  expect(await send(to, message, { timeoutMs: 300 })).toEqual(timedOut);
   // An HTTP server never gives the greeting that a mail client waits for.
   const smtp = { url: `smtp://${new URL(silent.url).host}`, from: "alerts@example.org" };
   const byEmail = { ...to, channel: "email", target: "ana@example.org" } as const;
-  expect(await send(byEmail, letter, { smtp, timeoutMs: 300 })).toEqual(timedOut);
+  expect(await send(byEmail, message, { smtp, timeoutMs: 300 })).toEqual(timedOut);
 });
 
-test("several couriers send each message once, and an alert's in order", async () => {
+test("several senders send each message once, and an alert's in order", async () => {
   const { hook, poll, context } = await setUp();
   const receivers = await Promise.all([1, 2, 3].map(() => hook({ statuses: ["confirmed", "ended"] })));
   for (const receiver of receivers) {
-    // Slow enough for every courier to look while the others are sending.
+    // Slow enough for every sender to look while the others are sending.
     receiver.answer = (response) => setTimeout(() => response.end(), 30);
   }
-  const couriers = [1, 2].map(() => startCourier(context, { timeoutMs: 60_000 }));
+  const senders = [1, 2].map(() => startSender(context, { timeoutMs: 60_000 }));
   const ids = await poll(Array(12).fill({ status: "ended" }));
-  await Promise.all(couriers.map((courier) => courier.stop()));
+  await Promise.all(senders.map((sender) => sender.stop()));
   for (const receiver of receivers) {
     expect(receiver.heard()).toEqual(ids.flatMap((id) => [`confirmed ${id}`, `ended ${id}`]));
   }

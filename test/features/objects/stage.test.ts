@@ -165,7 +165,7 @@ test("files that have changed unseen are not mixed with the NDVI that was stored
   await region.write("20200701", WINTER);
   await region.set(true);
   const { id } = await region.layer();
-  leafwatch.nudge();
+  leafwatch.dispatchNow();
   await expect.poll(() => queryObjects(leafwatch.database, id, {}), { timeout: 20_000 }).toHaveLength(2);
   const [{ note }] = await leafwatch.database.rows("select note from segmentations where layer_id = $1", [id]);
   expect(note).toMatch(/have changed/);
@@ -185,7 +185,7 @@ test("a source that stays away is waited for twice, and then done without", asyn
      values ('by hand', '', 9, false, $1, $2, '{}', 1, 'infinity') returning id`,
     [regionId, layerId],
   );
-  const run = async (task, input: never) => ({ ...(await pool.run(task, input)), passing: "time-out" });
+  const run = async (task, input: never) => ({ ...(await pool.run(task, input)), transientError: "time-out" });
   const job = { id, layerId, revision: 1, payload: { tile: 0, year: 2020 } };
   const stored = [];
   for (const attempts of [0, 1, 2]) {

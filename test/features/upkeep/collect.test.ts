@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { ensureLayer } from "../../../src/features/regions/sql/layers.ts";
 import { claimStore } from "../../../src/features/upkeep/operations/claims.ts";
 import { collect } from "../../../src/features/upkeep/operations/collect.ts";
-import { startUpkeep, tidy } from "../../../src/features/upkeep/operations/daily.ts";
+import { cleanUp, startUpkeep } from "../../../src/features/upkeep/operations/daily.ts";
 import { listNamedPacks } from "../../../src/features/upkeep/sql/packs.ts";
 import { loadPublishedJobs, queueJobs } from "../../../src/platform/jobs/queue.ts";
 import { commit } from "../../../src/platform/jobs/stage.ts";
@@ -152,6 +152,6 @@ test("a retracted alert goes after 180 days, unless someone has reviewed it", as
        as given (id, status, age)`,
   );
   await database.rows("insert into alert_reviews (alert_id, review) values (4, 'dismissed')");
-  expect(await tidy(database, store, {})).toMatchObject({ alerts: 1 });
+  expect(await cleanUp(database, store, {})).toMatchObject({ alerts: 1 });
   expect(await database.rows("select id from alerts order by id")).toEqual([{ id: 2 }, { id: 3 }, { id: 4 }]);
 });

@@ -1,6 +1,6 @@
 /** What moto does not do: pages of a chosen size, regions, requester pays and denials. */
 import { beforeEach, expect, test, vi } from "vitest";
-import { InputError, PassingFault } from "../../../src/core/errors.ts";
+import { InputError, TransientError } from "../../../src/core/errors.ts";
 import { openBytes } from "../../../src/io/imagery/open-bytes.ts";
 import { landsatName } from "../../support/stac.ts";
 import { answer, etagOf, type Seen, startWeb } from "../../support/web.ts";
@@ -134,12 +134,12 @@ test("a bucket's own region is learnt from its first reply", async () => {
   expect(web.requests).toHaveLength(3);
 });
 
-test("missing and expired credentials are passing faults that say what to set, and a missing key is lasting", async () => {
+test("missing and expired credentials are transient errors that say what to set, and a missing key is lasting", async () => {
   const { endpoint } = await bucketWith("closed", KEYS, ({ headers }) =>
     headers.authorization ? "ExpiredToken" : "AccessDenied",
   );
   const expired = await listed({ source: "s3://closed", endpoint }).catch((thrown) => thrown);
-  expect([expired instanceof PassingFault, expired.message]).toEqual([
+  expect([expired instanceof TransientError, expired.message]).toEqual([
     true,
     expect.stringMatching(/ExpiredToken.*AWS_ACCESS_KEY_ID/),
   ]);
@@ -158,7 +158,7 @@ test("missing and expired credentials are passing faults that say what to set, a
   vi.stubEnv("AWS_SHARED_CREDENTIALS_FILE", "absent");
   vi.stubEnv("AWS_CONFIG_FILE", "absent");
   const missing = await listed({ source: "s3://closed", endpoint: other.endpoint }).catch((thrown) => thrown);
-  expect([missing instanceof PassingFault, missing.message]).toEqual([
+  expect([missing instanceof TransientError, missing.message]).toEqual([
     true,
     expect.stringMatching(/no valid AWS credentials.*AWS_PROFILE/),
   ]);

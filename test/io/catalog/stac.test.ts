@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { InputError, PassingFault } from "../../../src/core/errors.ts";
+import { InputError, TransientError } from "../../../src/core/errors.ts";
 import { parseProduct } from "../../../src/core/products/own-product.ts";
 import { addDays } from "../../../src/core/week.ts";
 import { scratchFolder } from "../../support/scratch.ts";
@@ -63,10 +63,10 @@ describe("an API", () => {
     await expect(listed({ source })).rejects.toThrow("never end");
   });
 
-  test("that only asks for patience is not asked for smaller pages", async () => {
+  test("that only asks to wait is not asked for smaller pages", async () => {
     const { api, source } = await apiWith(1);
     api.fails = () => 429;
-    await expect(listed({ source })).rejects.toThrow(PassingFault);
+    await expect(listed({ source })).rejects.toThrow(TransientError);
     expect(api.queries.map(({ limit }) => limit)).toEqual([100, 100, 100, 100]);
   });
 

@@ -2,7 +2,7 @@ import { readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { InputError, PassingFault } from "../../../src/core/errors.ts";
+import { InputError, TransientError } from "../../../src/core/errors.ts";
 import { cropGrid, tileWindow } from "../../../src/core/geo/grid.ts";
 import { NO_DATA } from "../../../src/core/raster/ndvi.ts";
 import { runsOfMask } from "../../../src/core/raster/runs.ts";
@@ -259,14 +259,14 @@ describe("faults", () => {
     await expect(ndviOf(reader, across)).rejects.toThrow(/SR_B4.TIF is damaged: block 2 is corrupt/);
   });
 
-  test("a file that shrinks while it is open, and a shortage of file handles, are passing faults", async () => {
+  test("a file that shrinks while it is open, and a shortage of file handles, are transient errors", async () => {
     const path = join(await writeFiles({ "a.tif": [1] }), "a.tif");
     const source = await openFileBytes(path, 8);
     truncateSync(path, 10);
-    await expect(source.read([{ offset: 8, length: 50 }])).rejects.toThrow(PassingFault);
+    await expect(source.read([{ offset: 8, length: 50 }])).rejects.toThrow(TransientError);
     await source.close();
     for (const code of ["EMFILE", "EIO"]) {
-      expect(fileFault(path, Object.assign(new Error(code), { code }))).toBeInstanceOf(PassingFault);
+      expect(fileFault(path, Object.assign(new Error(code), { code }))).toBeInstanceOf(TransientError);
     }
   });
 });

@@ -13,12 +13,12 @@ import { encodeTile } from "../../../src/core/raster/tile-codec.ts";
 import { tallyPixels } from "../../../src/core/weekly/summary.ts";
 import { simulatedGrid } from "../../../src/features/demo/simulation/region.ts";
 import {
-  decodeQuickly,
-  encodeQuickly,
-  inflateQuickly,
-  ndviQuickly,
-  passingRunsQuickly,
-  tallyQuickly,
+  kernelDecode,
+  kernelEncode,
+  kernelInflate,
+  kernelNdvi,
+  kernelPassingRuns,
+  kernelTally,
 } from "../../../src/io/imagery/kernels.ts";
 import { withGranule } from "../../../src/io/imagery/with-granule.ts";
 import { writeFlatScene } from "../../support/scenes.ts";
@@ -46,8 +46,8 @@ const stream = fc
 
 test("the kernel inflates whatever zlib deflates, at every level and strategy", () => {
   const property = fc.property(stream, ({ plain, stored }) => {
-    expect(inflateQuickly(stored, plain.length)).toSatisfy((bytes) => bytes !== undefined && plain.equals(bytes));
-    expect(plain.length > 0 && inflateQuickly(stored, plain.length - 1)).toBeFalsy();
+    expect(kernelInflate(stored, plain.length)).toSatisfy((bytes) => bytes !== undefined && plain.equals(bytes));
+    expect(plain.length > 0 && kernelInflate(stored, plain.length - 1)).toBeFalsy();
   });
   fc.assert(property, { seed: 1, numRuns: 300 });
 });
@@ -60,7 +60,7 @@ test.each([
   const random = seededRandom(1);
   const plain = Buffer.from(Array.from({ length: 2 ** 18 }, (_, at) => byteOf(at, Math.floor(256 * random()))));
   for (const strategy of [constants.Z_DEFAULT_STRATEGY, constants.Z_HUFFMAN_ONLY, constants.Z_FIXED]) {
-    const inflated = inflateQuickly(deflateSync(plain, { strategy, memLevel: 9 }), plain.length);
+    const inflated = kernelInflate(deflateSync(plain, { strategy, memLevel: 9 }), plain.length);
     expect(inflated && plain.equals(inflated)).toBe(true);
   }
 });
@@ -68,12 +68,12 @@ test.each([
 test("a damaged or cut stream is refused, or gives what zlib gives", () => {
   const flips = fc.array(fc.tuple(fc.oneof(fc.nat(40), fc.nat()), fc.nat(7)), { minLength: 1, maxLength: 3 });
   const property = fc.property(stream, flips, fc.nat(), ({ plain, stored }, bits, cut) => {
-    expect(inflateQuickly(stored.subarray(0, cut % stored.length), plain.length)).toBeUndefined();
+    expect(kernelInflate(stored.subarray(0, cut % stored.length), plain.length)).toBeUndefined();
     const damaged = Buffer.from(stored);
     for (const [at, bit] of bits) {
       damaged[at % damaged.length] ^= 1 << bit;
     }
-    const bytes = inflateQuickly(damaged, 2 * plain.length);
+    const bytes = kernelInflate(damaged, 2 * plain.length);
     expect(bytes === undefined || plain.equals(bytes) || inflateSync(damaged).equals(bytes)).toBe(true);
   });
   fc.assert(property, { seed: 2, numRuns: 500 });
@@ -81,8 +81,8 @@ test("a damaged or cut stream is refused, or gives what zlib gives", () => {
 
 test("the checksum holds over a block of the largest bytes, and a block that is too large is left to zlib", () => {
   const plain = Buffer.alloc(2 ** 20, 255);
-  expect(plain.equals(inflateQuickly(deflateSync(plain), plain.length) ?? Buffer.of())).toBe(true);
-  expect(inflateQuickly(deflateSync(plain), plain.length + 1)).toBeUndefined();
+  expect(plain.equals(kernelInflate(deflateSync(plain), plain.length) ?? Buffer.of())).toBe(true);
+  expect(kernelInflate(deflateSync(plain), plain.length + 1)).toBeUndefined();
 });
 
 test("the predictor's kernel gives each row's running sum, at any width", () => {
@@ -92,7 +92,7 @@ test("the predictor's kernel gives each row's running sum, at any width", () => 
     (values, width) => {
       const rows = values.slice(0, values.length - (values.length % width));
       const differences = rows.map((value, at) => (at % width === 0 ? value : value - rows[at - 1]));
-      expect(inflateQuickly(deflateSync(differences), rows.byteLength, 2 * width)).toEqual(new Uint8Array(rows.buffer));
+      expect(kernelInflate(deflateSync(differences), rows.byteLength, 2 * width)).toEqual(new Uint8Array(rows.buffer));
     },
   );
   fc.assert(property, { seed: 3 });
@@ -126,7 +126,7 @@ test.each([
         values: Numbers.from(pixels.map((pixel) => pixel[band])),
       }));
       const runs = runsOfMask(Uint8Array.from(pixels, (pixel) => Math.min(1, pixel[2])));
-      expect(ndviQuickly(red, nir, runs)).toEqual(ndviOfBands(red, nir, runs));
+      expect(kernelNdvi(red, nir, runs)).toEqual(ndviOfBands(red, nir, runs));
     },
   );
   fc.assert(property, { seed: 4 });
@@ -178,14 +178,14 @@ test("the kernels store, read, screen and tally a tile as the plain loops do, fo
       mask.fill(0, start, start + length);
     }
     const bytes = encodeTile(pixels);
-    expect(encodeQuickly(pixels)).toEqual(bytes);
-    expect(decodeQuickly(bytes, new Int16Array(pixels.length))).toEqual(pixels);
-    expect(decodeQuickly(bytes.subarray(0, -2), new Int16Array(pixels.length))).toBeUndefined();
-    expect(decodeQuickly(bytes, new Int16Array(10_000))).toBeUndefined();
+    expect(kernelEncode(pixels)).toEqual(bytes);
+    expect(kernelDecode(bytes, new Int16Array(pixels.length))).toEqual(pixels);
+    expect(kernelDecode(bytes.subarray(0, -2), new Int16Array(pixels.length))).toBeUndefined();
+    expect(kernelDecode(bytes, new Int16Array(10_000))).toBeUndefined();
     const words = Uint16Array.from(pixels, (value) => (value === NO_DATA ? 65_535 : value >> extra));
     const table = Uint8Array.from({ length: 2 ** 16 }, (_, word) => Number(word % 3 > 0));
-    expect(passingRunsQuickly(words, runsOfMask(mask), table)).toEqual(passingRuns(words, runsOfMask(mask), table));
-    expect(tallyQuickly(pixels, runsOfMask(mask))).toEqual(tallyPixels(pixels, runsOfMask(mask)));
+    expect(kernelPassingRuns(words, runsOfMask(mask), table)).toEqual(passingRuns(words, runsOfMask(mask), table));
+    expect(kernelTally(pixels, runsOfMask(mask))).toEqual(tallyPixels(pixels, runsOfMask(mask)));
   });
   fc.assert(property, { seed: 5, numRuns: 30 });
 });

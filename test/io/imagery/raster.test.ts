@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { deflateSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { InputError, PassingFault } from "../../../src/core/errors.ts";
+import { InputError, TransientError } from "../../../src/core/errors.ts";
 import { transformer, WGS84 } from "../../../src/core/geo/projection.ts";
 import { type ByteRange, memoryBytes } from "../../../src/io/imagery/byte-source.ts";
 import { type Raster, rasterOf } from "../../../src/io/imagery/raster.ts";
@@ -177,10 +177,10 @@ describe("requests", () => {
     expect(calls.at(-1)?.[0].length).toBeLessThan(300_000);
   });
 
-  test("a source's passing fault stays one", async () => {
+  test("a source's transient error stays one", async () => {
     const source = memoryBytes("band.tif", fixtureBytes("uint16-1-plain"));
-    const read = () => Promise.reject(new PassingFault("busy"));
-    await expect(rasterOf({ ...source, head: source.head.subarray(0, 16), read })).rejects.toThrow(PassingFault);
+    const read = () => Promise.reject(new TransientError("busy"));
+    await expect(rasterOf({ ...source, head: source.head.subarray(0, 16), read })).rejects.toThrow(TransientError);
   });
 });
 

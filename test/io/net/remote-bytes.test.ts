@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { beforeEach, describe, expect, test, vi } from "vitest";
-import { InputError, PassingFault } from "../../../src/core/errors.ts";
+import { InputError, TransientError } from "../../../src/core/errors.ts";
 import { tileAt } from "../../../src/core/geo/grid.ts";
 import type { Asset } from "../../../src/core/products/granule.ts";
 import { groupFiles } from "../../../src/core/products/names.ts";
@@ -125,7 +125,7 @@ describe("a server", () => {
     expect(readdirSync(folder)).toEqual([]);
   });
 
-  const HICCUPS: [string, Route][] = [
+  const BRIEF_FAULTS: [string, Route][] = [
     ["answers 429", (_, response) => answer(response, 429)],
     ["answers 503", (_, response) => answer(response, 503, "<html>Busy</html>")],
     ["resets", (_, response) => response.destroy()],
@@ -135,17 +135,20 @@ describe("a server", () => {
     ],
   ];
 
-  test.each(HICCUPS)("that %s every other time is asked again", async (_, hiccup) => {
+  test.each(BRIEF_FAULTS)("that %s every other time is asked again", async (_, fault) => {
     let count = 0;
-    const { href } = await served((request, response) => count++ % 2 === 0 && (hiccup(request, response) || true));
+    const { href } = await served((request, response) => count++ % 2 === 0 && (fault(request, response) || true));
     expect([await readsRightly({ href }), count]).toEqual([true, 4]);
   });
 
-  test.each([...HICCUPS, ["is silent", () => true]])("that always %s gives a passing fault", async (name, hiccup) => {
-    vi.stubEnv("LEAFWATCH_HTTP_TIMEOUT_MS", name === "is silent" ? "10" : undefined);
-    const { href } = await served((request, response) => hiccup(request, response) || true);
-    await expect(openBytes({ href })).rejects.toThrow(PassingFault);
-  });
+  test.each([...BRIEF_FAULTS, ["is silent", () => true]])(
+    "that always %s gives a transient error",
+    async (name, fault) => {
+      vi.stubEnv("LEAFWATCH_HTTP_TIMEOUT_MS", name === "is silent" ? "10" : undefined);
+      const { href } = await served((request, response) => fault(request, response) || true);
+      await expect(openBytes({ href })).rejects.toThrow(TransientError);
+    },
+  );
 
   test.each([403, 404, 410])("that answers %i is asked once, and the fault is lasting", async (status) => {
     const { web, href } = await served((_, response) => answer(response, status));
@@ -167,18 +170,18 @@ describe("a server", () => {
 
     const later = new Date(Date.now() + 600_000).toUTCString();
     const busy = await served((_, response) => answer(response, 503, "", { "retry-after": later }));
-    await expect(openBytes({ href: busy.href })).rejects.toThrow(PassingFault);
+    await expect(openBytes({ href: busy.href })).rejects.toThrow(TransientError);
     await expect(openBytes({ href: busy.href })).rejects.toThrow("asked for a pause until");
     expect(busy.web.requests).toHaveLength(1);
   });
 
   test.each([Buffer.from(FILE).reverse(), FILE.subarray(0, 100)])(
-    "whose file changes in mid-read gives a passing fault, %#",
+    "whose file changes in mid-read gives a transient error, %#",
     async (other) => {
       const { web, href } = await served();
       const source = await openBytes({ href });
       web.put("/band.tif", other);
-      await expect(source.read([FAR])).rejects.toThrow(new PassingFault(`${href} changed while it was being read.`));
+      await expect(source.read([FAR])).rejects.toThrow(new TransientError(`${href} changed while it was being read.`));
     },
   );
 });
@@ -227,7 +230,7 @@ describe("a token", () => {
     ] as const) {
       vi.stubEnv("EARTHDATA_TOKEN", token);
       const fault = await openBytes({ href }).catch((thrown) => thrown);
-      expect([fault instanceof PassingFault, fault.message]).toEqual([true, expect.stringMatching(message)]);
+      expect([fault instanceof TransientError, fault.message]).toEqual([true, expect.stringMatching(message)]);
     }
     vi.stubEnv("EARTHDATA_TOKEN", "good");
     await expect(openBytes({ href, access: { unsigned: true } })).rejects.toThrow(/at the command line/);

@@ -25,7 +25,7 @@ test("in whatever order messages finish, the commit stops just before the first 
   fc.assert(property, { seed: 1 });
 });
 
-test("work in hand does not start again after rebalances, unless the topic is a new one", () => {
+test("work in progress does not start again after rebalances, unless the topic is a new one", () => {
   const backlog = new Backlog();
   backlog.add(delivery(0));
   backlog.add(delivery(1));

@@ -11,10 +11,10 @@ import {
   eventually,
   inCluster,
   isRunning,
-  keeperPid,
   serverPid,
   startCommand,
   statusOf,
+  supervisorPid,
 } from "../../support/embedded-postgres.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 
@@ -112,7 +112,7 @@ describe.runIf(process.platform === "linux")("as processes", () => {
     const command = startCommand(data);
     const client = new pg.Client(await command.connection()).on("error", () => {});
     await client.connect();
-    const processes = [serverPid(data), keeperPid(data)];
+    const processes = [serverPid(data), supervisorPid(data)];
     process.kill(-command.pid, "SIGINT");
     await client.query("select pg_sleep(0.2)");
     await command.kill();
@@ -121,7 +121,7 @@ describe.runIf(process.platform === "linux")("as processes", () => {
 
   test.for([
     ["server", serverPid],
-    ["keeper", keeperPid],
+    ["supervisor", supervisorPid],
   ] as const)("after kill -9 of the %s, a lease gets a new server with what was committed", async ([name, pidOf]) => {
     const { connection } = await lease();
     await ask(connection, `create table after_${name} as select 7 as number`);
@@ -145,12 +145,12 @@ describe.runIf(process.platform === "linux")("as processes", () => {
     await spinning;
   });
 
-  test("kill -9 of both the command and the keeper leaves no server", async () => {
+  test("kill -9 of both the command and the supervisor leaves no server", async () => {
     const command = startCommand(data);
     await command.connection();
     const server = serverPid(data);
     process.kill(command.pid, "SIGSTOP");
-    process.kill(keeperPid(data), "SIGKILL");
+    process.kill(supervisorPid(data), "SIGKILL");
     await command.kill();
     await eventually(() => expect(isRunning(server)).toBe(false));
   });
@@ -161,9 +161,9 @@ describe.runIf(process.platform === "linux")("as processes", () => {
     const files = () => fs.readdirSync(folder, { recursive: true }).join();
     await eventually(() => expect(files()).toMatch(/draft-\w+\/global\/pg_control/));
     const pids = fs.readdirSync("/proc").map(Number).filter(Boolean);
-    const keeper = pids.find((pid) => Number(statusOf(pid, "PPid")) === command.pid) as number;
+    const supervisor = pids.find((pid) => Number(statusOf(pid, "PPid")) === command.pid) as number;
     process.kill(command.pid, "SIGSTOP");
-    process.kill(-keeper, "SIGKILL");
+    process.kill(-supervisor, "SIGKILL");
     await command.kill();
     expect(fs.existsSync(inCluster(folder))).toBe(false);
     expect(await askOnce(folder, "select 1")).toBe(1);
@@ -200,7 +200,7 @@ describe.runIf(process.platform === "linux")("as processes", () => {
     // Deleting the folder at once, as a script's clean-up does, leaves no process either.
     const command = startCommand(moved);
     await command.connection();
-    const processes = [serverPid(moved), keeperPid(moved)];
+    const processes = [serverPid(moved), supervisorPid(moved)];
     await command.kill();
     // Newer Node gives up in silence at a file that the stopping server has just removed.
     while (fs.existsSync(moved)) {

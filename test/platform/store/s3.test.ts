@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer, type RequestListener } from "node:http";
 import type { AddressInfo } from "node:net";
 import { expect, onTestFinished, test } from "vitest";
-import { PassingFault } from "../../../src/core/errors.ts";
+import { TransientError } from "../../../src/core/errors.ts";
 import { openS3Store } from "../../../src/platform/store/s3.ts";
 import { s3Settings } from "../../../src/platform/store/s3-settings.ts";
 
@@ -31,7 +31,7 @@ test.for<[string, RequestListener]>([
   ["stalls in the body", (_, response) => response.writeHead(200, { "content-length": 9 }).write("half")],
 ])("a server that %s times out", async ([, answer]) => {
   const store = await storeOn(answer, { LEAFWATCH_STORE_TIMEOUT_MS: "200" });
-  const fault = new PassingFault("Cannot read s3://bucket/tiles/a: no answer in 200 ms.");
+  const fault = new TransientError("Cannot read s3://bucket/tiles/a: no answer in 200 ms.");
   await expect(store.get("a")).rejects.toThrow(fault);
 });
 
@@ -42,8 +42,8 @@ test.for<[string, RequestListener]>([
     "half a body",
     (request, response) => response.writeHead(200, { "content-length": 9 }).write("half", () => request.socket.end()),
   ],
-])("%s is a passing fault", async ([, answer]) => {
-  await expect((await storeOn(answer)).get("a")).rejects.toThrow(PassingFault);
+])("%s is a transient error", async ([, answer]) => {
+  await expect((await storeOn(answer)).get("a")).rejects.toThrow(TransientError);
 });
 
 test("a body that is cut short is asked for again", async () => {

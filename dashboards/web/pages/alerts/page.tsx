@@ -19,7 +19,7 @@ import { apiFilters, Filters } from "./filters.tsx";
 const ALERTS_PER_PAGE = 25;
 
 /** Below this width the filters stand above the list, and would push it off the screen. */
-const ROOMY = "(min-width: 62rem)";
+const WIDE_SCREEN = "(min-width: 62rem)";
 
 function named(all: string, things: { name: string }[]): Choices {
   return [["", all], ...things.map(({ name }) => [name, name] as const)];
@@ -52,7 +52,7 @@ function AlertList({ region }: { region?: Region }): VNode {
 
   return (
     <div class="columns with-filters">
-      <details class="card" open={matchMedia(ROOMY).matches || undefined}>
+      <details class="card" open={matchMedia(WIDE_SCREEN).matches || undefined}>
         <summary>Filters</summary>
         <Filters
           key={resets}

@@ -19,7 +19,7 @@ const ZONES_PER_PAGE = 10;
 /** The anomaly that fills a bar: a hard drought. */
 const FULL_BAR = 0.25;
 
-function Lean({ anomaly }: { anomaly: number }): VNode {
+function AnomalyBar({ anomaly }: { anomaly: number }): VNode {
   const width = 50 * Math.min(1, Math.abs(anomaly) / FULL_BAR);
   return (
     <div class="lean">
@@ -50,7 +50,7 @@ function ZoneRow({ row, isChosen }: { row: WeekRecord; isChosen: boolean }): VNo
       <td>
         <div class="lean-figure">
           {signed(anomaly)}
-          {anomaly !== null && <Lean anomaly={anomaly} />}
+          {anomaly !== null && <AnomalyBar anomaly={anomaly} />}
         </div>
       </td>
       <td class="number">

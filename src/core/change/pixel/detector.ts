@@ -1,7 +1,7 @@
 import type { NdviPixels } from "../../raster/ndvi.ts";
 import type { Week } from "../../week.ts";
 import { ageEvents, describeEvent, type PixelEvent } from "./event.ts";
-import { isReported, judgeWeek, type Sensitivity } from "./evidence.ts";
+import { isReported, type Sensitivity, updateEvidence } from "./evidence.ts";
 import {
   createExpectation,
   type Expectation,
@@ -84,7 +84,7 @@ export function advance(state: DetectorState, week: Week, composite: NdviPixels,
     forecastMonth(state, month, week + MOST_WEEKS_IN_MONTH - MIN_HISTORY_WEEKS, state.forecast);
   }
   expectWeek(state.forecast, state.seen, week, composite, state.expectation);
-  judgeWeek(state, week, composite, sensitivity, closed);
+  updateEvidence(state, week, composite, sensitivity, closed);
   enqueue(state.queue, week, composite);
   return { expected: state.expectation.expected, spread: state.expectation.spread, closed };
 }

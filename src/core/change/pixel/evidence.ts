@@ -4,8 +4,8 @@ import type { Week } from "../../week.ts";
 import { closeEvent, dropEvent, GAIN, LOSS, type PixelEvent } from "./event.ts";
 import { type Expectation, tileShiftOf } from "./expectation.ts";
 import type { Forecast } from "./forecast.ts";
+import { createObservation, evidenceOf, NOISE_DEVIATIONS, type Observation, setObservation } from "./observation.ts";
 import type { Events, Memory } from "./state.ts";
-import { createObservation, evidenceOf, NOISE_DEVIATIONS, type Observation, observe } from "./weighing.ts";
 
 export type Sensitivity = "low" | "normal" | "high";
 
@@ -103,7 +103,7 @@ function judge(memory: Memory, forecast: Forecast, observation: Observation, clo
 }
 
 /** Weighs a week's composite against its expectation, and counts the week into each clear pixel's history. */
-export function judgeWeek(
+export function updateEvidence(
   state: Memory & { forecast: Forecast; expectation: Expectation },
   week: Week,
   composite: NdviPixels,
@@ -124,7 +124,7 @@ export function judgeWeek(
     const clear = baseline[pixel];
     // Most observations lie within their noise and have no event to follow, and stop here.
     if (clear !== NO_DATA && (Math.abs(value - clear) > deviations * spread[pixel] || direction[pixel] !== 0)) {
-      observe(observation, pixel, value, clear, spread[pixel]);
+      setObservation(observation, pixel, value, clear, spread[pixel]);
       judge(state, state.forecast, observation, closed);
     }
     if (count[pixel]++ === 0) {

@@ -24,7 +24,7 @@ import {
   someOf,
   wholeNumberBetween,
 } from "../../../platform/terminal/options.ts";
-import { printJson, printRows, tell } from "../../../platform/terminal/output.ts";
+import { printJson, printNote, printRows } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { layerToShow } from "../../regions/commands/layer.ts";
 import { minAreaOption, productOption } from "../../regions/commands/options.ts";
@@ -91,14 +91,14 @@ async function findAlerts(sql: Sql, name: string, options: AlertsOptions): Promi
     withShapes: options.format === "geojson",
   });
   if (options.landCover && (await readBacklog(sql, region.id)).some(({ stage }) => stage === "objects")) {
-    tell("Some objects are still to be classified by `leafwatch run`, so this list may change.");
+    printNote("Some objects are still to be classified by `leafwatch run`, so this list may change.");
   }
   if (rows.length === 0) {
-    tell((await layerStatus(sql, layer)).note ?? "No alert matches.");
+    printNote((await layerStatus(sql, layer)).note ?? "No alert matches.");
   }
   const spells = options.kind ? 0 : await countAlerts(sql, { ...filter, kinds: ["region", "zone"] });
   if (spells > 0 && options.format === "table") {
-    tell(`With --kind region,zone: ${counted(spells, "spell")} of abnormal weeks, such as a drought brings.`);
+    printNote(`With --kind region,zone: ${counted(spells, "spell")} of abnormal weeks, such as a drought brings.`);
   }
   return rows;
 }

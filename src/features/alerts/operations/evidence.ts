@@ -9,7 +9,7 @@ import { pixelMetres } from "../../../core/geo/pixel-space.ts";
 import type { WeekSpan } from "../../../core/week.ts";
 import { weekOf } from "../../../core/week.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import type { Workbench } from "../../../platform/threads/pool.ts";
+import type { QueryContext } from "../../../platform/threads/pool.ts";
 import { type GriddedLayer, loadGriddedLayer, loadZonePixels } from "../../regions/sql/layers.ts";
 import type { AreaHistory } from "../../weekly/operations/area-history.ts";
 import { areaHistory, MOST_AREA_TILES, shapeMasks } from "../../weekly/operations/area-history.ts";
@@ -44,25 +44,25 @@ export function imageFrame({ shape, kind, layer }: LocatedAlert): Grid {
 
 /** Of a patch that lies in more than `mostTiles`, only the fullest are read. */
 export async function alertHistory(
-  bench: Workbench,
+  context: QueryContext,
   { kind, layer, zone, shape }: LocatedAlert,
   span: WeekSpan,
   mostTiles: number = MOST_AREA_TILES,
 ): Promise<AreaHistory & { sampled: boolean }> {
   if (kind !== "patch") {
-    const rows = await queryWeeks(bench.sql, layer.id, { zone, ...span });
-    return { rows, pixels: (await loadZonePixels(bench.sql, layer.id))[zone], sampled: false };
+    const rows = await queryWeeks(context.sql, layer.id, { zone, ...span });
+    return { rows, pixels: (await loadZonePixels(context.sql, layer.id))[zone], sampled: false };
   }
-  const masks = await shapeMasks(bench, layer, shape);
-  return { ...(await areaHistory(bench, layer, masks.slice(0, mostTiles), span)), sampled: masks.length > mostTiles };
+  const masks = await shapeMasks(context, layer, shape);
+  return { ...(await areaHistory(context, layer, masks.slice(0, mostTiles), span)), sampled: masks.length > mostTiles };
 }
 
 export async function imageWeeks(
-  bench: Workbench,
+  context: QueryContext,
   alert: LocatedAlert,
 ): Promise<{ before?: WeekRow; after?: WeekRow }> {
   const fromWeek = weekOf(alert.startedOn) - WEEKS_BEFORE;
   const toWeek = weekOf(alert.confirmedOn ?? alert.lastSeenOn) + WEEKS_AFTER;
-  const { rows } = await alertHistory(bench, alert, { fromWeek, toWeek }, TILES_FOR_IMAGES);
+  const { rows } = await alertHistory(context, alert, { fromWeek, toWeek }, TILES_FOR_IMAGES);
   return chooseEvidence(rows, alert);
 }

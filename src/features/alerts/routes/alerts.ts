@@ -2,7 +2,7 @@ import type { Review } from "../../../core/alerts/alert.ts";
 import { ALERT_COLUMNS } from "../../../core/alerts/alert-record.ts";
 import { type Api, type Backend, V1 } from "../../../platform/http/api.ts";
 import { answers, CSV, GEOJSON_TYPE, JSON_TYPE } from "../../../platform/http/openapi.ts";
-import { inFormat, offerFile, pageFrom, rangeOf } from "../../../platform/http/paging.ts";
+import { inFormat, offerFile, pageFrom, pageRangeOf } from "../../../platform/http/paging.ts";
 import { daysOf } from "../../../platform/http/periods.ts";
 import { IdPath } from "../../../platform/http/schemas.ts";
 import { alertNumbered } from "../operations/evidence.ts";
@@ -35,7 +35,7 @@ export function alertRoutes(api: Api, { database }: Backend): void {
     async ({ query }, reply): Promise<AlertPage | AlertCollection | string> => {
       const filter = { ...(await filterOf(database, query)), ...daysOf(query) };
       const total = await countAlerts(database, filter);
-      const range = rangeOf(query, total);
+      const range = pageRangeOf(query, total);
       const withShapes = query.format === "geojson";
       const rows = await queryAlerts(database, filter, { order: query.sort, ...range, withShapes });
       const { next } = pageFrom(reply, rows, range.offset, total);

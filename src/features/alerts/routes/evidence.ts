@@ -31,7 +31,7 @@ function imageOf(request: FastifyRequest, id: number, row: WeekRow | undefined):
 }
 
 export function evidenceRoutes(api: Api, backend: Backend): void {
-  const { database: sql, clerk } = backend;
+  const { database: sql, queryThread } = backend;
 
   api.get(
     `${V1}/alerts/:id`,
@@ -47,7 +47,7 @@ export function evidenceRoutes(api: Api, backend: Backend): void {
     async (request, reply): Promise<AlertDetail> => {
       const alert = await alertNumbered(sql, request.params.id);
       const events = await listAlertEvents(sql, alert.id);
-      const { before, after } = await imageWeeks({ sql, run: clerk.for(reply) }, alert);
+      const { before, after } = await imageWeeks({ sql, run: queryThread.for(reply) }, alert);
       return {
         ...alertRecord(alert),
         outline: { type: "MultiPolygon", coordinates: alert.shape },
@@ -100,7 +100,7 @@ export function evidenceRoutes(api: Api, backend: Backend): void {
     },
     async ({ params, query }, reply) => {
       const alert = await alertNumbered(sql, params.id);
-      const history = await alertHistory({ sql, run: clerk.for(reply) }, alert, weeksOf(query));
+      const history = await alertHistory({ sql, run: queryThread.for(reply) }, alert, weeksOf(query));
       return areaReply(reply, query, alert.layer, `alert-${alert.id}`, history);
     },
   );

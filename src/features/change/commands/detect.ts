@@ -9,7 +9,7 @@ import { readSeries, type Series, type SeriesOptions } from "../../../io/table/s
 import type { Row } from "../../../io/table/write.ts";
 import type { Format } from "../../../platform/terminal/options.ts";
 import { examples, formatOption, numberBetween } from "../../../platform/terminal/options.ts";
-import { printRows, tell } from "../../../platform/terminal/output.ts";
+import { printNote, printRows } from "../../../platform/terminal/output.ts";
 import { sensitivityOption } from "../../regions/commands/options.ts";
 
 interface DetectOptions extends SeriesOptions {
@@ -100,12 +100,12 @@ export function define(command: Command): void {
     .action(async (file: string, options: DetectOptions) => {
       const { series, notes } = await readSeries(file, options);
       for (const note of notes) {
-        tell(note);
+        printNote(note);
       }
       const rowsBySeries = series.map((one) => detect(file, one, options.sensitivity));
       const rows = rowsBySeries.flat();
       printRows(options.format, COLUMNS, rows, rows.some((row) => row.note) ? [...BRIEF, "note"] : BRIEF);
-      tell(summarise(rowsBySeries));
+      printNote(summarise(rowsBySeries));
     });
   examples(command, [
     "detect plots.csv",

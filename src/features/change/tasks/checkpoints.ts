@@ -14,7 +14,10 @@ const CHECKPOINT_EVERY_WEEKS = 8;
 /** Granules reach catalogs up to a month after they are taken. They should not fall before the checkpoint. */
 const CHECKPOINT_LAG_WEEKS = 4;
 
-/** The week before which a tile should have its newest checkpoint. Tiles take turns, so that every week costs about the same. */
+/**
+ * The week before which a tile should have its newest checkpoint. Tiles take turns, so that every week costs about the
+ * same.
+ */
 export function checkpointWeek(tile: Tile, lastWeek: Week): Week {
   const latest = lastWeek - CHECKPOINT_LAG_WEEKS;
   return latest - ((latest + tile) % CHECKPOINT_EVERY_WEEKS);

@@ -7,7 +7,7 @@ import { encodeTile, isEmptyTile } from "../../../core/raster/tile-codec.ts";
 import { decodeZoneMasks } from "../../../core/raster/zone-masks.ts";
 import type { Week } from "../../../core/week.ts";
 import { summarizeTileWeek } from "../../../core/weekly/summary.ts";
-import { encodeQuickly, tallyQuickly } from "../../../io/imagery/kernels.ts";
+import { kernelEncode, kernelTally } from "../../../io/imagery/kernels.ts";
 import { PackWriter, type Slice } from "../../../platform/store/pack.ts";
 import type { TileStore } from "../../../platform/store/store.ts";
 import type { Observation } from "../../ingest/sql/observations.ts";
@@ -39,7 +39,7 @@ export interface ReplayInput {
 }
 
 async function storeExpected(pack: PackWriter, expected: NdviPixels): Promise<Slice | null> {
-  const bytes = encodeQuickly(expected) ?? encodeTile(expected);
+  const bytes = kernelEncode(expected) ?? encodeTile(expected);
   return isEmptyTile(bytes) ? null : pack.add(bytes);
 }
 
@@ -87,7 +87,7 @@ async function replayTile(
     }
     const baseline = detector && detectWeek(detector, observations, composite, input.sensitivity);
     if (week >= fromWeek) {
-      const summary = summarizeTileWeek({ composite, stack, baseline }, masks, tallyQuickly);
+      const summary = summarizeTileWeek({ composite, stack, baseline }, masks, kernelTally);
       history.weeks.push({ week, summary, expected: baseline ? await storeExpected(pack, baseline.expected) : null });
       summaryBytes += summary.length;
     }

@@ -12,7 +12,7 @@ import { readSettings, type Settings } from "../../../platform/settings.ts";
 import { openInBrowser } from "../../../platform/terminal/browser.ts";
 import { interruption, untilAborted } from "../../../platform/terminal/interrupt.ts";
 import { addServerOptions, examples, numberBetween } from "../../../platform/terminal/options.ts";
-import { shellWord, showProgress, tell } from "../../../platform/terminal/output.ts";
+import { printNote, shellWord, showProgress } from "../../../platform/terminal/output.ts";
 import { regionNamed } from "../../regions/sql/regions.ts";
 import { followProgress } from "../../status/commands/progress.ts";
 import { DEMO_REGION, type Demo, feedDemo, planDemo, setUpDemo } from "../operations/demo.ts";
@@ -56,7 +56,7 @@ async function learnLandCover(service: DemoService, demo: Demo, signal: AbortSig
       demo.simulation,
     );
     await service.catchUp(["objects"], signal);
-    tell("A decision tree has learned the land cover from simulated labels, and classified the objects.");
+    printNote("A decision tree has learned the land cover from simulated labels, and classified the objects.");
   }
 }
 
@@ -70,26 +70,28 @@ async function keepFeeding(service: DemoService, demo: Demo, seconds: number, si
     }
     await feedDemo(service.context, demo, day);
     await service.catchUp(awaited, signal);
-    tell(`A simulated scene of ${day} has arrived.`);
+    printNote(`A simulated scene of ${day} has arrived.`);
   }
-  tell("The simulation has reached today. The dashboard stays up until Ctrl-C.");
+  printNote("The simulation has reached today. The dashboard stays up until Ctrl-C.");
   await untilAborted(signal);
 }
 
 async function runDemo(start: StartDemoService, settings: Settings, options: DemoOptions): Promise<void> {
-  const signal = interruption(() => tell("Stopping the demo."));
+  const signal = interruption(() => printNote("Stopping the demo."));
   const server = { host: options.host, port: options.port, env: process.env };
   const service = await start(settings, server);
   try {
     const demo = planDemo(settings.dataFolder);
-    tell("Leafwatch demo. The imagery is SIMULATED: four years of Landsat scenes of a valley that does not exist.");
+    printNote(
+      "Leafwatch demo. The imagery is SIMULATED: four years of Landsat scenes of a valley that does not exist.",
+    );
     await processArchive(service, demo, signal);
     if (signal.aborted) {
       return;
     }
-    tell(`Ready: ${service.url}`);
-    tell(`From another terminal, try: leafwatch --data ${shellWord(settings.dataFolder)} alerts ${DEMO_REGION}`);
-    tell(
+    printNote(`Ready: ${service.url}`);
+    printNote(`From another terminal, try: leafwatch --data ${shellWord(settings.dataFolder)} alerts ${DEMO_REGION}`);
+    printNote(
       `A new scene arrives every ${options.interval} s. Watch a new clearing appear among the alerts, and be confirmed.`,
     );
     if (options.open && process.stderr.isTTY && service.url) {

@@ -1,4 +1,4 @@
-import { InputError, PassingFault } from "../../../core/errors.ts";
+import { InputError, TransientError } from "../../../core/errors.ts";
 import { pixelHectares } from "../../../core/geo/area.ts";
 import type { Shape } from "../../../core/geo/geometry.ts";
 import type { Grid } from "../../../core/geo/grid.ts";
@@ -14,7 +14,7 @@ import { openCatalog } from "../../../io/catalog/open.ts";
 import { isRemoteSource } from "../../../io/catalog/presets.ts";
 import type { SourceSettings } from "../../../io/catalog/source.ts";
 import { withGranule } from "../../../io/imagery/with-granule.ts";
-import { inAHurry } from "../../../io/net/patience.ts";
+import { withShortTimeouts } from "../../../io/net/retry.ts";
 import { isRemote } from "../../../io/net/url.ts";
 import { attempt } from "../../../platform/threads/outcome.ts";
 
@@ -80,8 +80,8 @@ async function tryGranules(
     }
     const remote = Object.values(granule.assets).some(({ href }) => isRemote(href));
     const outcome = await attempt(() => withGranule(granule, product, async (reader) => reader.grid));
-    if (outcome.kind === "passing" && remote) {
-      throw new PassingFault(outcome.cause);
+    if (outcome.kind === "transient" && remote) {
+      throw new TransientError(outcome.cause);
     }
     if (outcome.kind !== "ok") {
       unreadable.push(outcome.cause);
@@ -141,8 +141,8 @@ async function survey(source: SourceSettings, shape: Shape, boundaryName: string
 
 /** Rejects unless the source has a readable granule over the region. Of a remote source it reads only the start. */
 export function checkSource(source: SourceSettings, shape: Shape, boundaryName: string): Promise<SourceSurvey> {
-  return inAHurry(() => survey(source, shape, boundaryName)).catch((thrown) => {
-    throw thrown instanceof PassingFault
+  return withShortTimeouts(() => survey(source, shape, boundaryName)).catch((thrown) => {
+    throw thrown instanceof TransientError
       ? new InputError(`${thrown.message} Nothing was added: try again, or add it unchecked with --no-check.`)
       : thrown;
   });

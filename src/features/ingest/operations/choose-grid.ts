@@ -1,4 +1,4 @@
-import { PassingFault } from "../../../core/errors.ts";
+import { TransientError } from "../../../core/errors.ts";
 import { productOf } from "../../../core/products/table.ts";
 import { lockLayer } from "../../../platform/jobs/lock.ts";
 import type { Context } from "../../../platform/jobs/stage.ts";
@@ -43,8 +43,8 @@ async function tryCandidates(context: Context, layer: Layer): Promise<boolean> {
     }
   });
   const last = outcomes[outcomes.length - 1];
-  if (last.kind === "passing") {
-    throw new PassingFault(last.cause);
+  if (last.kind === "transient") {
+    throw new TransientError(last.cause);
   }
   return true;
 }

@@ -1,5 +1,5 @@
 import type { Job } from "../../../platform/jobs/queue.ts";
-import { type Context, commit, postponePassing } from "../../../platform/jobs/stage.ts";
+import { type Context, commit, postponeTransient } from "../../../platform/jobs/stage.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { Outcome } from "../../../platform/threads/outcome.ts";
 import { failGranule, type GranuleRevision, type GranuleRow, loadPending } from "../sql/granules.ts";
@@ -8,7 +8,7 @@ export type GranuleJob<Payload> = Job<Payload> & { granule: GranuleRow };
 
 /**
  * The frame of a stage that reads granules. It drops jobs whose granule has changed or failed meanwhile, postpones
- * those that met a passing fault, and records a bad granule as failed, alone. `save` gets the rest.
+ * those that met a transient error, and records a bad granule as failed, alone. `save` gets the rest.
  */
 export async function workOnGranules<Payload extends GranuleRevision, Value>(
   context: Context,
@@ -32,7 +32,7 @@ export async function workOnGranules<Payload extends GranuleRevision, Value>(
   const outcomeOf = new Map(wanted.map((job, index) => [job.id, outcomes[index]]));
   const tried = jobs.map((job) => ({ ...job, outcome: outcomeOf.get(job.id) }));
 
-  const failures = await commit(context, await postponePassing(context, tried), async (sql, finished) => {
+  const failures = await commit(context, await postponeTransient(context, tried), async (sql, finished) => {
     const current = await withGranules(sql, finished);
     const causes = new Map<number, string>();
     for (const { granule, outcome } of current) {

@@ -3,7 +3,7 @@
 import { addDays, type Day } from "../../../core/week.ts";
 import { isRemoteSource } from "../../../io/catalog/presets.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import { readHoldings, type Source } from "../sql/sources.ts";
+import { readSourceTotals, type Source } from "../sql/sources.ts";
 
 /** A 16-day composite is published some three weeks after its date, and Landsat 7 took up to 26 days. */
 const TRAILING_DAYS = 60;
@@ -20,7 +20,7 @@ export async function trailingWindow(sql: Sql, source: Source): Promise<Day | un
   if (!isRemoteSource(source.location) || !polledAt || !sweptAt || Date.now() - sweptAt.getTime() >= SWEEP_EVERY_MS) {
     return undefined;
   }
-  const { granules, newest } = await readHoldings(sql, source.id);
+  const { granules, newest } = await readSourceTotals(sql, source.id);
   if (newest === null || granules < FEW_GRANULES) {
     return undefined;
   }

@@ -7,7 +7,7 @@ import type { SourceSettings } from "../../../io/catalog/source.ts";
 import { isRemote } from "../../../io/net/url.ts";
 import { daysOf } from "../../../platform/http/periods.ts";
 import type { Policy } from "../../../platform/http/policy.ts";
-import { Refusal } from "../../../platform/http/problem.ts";
+import { HttpError } from "../../../platform/http/problem.ts";
 import { sourceSettings } from "../operations/source-settings.ts";
 import type { SourceInput } from "../schemas.ts";
 
@@ -20,7 +20,7 @@ function isWithin(root: string, path: string): boolean {
 async function folderUnder(root: string, text: string): Promise<string> {
   const path = await realpath(resolve(root, text)).catch(() => undefined);
   if (!path || !isWithin(root, path) || !(await stat(path)).isDirectory()) {
-    throw new Refusal(422, `The source must be a preset, a URL, or a folder under ${root}, and "${text}" is not.`);
+    throw new HttpError(422, `The source must be a preset, a URL, or a folder under ${root}, and "${text}" is not.`);
   }
   return path;
 }
@@ -29,7 +29,7 @@ export async function allowedSource(policy: Policy, input: z.output<typeof Sourc
   const text = input.location.trim();
   const preset = presetNamed(text.toLowerCase().replace(/^preset:/, ""));
   if (input.requester_pays && !policy.cloudCredentials) {
-    throw new Refusal(
+    throw new HttpError(
       403,
       "Requester pays spends the operator's money, so it needs LEAFWATCH_ALLOW_CLOUD_CREDENTIALS.",
     );
@@ -46,7 +46,7 @@ export async function allowedSource(policy: Policy, input: z.output<typeof Sourc
     return sourceSettings({ ...request, source, publicOnly: !policy.privateAddresses });
   }
   if (!policy.sourceRoot) {
-    throw new Refusal(
+    throw new HttpError(
       422,
       "The source must be a preset, an https:// address or s3://BUCKET/PREFIX. A folder on the server needs LEAFWATCH_SOURCE_ROOT, or `leafwatch add`.",
     );

@@ -65,10 +65,10 @@ export async function recordPoll(sql: Sql, source: Source, swept: boolean): Prom
 }
 
 /** How many granules a source has listed, and the date of the newest. */
-export async function readHoldings(sql: Sql, id: number): Promise<{ granules: number; newest: Day | null }> {
-  const [holdings] = await sql.rows<{ granules: number; newest: Day | null }>(
+export async function readSourceTotals(sql: Sql, id: number): Promise<{ granules: number; newest: Day | null }> {
+  const [totals] = await sql.rows<{ granules: number; newest: Day | null }>(
     "select count(*) as granules, max(day) as newest from granules where source_id = $1",
     [id],
   );
-  return holdings;
+  return totals;
 }

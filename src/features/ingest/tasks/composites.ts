@@ -1,8 +1,8 @@
+import { acquireBuffer, releaseBuffer } from "../../../core/buffer-pool.ts";
 import { addToStack, emptyStack, meanOfStack, type Stack } from "../../../core/raster/composite.ts";
 import type { NdviPixels } from "../../../core/raster/ndvi.ts";
 import { decodeTile } from "../../../core/raster/tile-codec.ts";
-import { borrow, giveBack } from "../../../core/spare-buffers.ts";
-import { decodeQuickly } from "../../../io/imagery/kernels.ts";
+import { kernelDecode } from "../../../io/imagery/kernels.ts";
 import { readSlices, type Slice } from "../../../platform/store/pack.ts";
 import type { TileStore } from "../../../platform/store/store.ts";
 
@@ -19,15 +19,15 @@ export async function* readComposites(
   groups: Slice[][],
   pixelCount: number,
 ): AsyncGenerator<Composite> {
-  const composite = new Int16Array(borrow(2 * pixelCount).buffer, 0, pixelCount);
+  const composite = new Int16Array(acquireBuffer(2 * pixelCount).buffer, 0, pixelCount);
   let stack: Stack | undefined;
   let group = 0;
   let read = 0;
   for await (const bytes of readSlices(store, groups.flat())) {
-    if (!decodeQuickly(bytes, composite)) {
+    if (!kernelDecode(bytes, composite)) {
       decodeTile(bytes, composite);
     }
-    giveBack(bytes);
+    releaseBuffer(bytes);
     if (groups[group].length === 1) {
       group++;
       yield { composite };
@@ -43,5 +43,5 @@ export async function* readComposites(
       read = 0;
     }
   }
-  giveBack(composite);
+  releaseBuffer(composite);
 }

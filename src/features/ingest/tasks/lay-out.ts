@@ -27,7 +27,7 @@ function layoutOn(lattice: Grid, boundary: Boundary): Layout {
 
 /**
  * Tries granules in turn until one overlaps the region, and lays the region on its lattice. Gives an outcome for each
- * that was tried: no layout means that it lies elsewhere. A passing fault ends the search, lest it change the grid.
+ * that was tried: no layout means that it lies elsewhere. A transient error ends the search, lest it change the grid.
  */
 export async function layOut(input: {
   product: Product;
@@ -43,7 +43,7 @@ export async function layOut(input: {
       ),
     );
     outcomes.push(outcome);
-    if (outcome.kind === "passing" || (outcome.kind === "ok" && outcome.value)) {
+    if (outcome.kind === "transient" || (outcome.kind === "ok" && outcome.value)) {
       break;
     }
   }

@@ -1,12 +1,12 @@
 import pLimit from "p-limit";
+import { releaseBuffer } from "../../../core/buffer-pool.ts";
 import type { Grid, Tile } from "../../../core/geo/grid.ts";
 import { inBatches } from "../../../core/groups.ts";
 import type { Granule } from "../../../core/products/granule.ts";
 import type { Product } from "../../../core/products/product.ts";
-import { encodeTile, glanceAtTile } from "../../../core/raster/tile-codec.ts";
+import { encodeTile, sampleTile } from "../../../core/raster/tile-codec.ts";
 import { decodeRuns } from "../../../core/raster/zone-masks.ts";
-import { giveBack } from "../../../core/spare-buffers.ts";
-import { encodeQuickly } from "../../../io/imagery/kernels.ts";
+import { kernelEncode } from "../../../io/imagery/kernels.ts";
 import { withGranule } from "../../../io/imagery/with-granule.ts";
 import { isRemote } from "../../../io/net/url.ts";
 import { PackWriter, type Slice } from "../../../platform/store/pack.ts";
@@ -50,8 +50,8 @@ function readPart(input: ObserveInput, granule: Granule, tiles: Tile[]): Promise
       for (const [tile, runs] of wanted) {
         const pixels = await reader.observe(input.grid, tile, runs);
         if (pixels) {
-          encoded.push([tile, encodeQuickly(pixels) ?? encodeTile(pixels)]);
-          giveBack(pixels);
+          encoded.push([tile, kernelEncode(pixels) ?? encodeTile(pixels)]);
+          releaseBuffer(pixels);
         }
       }
     }
@@ -70,7 +70,7 @@ export async function observe(input: ObserveInput, store: TileStore): Promise<Ou
     }
     const stored: ObservedTile[] = [];
     for (const [tile, bytes] of read.value) {
-      stored.push({ tile, ...glanceAtTile(bytes), slice: await pack.add(bytes) });
+      stored.push({ tile, ...sampleTile(bytes), slice: await pack.add(bytes) });
     }
     return { kind: "ok", value: stored };
   });

@@ -8,7 +8,7 @@ import { checkOutputs, isFolder } from "../../../io/output-file.ts";
 import { readTable } from "../../../io/table/read.ts";
 import { columnsNamed } from "../../../io/table/table.ts";
 import { commaList, examples, formatOption, wholeNumberBetween } from "../../../platform/terminal/options.ts";
-import { printRows, showProgress, tell, withNotes } from "../../../platform/terminal/output.ts";
+import { printNote, printRows, showProgress, withNotes } from "../../../platform/terminal/output.ts";
 import { withPool } from "../../../platform/terminal/workers.ts";
 import { TIFF_NAME } from "../operations/band-names.ts";
 import { readModel } from "../operations/model-file.ts";
@@ -31,7 +31,7 @@ async function classifyRows(input: string, model: TreeModel, options: ClassifyOp
   const isHeader = (cells: string[]): boolean => columnsNamed(cells, model.columns).length >= model.columns.length;
   const table = await readTable(input, { encoding: options.encoding, isHeader });
   for (const note of table.notes) {
-    tell(note);
+    printNote(note);
   }
   await givePredictions(table, model.classes, classifyTable(table, model, options.label), options);
 }
@@ -65,7 +65,9 @@ async function classifyPixels(
     share: roundTo(area.hectares / total, DECIMALS),
   }));
   printRows(options.format, ["class", "value", "colour", "pixels", "hectares", "share"], rows);
-  tell([...strayWarning(strays), `Wrote ${paths.classes}, ${paths.probabilities} and ${paths.picture}.`].join("\n"));
+  printNote(
+    [...strayWarning(strays), `Wrote ${paths.classes}, ${paths.probabilities} and ${paths.picture}.`].join("\n"),
+  );
 }
 
 async function classify(inputs: string[], options: ClassifyOptions, command: Command): Promise<void> {

@@ -5,7 +5,7 @@ import { counted } from "../../../core/wording.ts";
 import { writeWhole } from "../../../io/output-file.ts";
 import { type Cell, formatCsv, type Row } from "../../../io/table/write.ts";
 import type { Format } from "../../../platform/terminal/options.ts";
-import { printRows, tell } from "../../../platform/terminal/output.ts";
+import { printNote, printRows } from "../../../platform/terminal/output.ts";
 import { headline, scoresText } from "../operations/report-text.ts";
 import type { ClassifiedTable } from "../operations/table-classes.ts";
 
@@ -42,12 +42,12 @@ async function giveRows(
   if (out) {
     const isJson = format === "json" || (format === "table" && /\.json$/i.test(out));
     await writeWhole(out, isJson ? JSON.stringify(rows) : formatCsv(columns, rows));
-    tell(`Wrote ${counted(rows.length, "row")} to ${out}.`);
+    printNote(`Wrote ${counted(rows.length, "row")} to ${out}.`);
     return;
   }
   printRows(format, columns, rows, brief);
   if (brief.length < columns.length && format === "table") {
-    tell(`Showing ${brief.length} of ${columns.length} columns. --format csv gives them all.`);
+    printNote(`Showing ${brief.length} of ${columns.length} columns. --format csv gives them all.`);
   }
 }
 
@@ -68,6 +68,6 @@ export async function givePredictions(
   const brief = columns.filter((_, column) => column < MOST_COLUMNS_SHOWN || column >= table.header.length);
   await giveRows(options, columns, rows, brief);
   for (const note of [...notes, ...(scores ? [scoresText(scores), `${headline(scores)}.`] : [])]) {
-    tell(note);
+    printNote(note);
   }
 }

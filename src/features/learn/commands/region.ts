@@ -8,7 +8,7 @@ import { roundTo } from "../../../core/rounding.ts";
 import type { BoundaryOptions } from "../../../io/boundary/reading.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { Format } from "../../../platform/terminal/options.ts";
-import { printRows, shellWord, tell, withNotes } from "../../../platform/terminal/output.ts";
+import { printNote, printRows, shellWord, withNotes } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { printObjects } from "../../objects/commands/print.ts";
 import { yearsToShow } from "../../objects/commands/years.ts";
@@ -127,6 +127,6 @@ export async function classifyRegion(
       ? printHectares(classified())
       : printObjects(format, objectColumns([latest]), classified()));
     const keeping = `leafwatch set ${shellWord(name)} --model ${shellWord(options.model)}`;
-    tell(`These are the objects of ${latest.year}. To have the region keep such classes: \`${keeping}\`.`);
+    printNote(`These are the objects of ${latest.year}. To have the region keep such classes: \`${keeping}\`.`);
   });
 }

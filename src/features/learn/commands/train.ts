@@ -13,7 +13,7 @@ import { readTable } from "../../../io/table/read.ts";
 import { columnsNamed } from "../../../io/table/table.ts";
 import type { Format } from "../../../platform/terminal/options.ts";
 import { commaList, examples, formatOption, wholeNumberBetween } from "../../../platform/terminal/options.ts";
-import { printJson, tell, withNotes } from "../../../platform/terminal/output.ts";
+import { printJson, printNote, withNotes } from "../../../platform/terminal/output.ts";
 import { TIFF_NAME } from "../operations/band-names.ts";
 import { reportText } from "../operations/report-text.ts";
 import { tableExamples } from "../operations/table-examples.ts";
@@ -124,7 +124,9 @@ async function save(model: Model, report: Report, options: TrainOptions): Promis
     const tooMany = [`The tree has ${rules.length} rules: --rules FILE writes them.`];
     process.stdout.write(reportText(report, rules.length > MOST_RULES_SHOWN ? tooMany : rules));
   }
-  tell([...report.warnings.map((warning) => `Warning: ${warning}`), `Wrote the model to ${options.out}.`].join("\n"));
+  printNote(
+    [...report.warnings.map((warning) => `Warning: ${warning}`), `Wrote the model to ${options.out}.`].join("\n"),
+  );
 }
 
 async function train(inputs: string[], options: TrainOptions, command: Command): Promise<void> {

@@ -6,12 +6,12 @@ import type { WordsModel } from "../../../core/learn/model.ts";
 import type { Report } from "../../../core/learn/train.ts";
 import { openRaster } from "../../../io/imagery/raster.ts";
 import { isFolder, writeWhole } from "../../../io/output-file.ts";
-import { showProgress, tell } from "../../../platform/terminal/output.ts";
+import { printNote, showProgress } from "../../../platform/terminal/output.ts";
 import { withPool } from "../../../platform/terminal/workers.ts";
 import { TIFF_NAME } from "../operations/band-names.ts";
 import { scoreLabels } from "../operations/table-classes.ts";
 import { chipGeoJson, classifyImages } from "../operations/words/classify.ts";
-import { type ListedImage, listImages, type Workplace } from "../operations/words/images.ts";
+import { type ListedImage, listImages, type WorkContext } from "../operations/words/images.ts";
 import { withSpool } from "../operations/words/spool.ts";
 import { collectImages, trainWords, type WordsSettings } from "../operations/words/train.ts";
 import { givePredictions, type PredictionOptions } from "./predictions.ts";
@@ -19,8 +19,8 @@ import { givePredictions, type PredictionOptions } from "./predictions.ts";
 /** Each thread holds its own OpenCV, and more of them would pass 1 GB. */
 const MOST_DEFAULT_THREADS = 3;
 
-function withWorkplace<Result>(command: Command, use: (workplace: Workplace) => Promise<Result>): Promise<Result> {
-  return withPool(command, (pool) => use({ pool, progress: showProgress, tell }), MOST_DEFAULT_THREADS);
+function withWorkContext<Result>(command: Command, use: (context: WorkContext) => Promise<Result>): Promise<Result> {
+  return withPool(command, (pool) => use({ pool, progress: showProgress, printNote }), MOST_DEFAULT_THREADS);
 }
 
 /** The model is saved before the descriptors, so that a fault in writing those does not lose it. */
@@ -38,15 +38,15 @@ export async function trainOnImages(
     throw new UsageError("Give --descriptors a file, or an address such as s3://bucket/descriptors.parquet.");
   }
   await withSpool((spool) =>
-    withWorkplace(command, async (workplace) => {
-      const collection = await collectImages(folder, spool, workplace);
-      const { model, report } = await trainWords(collection, options, workplace);
+    withWorkContext(command, async (context) => {
+      const collection = await collectImages(folder, spool, context);
+      const { model, report } = await trainWords(collection, options, context);
       showProgress("");
       await save(model, report);
       if (descriptors) {
         const { writeDescriptors } = await import("../operations/words/descriptors.ts");
-        await writeDescriptors(descriptors, collection, model.vocabulary, workplace);
-        tell(`Wrote the descriptors to ${descriptors}.`);
+        await writeDescriptors(descriptors, collection, model.vocabulary, context);
+        printNote(`Wrote the descriptors to ${descriptors}.`);
       }
     }),
   );
@@ -65,15 +65,15 @@ async function classifyChips(
   try {
     const { grid } = raster;
     if (!grid) {
-      tell(`${raster.whyNoGrid} It is classified as one image.`);
+      printNote(`${raster.whyNoGrid} It is classified as one image.`);
       return false;
     }
-    await withWorkplace(command, (workplace) => {
-      const text = chipGeoJson(model, { ...raster, grid }, options.chipSize ?? model.chipSize, workplace);
+    await withWorkContext(command, (context) => {
+      const text = chipGeoJson(model, { ...raster, grid }, options.chipSize ?? model.chipSize, context);
       return options.out ? writeWhole(options.out, text) : pipeline(text, process.stdout, { end: false });
     });
     if (options.out) {
-      tell(`Wrote the chips to ${options.out}.`);
+      printNote(`Wrote the chips to ${options.out}.`);
     }
     return true;
   } finally {
@@ -99,11 +99,9 @@ export async function classifyWithWords(
   }
   let listed: ListedImage[] = [];
   for (const input of inputs) {
-    listed = listed.concat(await listImages(input, tell));
+    listed = listed.concat(await listImages(input, printNote));
   }
-  const { images, ...prediction } = await withWorkplace(command, (workplace) =>
-    classifyImages(model, listed, workplace),
-  );
+  const { images, ...prediction } = await withWorkContext(command, (context) => classifyImages(model, listed, context));
   const labels = images.map(({ label }) => label);
   const notes: string[] = [];
   const scores = scoreLabels(model.classes, labels, prediction.predicted, notes);

@@ -6,5 +6,5 @@ export const TASKS = defineTasks(import.meta.url, {
   describeChip: async () => (await import("./describe.ts")).describeChip,
   learnWords: async () => (await import("./words.ts")).learnWords,
   countWords: async () => (await import("./words.ts")).countWords,
-  weighWords: async () => (await import("./words.ts")).weighWords,
+  fitWordWeights: async () => (await import("./words.ts")).fitWordWeights,
 });

@@ -1,16 +1,21 @@
 import type { Description } from "../../../core/learn/chip.ts";
 import type { Points } from "../../../core/learn/kmeans.ts";
 import { fitLogistic, type Weights } from "../../../core/learn/logistic.ts";
-import { fitVocabulary, imageFeatures, type Recipe, type Vocabulary } from "../../../core/learn/words.ts";
+import { type FeatureSpec, fitVocabulary, imageFeatures, type Vocabulary } from "../../../core/learn/words.ts";
 
 export function learnWords(input: { sample: Uint8Array; words: number; seed: number }): Vocabulary {
   return fitVocabulary(input.sample, input.words, input.seed);
 }
 
-export function countWords(input: { recipe: Recipe; images: Description[] }): Points {
-  return imageFeatures(input.recipe, input.images);
+export function countWords(input: { spec: FeatureSpec; images: Description[] }): Points {
+  return imageFeatures(input.spec, input.images);
 }
 
-export function weighWords(input: { points: Points; truth: Uint8Array; classCount: number; seed: number }): Weights {
+export function fitWordWeights(input: {
+  points: Points;
+  truth: Uint8Array;
+  classCount: number;
+  seed: number;
+}): Weights {
   return fitLogistic(input.points, input.truth, input.classCount, input.seed);
 }

@@ -6,7 +6,7 @@ import { checkOutputs } from "../../../io/output-file.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { openStore } from "../../../platform/store/open.ts";
 import { addDateRange, examples, period } from "../../../platform/terminal/options.ts";
-import { showProgress, tell } from "../../../platform/terminal/output.ts";
+import { printNote, showProgress } from "../../../platform/terminal/output.ts";
 import { settingsOf, withDatabase } from "../../../platform/terminal/session.ts";
 import { layerToShow } from "../../regions/commands/layer.ts";
 import { productOption } from "../../regions/commands/options.ts";
@@ -15,7 +15,7 @@ import { regionNamed } from "../../regions/sql/regions.ts";
 import { readWeekSpan } from "../../weekly/sql/history.ts";
 import { openPicture } from "../operations/export.ts";
 import { type Picture, writePictureAsGeoTiff, writePictureAsPng } from "../operations/picture-files.ts";
-import { VIEW_KINDS, type View } from "../sql/tile-recipes.ts";
+import { VIEW_KINDS, type View } from "../sql/tile-inputs.ts";
 
 interface ExportOptions {
   out: string[];
@@ -59,7 +59,7 @@ async function write(picture: Picture, path: string): Promise<void> {
   };
   const writer = /\.png$/i.test(path) ? writePictureAsPng : writePictureAsGeoTiff;
   await writer({ ...picture, read }, path).finally(() => showProgress(""));
-  tell(`Wrote ${path}: ${picture.view.kind} from ${picture.view.from} to ${picture.view.to}.`);
+  printNote(`Wrote ${path}: ${picture.view.kind} from ${picture.view.from} to ${picture.view.to}.`);
 }
 
 export function define(command: Command): void {

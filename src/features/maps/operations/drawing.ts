@@ -1,11 +1,11 @@
 import { type Grid, intersectWindows, type Tile, tileWindow } from "../../../core/geo/grid.ts";
 import { windowsUnder } from "../../../core/geo/mercator.ts";
 import { windowUnder } from "../../../core/geo/warp.ts";
-import { digestOf } from "../../../platform/digest.ts";
+import { shortHash } from "../../../platform/digest.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { type GriddedLayer, loadMasks } from "../../regions/sql/layers.ts";
 import { type Blocks, loadChangeBlocks, loadMeanBlocks } from "../sql/blocks.ts";
-import { loadRecipes, type View } from "../sql/tile-recipes.ts";
+import { loadTileInputs, type View } from "../sql/tile-inputs.ts";
 import type { Drawing, TilePart } from "../tasks/draw-map.ts";
 import { loadMapLayout, pixelsSpanned, showsPixels, tilesSpanned, weeksRead } from "./layout.ts";
 
@@ -19,14 +19,14 @@ async function loadParts(sql: Sql, layer: GriddedLayer, tiles: Tile[], view: Vie
   if (tiles.length === 0) {
     return [];
   }
-  const [masks, recipes] = await Promise.all([
+  const [masks, inputsByTile] = await Promise.all([
     loadMasks(sql, layer.id, "watched", tiles),
-    loadRecipes(sql, layer.id, tiles, view),
+    loadTileInputs(sql, layer.id, tiles, view),
   ]);
   return tiles.flatMap((tile) => {
     const watched = masks.get(tile);
-    const recipe = recipes.get(tile);
-    return watched ? { tile, watched, recipe, digest: digestOf(layer.storePrefix, tile, recipe) } : [];
+    const inputs = inputsByTile.get(tile);
+    return watched ? { tile, watched, inputs, digest: shortHash(layer.storePrefix, tile, inputs) } : [];
   });
 }
 

@@ -3,7 +3,7 @@ import { type Tile, tileWindow } from "../../../core/geo/grid.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { TileStore } from "../../../platform/store/store.ts";
 import { type GriddedLayer, listTiles } from "../../regions/sql/layers.ts";
-import { loadRecipes, type View } from "../sql/tile-recipes.ts";
+import { loadTileInputs, type View } from "../sql/tile-inputs.ts";
 import { renderTile } from "../tasks/render.ts";
 import type { Picture } from "./picture-files.ts";
 
@@ -16,12 +16,12 @@ const NOTHING_TO_SHOW = {
 export async function openPicture(sql: Sql, store: TileStore, layer: GriddedLayer, view: View): Promise<Picture> {
   const tiles = await listTiles(sql, layer.id);
   const read = async (tile: Tile): Promise<Int16Array | undefined> => {
-    const recipe = (await loadRecipes(sql, layer.id, [tile], view)).get(tile);
+    const inputs = (await loadTileInputs(sql, layer.id, [tile], view)).get(tile);
     const { width, height } = tileWindow(layer.grid, tile);
-    return recipe && renderTile(store, recipe, width * height);
+    return inputs && renderTile(store, inputs, width * height);
   };
   for (const tile of tiles) {
-    if ((await loadRecipes(sql, layer.id, [tile], view)).size > 0) {
+    if ((await loadTileInputs(sql, layer.id, [tile], view)).size > 0) {
       return { layer, view, tiles, read };
     }
   }

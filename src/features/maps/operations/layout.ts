@@ -8,7 +8,7 @@ import { pixelMetres } from "../../../core/geo/pixel-space.ts";
 import { weekOf } from "../../../core/week.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { type GriddedLayer, listTiles } from "../../regions/sql/layers.ts";
-import type { View } from "../sql/tile-recipes.ts";
+import type { View } from "../sql/tile-inputs.ts";
 
 export interface MapLayout {
   tiles: Tile[];

@@ -7,7 +7,7 @@ import { type GeoTiffLayout, writeGeoTiff } from "../../../io/imagery/write/geot
 import { encodePng } from "../../../io/imagery/write/png.ts";
 import { writeWhole } from "../../../io/output-file.ts";
 import type { GriddedLayer } from "../../regions/sql/layers.ts";
-import type { View } from "../sql/tile-recipes.ts";
+import type { View } from "../sql/tile-inputs.ts";
 
 /** A view of a layer, to be read a tile at a time. */
 export interface Picture {

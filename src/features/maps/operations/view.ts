@@ -5,7 +5,7 @@ import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { GriddedLayer } from "../../regions/sql/layers.ts";
 import { latestClearWeek } from "../../weekly/operations/weekly.ts";
 import { readWeekSpan } from "../../weekly/sql/history.ts";
-import type { View } from "../sql/tile-recipes.ts";
+import type { View } from "../sql/tile-inputs.ts";
 import { weeksRead } from "./layout.ts";
 
 export interface ViewChoice {

@@ -19,7 +19,7 @@ import { planDrawing } from "../operations/drawing.ts";
 import { weeksRead } from "../operations/layout.ts";
 import { chooseView } from "../operations/view.ts";
 import { MapPath, MapQuery, TileJson, TilePath, TileQuery } from "../schemas.ts";
-import { loadRecipes, type View } from "../sql/tile-recipes.ts";
+import { loadTileInputs, type View } from "../sql/tile-inputs.ts";
 import { TASKS } from "../tasks/index.ts";
 import { PNG_ANSWERS, sendDrawing } from "./pictures.ts";
 import { tileJsonOf } from "./tilejson.ts";
@@ -41,19 +41,19 @@ async function findView(
 }
 
 async function sendGeoTiff(reply: FastifyReply, backend: Backend, layer: GriddedLayer, view: View): Promise<void> {
-  const { database, clerk } = backend;
+  const { database, queryThread } = backend;
   const work = tilesAcross(layer.grid) * Math.ceil(layer.grid.height / TILE_SIZE) * weeksRead(view);
   if (work > MOST_GEOTIFF_TILE_WEEKS) {
     throw new InputError(
       `This map is ${work} tiles times weeks, and a download may be ${MOST_GEOTIFF_TILE_WEEKS}. Give a shorter range, or use \`leafwatch export\`.`,
     );
   }
-  const recipes = await loadRecipes(database, layer.id, await listTiles(database, layer.id), view);
+  const inputsByTile = await loadTileInputs(database, layer.id, await listTiles(database, layer.id), view);
   // A TIFF's header is written last, so it cannot be streamed as it is made.
   const folder = await mkdtemp(join(tmpdir(), "leafwatch-map-"));
   try {
     const path = join(folder, "map.tif");
-    await clerk.for(reply)(TASKS.exportMap, { layer, view, recipes, path });
+    await queryThread.for(reply)(TASKS.exportMap, { layer, view, inputsByTile, path });
     offerFile(reply, "image/tiff; application=geotiff", `${layer.regionName}-${view.kind}-${view.from}-${view.to}.tif`);
     reply.header("content-length", (await stat(path)).size).send(createReadStream(path));
     await finished(reply.raw).catch(() => {});

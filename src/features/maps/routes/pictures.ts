@@ -1,5 +1,5 @@
 import type { FastifyReply } from "fastify";
-import { digestOf } from "../../../platform/digest.ts";
+import { shortHash } from "../../../platform/digest.ts";
 import type { Backend } from "../../../platform/http/api.ts";
 import { isUnchanged } from "../../../platform/http/etag.ts";
 import { answers, BYTES } from "../../../platform/http/openapi.ts";
@@ -10,9 +10,9 @@ export const PNG_ANSWERS = answers({ "image/png": BYTES });
 
 /** The ETag names what the picture is drawn from, so one that the client has is not drawn again. */
 export async function sendDrawing(reply: FastifyReply, backend: Backend, drawing: Drawing): Promise<FastifyReply> {
-  if (isUnchanged(reply, digestOf(backend.version, drawing))) {
+  if (isUnchanged(reply, shortHash(backend.version, drawing))) {
     return reply.send();
   }
-  const png = await backend.painter.for(reply)(TASKS.drawMap, drawing);
+  const png = await backend.mapThread.for(reply)(TASKS.drawMap, drawing);
   return reply.type("image/png").send(Buffer.from(png.buffer, png.byteOffset, png.length));
 }

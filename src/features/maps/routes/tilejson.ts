@@ -4,7 +4,7 @@ import { longitudeNear } from "../../../core/geo/projection.ts";
 import { legendOf } from "../../../core/raster/map-style.ts";
 import { clamp } from "../../../core/rounding.ts";
 import { formatWeek, weekEnd, weekOf, weekStart } from "../../../core/week.ts";
-import { digestOf } from "../../../platform/digest.ts";
+import { shortHash } from "../../../platform/digest.ts";
 import { V1 } from "../../../platform/http/api.ts";
 import { linkTo } from "../../../platform/http/paging.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
@@ -12,7 +12,7 @@ import type { GriddedLayer } from "../../regions/sql/layers.ts";
 import { readRevisions } from "../../regions/sql/revisions.ts";
 import { loadMapLayout, pixelsSpanned, showsPixels } from "../operations/layout.ts";
 import { DEEPEST_ZOOM, type TileJson } from "../schemas.ts";
-import type { View } from "../sql/tile-recipes.ts";
+import type { View } from "../sql/tile-inputs.ts";
 
 /** Past this many map pixels to one of the layer's, a client can enlarge the tiles with no loss. */
 const ENLARGEMENT = 8;
@@ -42,7 +42,7 @@ export async function tileJsonOf(
   const middle = longitudeNear((west + east) / 2 + (west > east ? 180 : 0), 0);
 
   const [revisions] = await readRevisions(sql, layer.regionId);
-  const revision = digestOf(kind === "change" ? revisions?.alerts : revisions?.data).slice(0, 8);
+  const revision = shortHash(kind === "change" ? revisions?.alerts : revisions?.data).slice(0, 8);
   const path = `${V1}/regions/${encodeURIComponent(regionName)}/maps/${kind}`;
   const parameters = { from, to, direction, product };
   const legend = legendOf(view);

@@ -7,7 +7,7 @@ import { dayNumber, weekOf, weekStart } from "../../../core/week.ts";
 import { emptySums, SUMS, type Sums } from "../../../core/weekly/summary.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { GriddedLayer } from "../../regions/sql/layers.ts";
-import type { View } from "./tile-recipes.ts";
+import type { View } from "./tile-inputs.ts";
 
 /** Squares of a layer's grid, `side` pixels wide and counted from its corner, each with one value. */
 export interface Blocks {

@@ -9,7 +9,7 @@ import { decodeRuns } from "../../../core/raster/zone-masks.ts";
 import { encodePng } from "../../../io/imagery/write/png.ts";
 import type { TileStore } from "../../../platform/store/store.ts";
 import type { Blocks } from "../sql/blocks.ts";
-import type { TileRecipe } from "../sql/tile-recipes.ts";
+import type { TileInputs } from "../sql/tile-inputs.ts";
 import { renderTile } from "./render.ts";
 
 export interface TilePart {
@@ -17,7 +17,7 @@ export interface TilePart {
   /** Changes whenever the tile's values would. */
   digest: string;
   watched: Uint8Array;
-  recipe?: TileRecipe;
+  inputs?: TileInputs;
 }
 
 export interface Drawing {
@@ -39,9 +39,9 @@ const decoded = new LRUCache<string, Int16Array>({ maxSize: 2 ** 26, sizeCalcula
 /** Enough reads under way to hide the latency of S3. */
 const READS_AT_ONCE = 16;
 
-async function decodePart(store: TileStore, grid: Grid, { tile, watched, recipe }: TilePart): Promise<Int16Array> {
+async function decodePart(store: TileStore, grid: Grid, { tile, watched, inputs }: TilePart): Promise<Int16Array> {
   const { width, height } = tileWindow(grid, tile);
-  const values = recipe ? await renderTile(store, recipe, width * height) : emptyPixels(width * height);
+  const values = inputs ? await renderTile(store, inputs, width * height) : emptyPixels(width * height);
   const runs = decodeRuns(watched);
   let end = 0;
   for (let at = 0; at < runs.length; at += 2) {

@@ -5,18 +5,18 @@ import { decodeTile } from "../../../core/raster/tile-codec.ts";
 import { readSlice } from "../../../platform/store/pack.ts";
 import type { TileStore } from "../../../platform/store/store.ts";
 import { readComposites } from "../../ingest/tasks/composites.ts";
-import type { TileRecipe } from "../sql/tile-recipes.ts";
+import type { TileInputs } from "../sql/tile-inputs.ts";
 
-type Recipe<Kind> = Extract<TileRecipe, { kind: Kind }>;
+type Inputs<Kind> = Extract<TileInputs, { kind: Kind }>;
 
-async function renderNdvi(store: TileStore, recipe: Recipe<"ndvi">, pixels: Int16Array): Promise<Int16Array> {
-  for await (const { composite } of readComposites(store, [recipe.observations], pixels.length)) {
+async function renderNdvi(store: TileStore, inputs: Inputs<"ndvi">, pixels: Int16Array): Promise<Int16Array> {
+  for await (const { composite } of readComposites(store, [inputs.observations], pixels.length)) {
     pixels.set(composite);
   }
   return pixels;
 }
 
-async function renderAnomaly(store: TileStore, { weeks }: Recipe<"anomaly">, pixels: Int16Array): Promise<Int16Array> {
+async function renderAnomaly(store: TileStore, { weeks }: Inputs<"anomaly">, pixels: Int16Array): Promise<Int16Array> {
   const stack = emptyStack(pixels.length);
   const groups = weeks.map((week) => week.observations);
   let index = 0;
@@ -27,7 +27,7 @@ async function renderAnomaly(store: TileStore, { weeks }: Recipe<"anomaly">, pix
   return meanOfStack(stack, pixels);
 }
 
-function renderChange({ cells, firstDay, lastDay }: Recipe<"change">, pixels: Int16Array): Int16Array {
+function renderChange({ cells, firstDay, lastDay }: Inputs<"change">, pixels: Int16Array): Int16Array {
   for (const { pixel, started } of cells.flatMap(decodeCells)) {
     if (started >= firstDay && started <= lastDay) {
       pixels[pixel] = Math.max(pixels[pixel], started);
@@ -40,14 +40,14 @@ function renderChange({ cells, firstDay, lastDay }: Recipe<"change">, pixels: In
  * One tile of a view: each pixel's mean NDVI or mean weekly anomaly × 10,000, or the day number on which its latest
  * change began. `NO_DATA` where there is none.
  */
-export async function renderTile(store: TileStore, recipe: TileRecipe, pixelCount: number): Promise<Int16Array> {
+export async function renderTile(store: TileStore, inputs: TileInputs, pixelCount: number): Promise<Int16Array> {
   const pixels = emptyPixels(pixelCount);
-  switch (recipe.kind) {
+  switch (inputs.kind) {
     case "ndvi":
-      return renderNdvi(store, recipe, pixels);
+      return renderNdvi(store, inputs, pixels);
     case "anomaly":
-      return renderAnomaly(store, recipe, pixels);
+      return renderAnomaly(store, inputs, pixels);
     case "change":
-      return renderChange(recipe, pixels);
+      return renderChange(inputs, pixels);
   }
 }

@@ -3,7 +3,7 @@
 import type { Shape } from "../../../core/geo/geometry.ts";
 import { boxOfShape } from "../../../core/geo/shape.ts";
 import { simplifyShape } from "../../../core/geo/simplify.ts";
-import type { Letter, Notice, Outline } from "../../../core/notify/content.ts";
+import type { Notice, OutgoingMessage, Outline } from "../../../core/notify/content.ts";
 import type { Message } from "../../../platform/bus/bus.ts";
 import { alertUrl } from "./page.ts";
 import { summaryOf } from "./wording.ts";
@@ -36,7 +36,7 @@ export interface Event {
   data: object;
 }
 
-export function eventOf({ content, createdAt }: Letter, publicUrl: string | undefined): Event {
+export function eventOf({ content, createdAt }: OutgoingMessage, publicUrl: string | undefined): Event {
   const timestamp = createdAt.toISOString();
   const summary = summaryOf(content);
   if (content.kind !== "alert") {
@@ -56,13 +56,13 @@ export function eventOf({ content, createdAt }: Letter, publicUrl: string | unde
 }
 
 /** CloudEvents 1.0 in Kafka's binary mode. The key keeps an alert's events in one partition, and so in order. */
-export function cloudEventOf(letter: Letter, publicUrl: string | undefined): Message {
-  const { type, timestamp, data } = eventOf(letter, publicUrl);
-  const subject = letter.content.kind === "alert" ? String(letter.content.notice.alert.id) : letter.content.kind;
+export function cloudEventOf(message: OutgoingMessage, publicUrl: string | undefined): Message {
+  const { type, timestamp, data } = eventOf(message, publicUrl);
+  const subject = message.content.kind === "alert" ? String(message.content.notice.alert.id) : message.content.kind;
   const headers = {
     "content-type": "application/json",
     ce_specversion: "1.0",
-    ce_id: letter.messageId,
+    ce_id: message.messageId,
     // Not the public URL: a repeat is known by its source and id, so neither may change with a setting.
     ce_source: "/leafwatch",
     ce_type: `leafwatch.${type}`,

@@ -36,7 +36,7 @@ export function alertUrl(publicUrl: string | undefined, alert: AlertRecord): str
 }
 
 /** An alert that was confirmed and ended in one poll is listed once, as confirmed: its dates tell the rest. */
-export function digestOf(notices: Notice[], simulated: boolean): DigestContent {
+export function digestMessageOf(notices: Notice[], simulated: boolean): DigestContent {
   const firsts = new Map(notices.toReversed().map((notice) => [notice.alert.id, notice]));
   const ranked = [...firsts.values()].sort(
     ({ alert: one }, { alert: other }) =>
@@ -80,7 +80,7 @@ export function pageOf(content: Content, publicUrl: string | undefined): Page {
   if (content.kind === "test") {
     return { title, entries: [], notes: ["This subscription works. Alerts will arrive here."], url: publicUrl };
   }
-  const digest = content.kind === "digest" ? content : digestOf([content.notice], content.simulated);
+  const digest = content.kind === "digest" ? content : digestMessageOf([content.notice], content.simulated);
   return {
     title,
     warning: digest.simulated ? "This imagery is simulated. Nothing here happened on the ground." : undefined,

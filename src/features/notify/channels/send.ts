@@ -1,7 +1,7 @@
 /** One try at one message, over whichever channel its subscription names. */
 
 import { messageOf } from "../../../core/errors.ts";
-import type { Channel, Letter } from "../../../core/notify/content.ts";
+import type { Channel, OutgoingMessage } from "../../../core/notify/content.ts";
 import type { Failure } from "../../../core/notify/retry.ts";
 import type { Bus } from "../../../platform/bus/bus.ts";
 import type { Subscription } from "../sql/subscriptions.ts";
@@ -12,12 +12,17 @@ import { type DeliverySettings, NO_KAFKA, NO_SMTP } from "./settings.ts";
 import { slackBodyOf } from "./slack.ts";
 import { postJson, signedHeaders } from "./webhook.ts";
 
-export interface Outlets extends DeliverySettings {
+export interface Transports extends DeliverySettings {
   /** Absent when the bus is the in-process one, which nobody outside can read. */
   kafka?: Bus;
 }
 
-type Sender = (to: Subscription, letter: Letter, outlets: Outlets, signal: AbortSignal) => Promise<Failure | undefined>;
+type Sender = (
+  to: Subscription,
+  message: OutgoingMessage,
+  transports: Transports,
+  signal: AbortSignal,
+) => Promise<Failure | undefined>;
 
 const ERROR_CHARACTERS = 300;
 
@@ -26,9 +31,9 @@ export function topicOf(target: string): string {
   return `events.${target}`;
 }
 
-const sendWebhook: Sender = ({ target, publicOnly, secret }, letter, { publicUrl }, signal) => {
-  const body = JSON.stringify(eventOf(letter, publicUrl));
-  const headers = secret ? signedHeaders(secret, letter.messageId, body) : {};
+const sendWebhook: Sender = ({ target, publicOnly, secret }, message, { publicUrl }, signal) => {
+  const body = JSON.stringify(eventOf(message, publicUrl));
+  const headers = secret ? signedHeaders(secret, message.messageId, body) : {};
   return postJson({ url: new URL(target), publicOnly, body, headers, signal });
 };
 
@@ -37,12 +42,12 @@ const sendSlack: Sender = ({ target, publicOnly }, { content }, { publicUrl }, s
   return postJson({ url: new URL(target), publicOnly, body, signal });
 };
 
-const sendEmail: Sender = async ({ id, target }, letter, { smtp, publicUrl }, signal) => {
+const sendEmail: Sender = async ({ id, target }, message, { smtp, publicUrl }, signal) => {
   if (!smtp) {
     return { error: NO_SMTP, down: true };
   }
   const { createTransport } = await import("nodemailer");
-  const page = pageOf(letter.content, publicUrl);
+  const page = pageOf(message.content, publicUrl);
   const senderDomain = smtp.from.match(/@([\w.-]+)[^@]*$/)?.[1] ?? "leafwatch.invalid";
   await createTransport(smtp.url).sendMail({
     from: smtp.from,
@@ -50,8 +55,8 @@ const sendEmail: Sender = async ({ id, target }, letter, { smtp, publicUrl }, si
     subject: page.title,
     text: emailText(page, id),
     html: emailHtml(page, id),
-    messageId: `<${letter.messageId}@${senderDomain}>`,
-    date: letter.createdAt,
+    messageId: `<${message.messageId}@${senderDomain}>`,
+    date: message.createdAt,
     // Keeps out-of-office replies away.
     headers: { "Auto-Submitted": "auto-generated" },
     signal,
@@ -60,11 +65,11 @@ const sendEmail: Sender = async ({ id, target }, letter, { smtp, publicUrl }, si
 };
 
 /** The bus has time-outs of its own. */
-const sendCloudEvent: Sender = async ({ target }, letter, { kafka, publicUrl }) => {
+const sendCloudEvent: Sender = async ({ target }, message, { kafka, publicUrl }) => {
   if (!kafka) {
     return { error: NO_KAFKA, down: true };
   }
-  await kafka.publish(topicOf(target), [cloudEventOf(letter, publicUrl)]);
+  await kafka.publish(topicOf(target), [cloudEventOf(message, publicUrl)]);
   return undefined;
 };
 
@@ -76,12 +81,16 @@ const SENDERS: Record<Channel, Sender> = {
 };
 
 /** Gives undefined if the message was taken. It does not reject. */
-export async function send(to: Subscription, letter: Letter, outlets: Outlets): Promise<Failure | undefined> {
-  const signal = AbortSignal.timeout(outlets.timeoutMs);
+export async function send(
+  to: Subscription,
+  message: OutgoingMessage,
+  transports: Transports,
+): Promise<Failure | undefined> {
+  const signal = AbortSignal.timeout(transports.timeoutMs);
   try {
-    return await SENDERS[to.channel](to, letter, outlets, signal);
+    return await SENDERS[to.channel](to, message, transports, signal);
   } catch (error) {
-    const cause = signal.aborted ? `No answer in ${outlets.timeoutMs / 1000} s` : messageOf(error);
+    const cause = signal.aborted ? `No answer in ${transports.timeoutMs / 1000} s` : messageOf(error);
     const oneLine = cause.replace(/[\s\p{Cc}]+/gu, " ").replace(/[. ]+$/, "");
     return { error: oneLine.slice(0, ERROR_CHARACTERS), down: true };
   }

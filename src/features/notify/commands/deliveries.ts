@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { examples, type Format, formatOption, someOf, wholeNumberBetween } from "../../../platform/terminal/options.ts";
-import { printJson, printRows, tell } from "../../../platform/terminal/output.ts";
+import { printJson, printNote, printRows } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { listDeliveries } from "../operations/deliveries.ts";
 import { DELIVERY_STATES, type DeliveryState } from "../sql/deliveries.ts";
@@ -34,9 +34,9 @@ export function define(command: Command): void {
         printRows(format, COLUMNS, rows, BRIEF);
       }
       if (found.length === 0) {
-        tell("No message matches.");
+        printNote("No message matches.");
       } else if (found.length > limit) {
-        tell("There are older messages: raise --limit to see them.");
+        printNote("There are older messages: raise --limit to see them.");
       }
     });
   examples(command, ["deliveries", "deliveries 1 --state pending,failed", "deliveries --limit 1000 --format csv"]);

@@ -17,7 +17,7 @@ import {
   someOf,
   wholeNumberBetween,
 } from "../../../platform/terminal/options.ts";
-import { printJson, tell } from "../../../platform/terminal/output.ts";
+import { printJson, printNote } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { minAreaOption } from "../../regions/commands/options.ts";
 import { topicOf } from "../channels/send.ts";
@@ -72,14 +72,14 @@ function explain(subscription: SubscriptionRecord): void {
   const place =
     channel === "kafka" ? `the topic ${process.env.KAFKA_PREFIX || "leafwatch"}.${topicOf(target)}` : target;
   const scope = region === null ? "every region" : `"${region}"`;
-  tell(`Subscription ${id}: from now on, ${place} is told of ${describeFilter(subscription)}, in ${scope}.`);
+  printNote(`Subscription ${id}: from now on, ${place} is told of ${describeFilter(subscription)}, in ${scope}.`);
   if (channel === "email" && !process.env.SMTP_URL) {
-    tell(`${NO_SMTP}.`);
+    printNote(`${NO_SMTP}.`);
   }
   if (channel === "kafka" && !process.env.KAFKA_BROKERS) {
-    tell(`${NO_KAFKA}.`);
+    printNote(`${NO_KAFKA}.`);
   }
-  tell(`Try it with \`leafwatch subscriptions --test ${id}\`.`);
+  printNote(`Try it with \`leafwatch subscriptions --test ${id}\`.`);
 }
 
 export function define(command: Command): void {
@@ -119,7 +119,7 @@ export function define(command: Command): void {
       if (options.format === "json") {
         printJson(created);
       } else if (created.secret && !options.secret) {
-        tell("Give this signing secret to the receiver. It is not shown again:");
+        printNote("Give this signing secret to the receiver. It is not shown again:");
         process.stdout.write(`${created.secret}\n`);
       }
     });

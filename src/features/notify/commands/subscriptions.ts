@@ -1,12 +1,12 @@
 import { type Command, Option } from "commander";
-import { PassingFault } from "../../../core/errors.ts";
+import { TransientError } from "../../../core/errors.ts";
 import { DEFAULT_MAX_AGE_DAYS, type Filter } from "../../../core/notify/filter.ts";
 import { counted } from "../../../core/wording.ts";
 import type { Row } from "../../../io/table/write.ts";
 import { createLog } from "../../../platform/log.ts";
 import type { Database } from "../../../platform/postgres/sql.ts";
 import { examples, type Format, formatOption, wholeNumberBetween } from "../../../platform/terminal/options.ts";
-import { printJson, printRows, tell, writeLog } from "../../../platform/terminal/output.ts";
+import { printJson, printNote, printRows, writeLog } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import {
   enableSubscription,
@@ -53,15 +53,15 @@ function rowOf(record: SubscriptionRecord): Row {
 async function sendTest(database: Database, id: number): Promise<void> {
   const { error } = await sendTestMessage({ database, log: createLog(process.env, writeLog) }, id);
   if (error !== null) {
-    throw new PassingFault(`The test message for subscription ${id} was not delivered: ${error}.`);
+    throw new TransientError(`The test message for subscription ${id} was not delivered: ${error}.`);
   }
-  tell(`The test message for subscription ${id} was delivered.`);
+  printNote(`The test message for subscription ${id} was delivered.`);
 }
 
 async function list(database: Database, format: Format): Promise<void> {
   const records = await listSubscriptions(database);
   if (records.length === 0) {
-    tell("There is no subscription yet: add one with `leafwatch subscribe`.");
+    printNote("There is no subscription yet: add one with `leafwatch subscribe`.");
   }
   if (format === "json") {
     printJson(records);
@@ -76,7 +76,7 @@ async function act(database: Database, { test, enable, disable, format }: Subscr
     await sendTest(database, test);
   } else if (switched !== undefined) {
     const { enabled, pending } = await enableSubscription(database, switched, enable !== undefined);
-    tell(
+    printNote(
       `Subscription ${switched} is ${enabled ? "enabled" : "disabled"}, with ${counted(pending, "message")} waiting.`,
     );
   } else {

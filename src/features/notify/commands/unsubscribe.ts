@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { examples, wholeNumberBetween } from "../../../platform/terminal/options.ts";
-import { tell } from "../../../platform/terminal/output.ts";
+import { printNote } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { removeSubscription } from "../operations/subscriptions.ts";
 
@@ -11,7 +11,7 @@ export function define(command: Command): void {
     .argument("<id>", "its number, from `leafwatch subscriptions`", wholeNumberBetween(1, Infinity))
     .action(async (id: number) => {
       await withDatabase(command, (database) => removeSubscription(database, id));
-      tell(`Removed subscription ${id}.`);
+      printNote(`Removed subscription ${id}.`);
     });
   examples(command, ["unsubscribe 1"]);
 }

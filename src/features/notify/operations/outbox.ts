@@ -10,9 +10,9 @@ import { alertRecord } from "../../alerts/operations/records.ts";
 import { type AlertRow, queryAlerts } from "../../alerts/sql/alerts.ts";
 import { findRegion } from "../../regions/sql/regions.ts";
 import { fitOutline } from "../channels/event.ts";
-import { digestOf } from "../channels/page.ts";
+import { digestMessageOf } from "../channels/page.ts";
 import { shortened, summaryOf } from "../channels/wording.ts";
-import { type Change, isBeingRevised, loadChanges, markWeighed, saveTold } from "../sql/alert-changes.ts";
+import { type Change, isBeingRevised, loadChanges, markEvaluated, saveNotified } from "../sql/alert-changes.ts";
 import { insertDeliveries, type NewDelivery } from "../sql/outbox.ts";
 import { lockSubscriptionsOf, type Subscription } from "../sql/subscriptions.ts";
 
@@ -33,9 +33,9 @@ function recordOf(row: AlertRow): AlertRecord {
 }
 
 /** The standing alert that this one is now part of, through any number of merges. */
-async function heirOf(sql: Sql, alert: AlertRow): Promise<AlertRow | undefined> {
-  const [heir] = alert.mergedInto === null ? [] : await queryAlerts(sql, { ids: [alert.mergedInto] });
-  return heir?.status === "retracted" ? heirOf(sql, heir) : heir;
+async function successorOf(sql: Sql, alert: AlertRow): Promise<AlertRow | undefined> {
+  const [successor] = alert.mergedInto === null ? [] : await queryAlerts(sql, { ids: [alert.mergedInto] });
+  return successor?.status === "retracted" ? successorOf(sql, successor) : successor;
 }
 
 async function noticesFor(sql: Sql, to: Subscription, changes: Change[], today: Day): Promise<Notice[]> {
@@ -43,12 +43,12 @@ async function noticesFor(sql: Sql, to: Subscription, changes: Change[], today: 
   const retractions: Notice[] = [];
   for (const change of changes) {
     const { alert } = change;
-    const told = change.told[to.id];
-    if (alert.status === "retracted" && told) {
-      const heir = await heirOf(sql, alert);
-      retractions.push({ status: "retracted", alert: recordOf(alert), mergedInto: heir && recordOf(heir) });
+    const notified = change.notified[to.id];
+    if (alert.status === "retracted" && notified) {
+      const successor = await successorOf(sql, alert);
+      retractions.push({ status: "retracted", alert: recordOf(alert), mergedInto: successor && recordOf(successor) });
     } else if (to.disabledBecause === null && alert.updatedAt >= to.createdAt) {
-      const statuses = newsOf(to.filter, change, told ?? [], today);
+      const statuses = newsOf(to.filter, change, notified ?? [], today);
       notices.push(...statuses.map((status) => ({ status, alert: recordOf(alert) })));
     }
   }
@@ -75,14 +75,14 @@ async function queueEach(sql: Sql, to: Subscription, notices: Notice[], simulate
 async function queueNotices(sql: Sql, to: Subscription, notices: Notice[]): Promise<void> {
   const simulated = (await findRegion(sql, notices[0].alert.region))?.simulated ?? false;
   if (to.channel === "email" || to.channel === "slack") {
-    await insertDeliveries(sql, [deliveryOf(to, notices, digestOf(notices, simulated))]);
+    await insertDeliveries(sql, [deliveryOf(to, notices, digestMessageOf(notices, simulated))]);
   } else {
     await queueEach(sql, to, notices, simulated);
   }
-  await saveTold(sql, to.id, notices);
+  await saveNotified(sql, to.id, notices);
 }
 
-/** Call it in a transaction that holds the layer's lock, so that each change is weighed once. */
+/** Call it in a transaction that holds the layer's lock, so that each change is evaluated once. */
 export async function fillOutbox(sql: Sql, layer: { regionId: number; layerId: number }, today: Day): Promise<void> {
   if (await isBeingRevised(sql, layer.layerId)) {
     // A later poll has overtaken this job. Its last round queues another, which will see the alerts whole.
@@ -99,5 +99,5 @@ export async function fillOutbox(sql: Sql, layer: { regionId: number; layerId: n
       }
     }
   }
-  await markWeighed(sql, layer.layerId);
+  await markEvaluated(sql, layer.layerId);
 }

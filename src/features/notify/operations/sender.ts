@@ -1,16 +1,16 @@
 /** Sends what is due in the outbox. It runs beside the stages and holds no lock of theirs, so it never delays them. */
 import { randomUUID } from "node:crypto";
 import { messageOf } from "../../../core/errors.ts";
-import { setbackOf } from "../../../core/notify/retry.ts";
+import { backOffOf } from "../../../core/notify/retry.ts";
 import { repeat } from "../../../platform/jobs/repeat.ts";
 import type { Context } from "../../../platform/jobs/stage.ts";
-import { type Outlets, send } from "../channels/send.ts";
+import { send, type Transports } from "../channels/send.ts";
 import { pruneDeliveries } from "../sql/deliveries.ts";
 import { leaseDueSubscriptions, nextDelivery, recordAttempt, releaseLease, renewLeases } from "../sql/outbox.ts";
 import type { Subscription } from "../sql/subscriptions.ts";
 
 /** Another process may fill the outbox, so it is polled, and a message waits up to this long. */
-const LOOK_PAUSE_MS = 500;
+const POLL_PAUSE_MS = 500;
 
 /** The subscribers of a process that was killed wait this long for another. A live one renews with every look. */
 const LEASE_SECONDS = 10;
@@ -21,24 +21,27 @@ const SUBSCRIBERS_AT_ONCE = 256;
 const LOG_DAYS = 90;
 const PRUNE_PAUSE_MS = 3_600_000;
 
-export function startCourier(context: Pick<Context, "database" | "log">, outlets: Outlets): { stop(): Promise<void> } {
+export function startSender(
+  context: Pick<Context, "database" | "log">,
+  transports: Transports,
+): { stop(): Promise<void> } {
   const { database, log } = context;
   const lease = randomUUID();
   const rounds = new Map<number, Promise<void>>();
-  let ending = false;
+  let stopping = false;
 
   /** One message at a time, until none is due, the endpoint has earned a rest, or the lease is lost. */
   async function sendDue(to: Subscription): Promise<void> {
-    while (!ending) {
+    while (!stopping) {
       const delivery = await nextDelivery(database, to.id, lease);
       if (!delivery) {
         return;
       }
-      const failure = await send(to, delivery, outlets);
-      const setback = failure && setbackOf(failure, delivery.attempts, delivery.failures);
-      await recordAttempt(database, delivery.id, failure, setback);
+      const failure = await send(to, delivery, transports);
+      const backOff = failure && backOffOf(failure, delivery.attempts, delivery.failures);
+      await recordAttempt(database, delivery.id, failure, backOff);
       if (failure) {
-        const retried = setback?.retrySeconds === undefined ? "It is given up." : "It will be tried again.";
+        const retried = backOff?.retrySeconds === undefined ? "It is given up." : "It will be tried again.";
         const sequel = failure.gone ? "The subscription is disabled." : retried;
         const fields = { subscription: to.id, message: delivery.messageId };
         log.warn(fields, `A message for subscription ${to.id} was not delivered: ${failure.error}. ${sequel}`);
@@ -57,12 +60,12 @@ export function startCourier(context: Pick<Context, "database" | "log">, outlets
     }
   }
 
-  const looker = repeat("read the outbox", LOOK_PAUSE_MS, log, async () => {
+  const poller = repeat("read the outbox", POLL_PAUSE_MS, log, async () => {
     const held = [...rounds.keys()];
     if (held.length > 0) {
       await renewLeases(database, held, lease, LEASE_SECONDS);
     }
-    const room = ending ? 0 : SUBSCRIBERS_AT_ONCE - held.length;
+    const room = stopping ? 0 : SUBSCRIBERS_AT_ONCE - held.length;
     for (const to of await leaseDueSubscriptions(database, { lease, seconds: LEASE_SECONDS, held, room })) {
       rounds.set(to.id, runRound(to));
     }
@@ -71,10 +74,10 @@ export function startCourier(context: Pick<Context, "database" | "log">, outlets
 
   return {
     async stop(): Promise<void> {
-      ending = true;
-      // The looker keeps the leases of the messages in hand, and its last look may have begun another round.
+      stopping = true;
+      // The poller keeps the leases of the messages in progress, and its last look may have begun another round.
       await Promise.all(rounds.values());
-      await Promise.all([looker.stop(), pruner.stop()]);
+      await Promise.all([poller.stop(), pruner.stop()]);
       await Promise.all(rounds.values());
     },
   };

@@ -19,7 +19,7 @@ import { summaryOf } from "../channels/wording.ts";
 import { insertDeliveries, recordAttempt } from "../sql/outbox.ts";
 import {
   deleteSubscription,
-  findTwin,
+  findDuplicate,
   insertSubscription,
   pauseSubscription,
   querySubscriptions,
@@ -105,9 +105,9 @@ export async function createSubscription(
   filter.land_covers = await coversNamed(sql, followed, filter.land_covers);
   const secret = channel === "webhook" ? (given ?? newSecret()) : null;
   const subscription = { regionId, channel, target, secret, publicOnly: !allowPrivate, filter };
-  const twin = await findTwin(sql, subscription);
-  if (twin !== undefined) {
-    throw new InputError(`Subscription ${twin} already sends just this. To replace it, remove it first.`);
+  const duplicate = await findDuplicate(sql, subscription);
+  if (duplicate !== undefined) {
+    throw new InputError(`Subscription ${duplicate} already sends just this. To replace it, remove it first.`);
   }
   return { ...(await getSubscription(sql, await insertSubscription(sql, subscription))), secret };
 }

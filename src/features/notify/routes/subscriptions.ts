@@ -1,6 +1,6 @@
 import { type Api, type Backend, V1 } from "../../../platform/http/api.ts";
 import { answers, NO_CONTENT } from "../../../platform/http/openapi.ts";
-import { cutPage, pageFrom, rangeOf } from "../../../platform/http/paging.ts";
+import { cutPage, pageFrom, pageRangeOf } from "../../../platform/http/paging.ts";
 import { IdPath, ListQuery } from "../../../platform/http/schemas.ts";
 import { listDeliveries } from "../operations/deliveries.ts";
 import {
@@ -115,7 +115,7 @@ export function subscriptionRoutes(api: Api, { database, log, policy, env }: Bac
     async ({ query }, reply): Promise<schemas.DeliveryPage> => {
       const filter = { subscriptionId: query.subscription, states: query.state };
       const total = await countDeliveries(database, filter);
-      const range = rangeOf(query, total);
+      const range = pageRangeOf(query, total);
       return pageFrom(reply, await listDeliveries(database, { ...filter, ...range }), range.offset, total);
     },
   );

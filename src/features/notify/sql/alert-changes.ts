@@ -1,9 +1,9 @@
-/** Which alerts have changed since they were weighed against the subscriptions, and who knows of them. */
+/** Which alerts have changed since they were evaluated against the subscriptions, and who knows of them. */
 
 import type { Notice } from "../../../core/notify/content.ts";
 import type { FollowedStatus, Traits } from "../../../core/notify/filter.ts";
 import type { Day } from "../../../core/week.ts";
-import { PATIENCE } from "../../../platform/jobs/queue.ts";
+import { STUCK_ATTEMPTS } from "../../../platform/jobs/queue.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { type AlertRow, queryAlerts } from "../../alerts/sql/alerts.ts";
 
@@ -12,15 +12,15 @@ export interface Change {
   /** Null for a new alert. */
   before: Traits | null;
   /** By subscription id. */
-  told: Record<number, FollowedStatus[] | undefined>;
+  notified: Record<number, FollowedStatus[] | undefined>;
 }
 
-const UNWEIGHED = "layer_id = $1 and weighed_at is distinct from updated_at";
+const NOT_EVALUATED = "layer_id = $1 and weighed_at is distinct from updated_at";
 
 export async function isBeingRevised(sql: Sql, layerId: number): Promise<boolean> {
   const jobs = await sql.rows("select from jobs where stage = 'alerts' and layer_id = $1 and attempts < $2", [
     layerId,
-    PATIENCE,
+    STUCK_ATTEMPTS,
   ]);
   return jobs.length > 0;
 }
@@ -29,30 +29,30 @@ export async function isBeingRevised(sql: Sql, layerId: number): Promise<boolean
 export async function loadChanges(sql: Sql, layerId: number, oldest: Day): Promise<Change[]> {
   const rows = await sql.rows<Omit<Change, "alert"> & { id: number }>(
     `select id, weighed_as as before,
-       coalesce((select json_object_agg(subscription_id, statuses) from told where alert_id = alerts.id), '{}') as told
+       coalesce((select json_object_agg(subscription_id, statuses) from told where alert_id = alerts.id), '{}') as notified
      from alerts
-     where ${UNWEIGHED} and (status = 'retracted' or greatest(last_seen_on, confirmed_on, ended_on) >= $2)`,
+     where ${NOT_EVALUATED} and (status = 'retracted' or greatest(last_seen_on, confirmed_on, ended_on) >= $2)`,
     [layerId, oldest],
   );
   const byId = new Map(rows.map((row) => [row.id, row]));
   const alerts = await queryAlerts(sql, { ids: [...byId.keys()] });
   return alerts.flatMap((alert) => {
     const row = byId.get(alert.id);
-    return row ? { alert, before: row.before, told: row.told } : [];
+    return row ? { alert, before: row.before, notified: row.notified } : [];
   });
 }
 
-export async function markWeighed(sql: Sql, layerId: number): Promise<void> {
+export async function markEvaluated(sql: Sql, layerId: number): Promise<void> {
   await sql.rows(
     `update alerts set weighed_at = updated_at,
        weighed_as = jsonb_build_object('status', status, 'severity', severity, 'areaHa', area_ha, 'landCover', land_cover)
-     where ${UNWEIGHED}`,
+     where ${NOT_EVALUATED}`,
     [layerId],
   );
 }
 
 /** Whoever hears that an alert merged into another now knows of that one, and is owed its retraction. */
-export async function saveTold(sql: Sql, subscriptionId: number, notices: Notice[]): Promise<void> {
+export async function saveNotified(sql: Sql, subscriptionId: number, notices: Notice[]): Promise<void> {
   const heard = notices.flatMap(({ status, alert, mergedInto }): { id: number; status: string | null }[] => {
     if (status !== "retracted") {
       return [{ id: alert.id, status }];

@@ -1,6 +1,6 @@
 /** The outbox: what is due, who is sending it, and how each try went. */
-import type { Content, Letter } from "../../../core/notify/content.ts";
-import type { Failure, Setback } from "../../../core/notify/retry.ts";
+import type { Content, OutgoingMessage } from "../../../core/notify/content.ts";
+import type { BackOff, Failure } from "../../../core/notify/retry.ts";
 import { type Database, insertRows, type Sql } from "../../../platform/postgres/sql.ts";
 import { SUBSCRIPTION_COLUMNS, type Subscription } from "./subscriptions.ts";
 
@@ -9,11 +9,11 @@ export interface NewDelivery {
   alertIds: number[];
   summary: string;
   content: Content;
-  /** `pending` unless it is to be kept from the courier. */
+  /** `pending` unless it is to be kept from the sender. */
   state?: "failed";
 }
 
-export interface Delivery extends Letter {
+export interface Delivery extends OutgoingMessage {
   id: number;
   attempts: number;
 }
@@ -89,9 +89,9 @@ export async function nextDelivery(
   return next;
 }
 
-/** A failure with no `setback` is not tried again. A late word from a stalled process cannot undo a delivery. */
-export function recordAttempt(database: Database, id: number, failure?: Failure, setback?: Setback): Promise<void> {
-  const retried = setback?.retrySeconds === undefined ? "failed" : "pending";
+/** A failure with no `backOff` is not tried again. A late word from a stalled process cannot undo a delivery. */
+export function recordAttempt(database: Database, id: number, failure?: Failure, backOff?: BackOff): Promise<void> {
+  const retried = backOff?.retrySeconds === undefined ? "failed" : "pending";
   return database.transaction(async (sql) => {
     // The subscription is locked first, as it is when it is removed.
     await sql.rows(
@@ -99,7 +99,7 @@ export function recordAttempt(database: Database, id: number, failure?: Failure,
          resting_until = greatest(resting_until, now() + make_interval(secs => $3)),
          disabled_because = coalesce(disabled_because, $4)
        where id = (select subscription_id from deliveries where id = $1)`,
-      [id, failure !== undefined, setback?.restSeconds ?? 0, failure?.gone ? failure.error : null],
+      [id, failure !== undefined, backOff?.restSeconds ?? 0, failure?.gone ? failure.error : null],
     );
     await sql.rows(
       `with tried as (
@@ -108,7 +108,7 @@ export function recordAttempt(database: Database, id: number, failure?: Failure,
          where id = $1 and finished_at is null returning id
        )
        insert into delivery_attempts (delivery_id, error) select id, $4 from tried`,
-      [id, failure ? retried : "delivered", setback?.retrySeconds ?? 0, failure?.error],
+      [id, failure ? retried : "delivered", backOff?.retrySeconds ?? 0, failure?.error],
     );
   });
 }

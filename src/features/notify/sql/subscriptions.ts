@@ -36,12 +36,12 @@ export async function insertSubscription(sql: Sql, subscription: NewSubscription
 }
 
 /** The id of a subscription that sends the very same messages to the same place. */
-export async function findTwin(sql: Sql, one: NewSubscription): Promise<number | undefined> {
-  const [twin] = await sql.rows<{ id: number }>(
+export async function findDuplicate(sql: Sql, one: NewSubscription): Promise<number | undefined> {
+  const [duplicate] = await sql.rows<{ id: number }>(
     "select id from subscriptions where region_id is not distinct from $1 and (channel, target, filter) = ($2, $3, $4)",
     [one.regionId, one.channel, one.target, JSON.stringify(one.filter)],
   );
-  return twin?.id;
+  return duplicate?.id;
 }
 
 /** All of them, or the one with this id. */

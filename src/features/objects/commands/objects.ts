@@ -6,7 +6,7 @@ import type { Pages } from "../../../io/table/stream.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { Format } from "../../../platform/terminal/options.ts";
 import { addDateRange, examples, formatOption, wholeNumberBetween } from "../../../platform/terminal/options.ts";
-import { printRows, tell } from "../../../platform/terminal/output.ts";
+import { printNote, printRows } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { withPool } from "../../../platform/terminal/workers.ts";
 import { layerToShow } from "../../regions/commands/layer.ts";
@@ -75,12 +75,14 @@ async function pickObjects(
 
 async function listYear(sql: Sql, layer: GriddedLayer, year: number, format: Format): Promise<Pages<ObjectRow>> {
   if (format !== "table") {
-    tell(`These are the objects of ${year}.`);
+    printNote(`These are the objects of ${year}.`);
     return objectPages(sql, layer, { year }, format === "geojson");
   }
   const rows = await queryObjects(sql, layer.id, { year }, { order: "area", limit: TABLE_ROWS + 1 });
   if (rows.length > TABLE_ROWS) {
-    tell(`The ${TABLE_ROWS} largest objects of ${year}. CSV, JSON and GeoJSON have them all, with their features.`);
+    printNote(
+      `The ${TABLE_ROWS} largest objects of ${year}. CSV, JSON and GeoJSON have them all, with their features.`,
+    );
   }
   return [rows.slice(0, TABLE_ROWS)];
 }
@@ -101,7 +103,7 @@ async function show(database: Sql, name: string, options: ObjectsOptions, comman
     return printObjects(format, objectColumns(years), [rows]);
   }
   const object = rows[rows.length - 1];
-  tell(`Object ${objectId(object)}, of ${Number(object.areaHa.toPrecision(3))} ha.`);
+  printNote(`Object ${objectId(object)}, of ${Number(object.areaHa.toPrecision(3))} ha.`);
   const weeks = await withPool(command, ({ run }) => objectWeekly({ sql: database, run }, layer, object, options), 1);
   printRows(format, OBJECT_WEEK_COLUMNS, weeks);
 }

@@ -4,7 +4,7 @@ import { UsageError } from "../../../core/errors.ts";
 import { counted } from "../../../core/wording.ts";
 import { type BandStack, openBandStack } from "../../../io/imagery/band-stack.ts";
 import { commaList, examples, numberBetween, wholeNumberBetween } from "../../../platform/terminal/options.ts";
-import { showProgress, tell } from "../../../platform/terminal/output.ts";
+import { printNote, showProgress } from "../../../platform/terminal/output.ts";
 import { settingsOf } from "../../../platform/terminal/session.ts";
 import { startPool } from "../../../platform/threads/pool.ts";
 import { type Segmented, type SegmentSettings, segmentImage } from "../operations/segment/image.ts";
@@ -31,23 +31,23 @@ function checkFlags(command: Command, chosen: string): void {
   }
 }
 
-function tellAssumptions({ guessed, whyNoGrid }: BandStack): void {
+function printAssumptions({ guessed, whyNoGrid }: BandStack): void {
   if (guessed) {
-    tell(`Taking the bands as ${guessed.join(",")}. Name them with --bands if they are others.`);
+    printNote(`Taking the bands as ${guessed.join(",")}. Name them with --bands if they are others.`);
   }
   if (whyNoGrid) {
-    tell(`${whyNoGrid}\nThe outlines will be in columns and rows.`);
+    printNote(`${whyNoGrid}\nThe outlines will be in columns and rows.`);
   }
 }
 
-function tellResult({ objects, cut, clusters, files }: Segmented, { whole }: BandStack, folder: string): void {
+function printResult({ objects, cut, clusters, files }: Segmented, { whole }: BandStack, folder: string): void {
   const inClusters = clusters === undefined ? "" : ` in ${counted(clusters, "cluster")}`;
   const marked = cut > 0 ? ` Marked as cut at a block's margin: ${cut.toLocaleString("en")}.` : "";
-  tell(`Found ${counted(objects, "object")}${inClusters}.${marked}`);
-  tell(`Wrote to ${folder}: ${files.join(", ")}.`);
+  printNote(`Found ${counted(objects, "object")}${inClusters}.${marked}`);
+  printNote(`Wrote to ${folder}: ${files.join(", ")}.`);
   const { width, height } = shownWindow(whole);
   if (width < whole.width || height < whole.height) {
-    tell(`PNG files show the middle ${width} x ${height} pixels. The others cover the whole image.`);
+    printNote(`PNG files show the middle ${width} x ${height} pixels. The others cover the whole image.`);
   }
 }
 
@@ -58,12 +58,12 @@ async function segment(paths: string[], options: SegmentOptions, command: Comman
   let stack: BandStack | undefined;
   try {
     stack = await openBandStack(paths, { bands: options.bands, noData: options.nodata });
-    tellAssumptions(stack);
+    printAssumptions(stack);
     const onProgress = (doing: string, share?: number): void =>
       showProgress(share === undefined ? doing : `${doing}: ${Math.floor(100 * share)}%`);
     const result = await segmentImage({ paths, stack, settings: options, folder, pool, onProgress });
     showProgress("");
-    tellResult(result, stack, folder);
+    printResult(result, stack, folder);
   } finally {
     showProgress("");
     await stack?.close();

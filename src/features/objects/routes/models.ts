@@ -20,7 +20,7 @@ const path = `${V1}/regions/:region/model`;
 const params = RegionPath;
 const SVG_TYPE = "image/svg+xml";
 
-export function modelRoutes(api: Api, { database, clerk }: Backend): void {
+export function modelRoutes(api: Api, { database, queryThread }: Backend): void {
   async function modelOf(name: string): Promise<TreeModel> {
     const stored = await loadModel(database, (await regionNamed(database, name)).id);
     if (!stored) {
@@ -43,7 +43,11 @@ export function modelRoutes(api: Api, { database, clerk }: Backend): void {
       },
     },
     async ({ params: { region }, query, body }, reply): Promise<LandCover> => {
-      await trainOnLabels({ database, run: clerk.for(reply) }, await layerNamed(database, region, query.product), body);
+      await trainOnLabels(
+        { database, run: queryThread.for(reply) },
+        await layerNamed(database, region, query.product),
+        body,
+      );
       return landCoverSummary(database, await regionNamed(database, region), query.product);
     },
   );

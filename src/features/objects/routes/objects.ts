@@ -3,7 +3,7 @@ import { roundTo } from "../../../core/rounding.ts";
 import { type Api, type Backend, V1 } from "../../../platform/http/api.ts";
 import { MOST_ITEMS } from "../../../platform/http/limits.ts";
 import { answers, CSV, GEOJSON_TYPE, JSON_TYPE } from "../../../platform/http/openapi.ts";
-import { cutPage, inFormat, offerFile, pageFrom, rangeOf } from "../../../platform/http/paging.ts";
+import { cutPage, inFormat, offerFile, pageFrom, pageRangeOf } from "../../../platform/http/paging.ts";
 import { daysOf } from "../../../platform/http/periods.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { layerNamed } from "../../regions/routes/lookups.ts";
@@ -56,7 +56,7 @@ async function scopeOf(
   return { layer, year: query.year ?? years.at(-1)?.year ?? new Date().getUTCFullYear(), features: wanted ?? features };
 }
 
-export function objectRoutes(api: Api, { database, clerk }: Backend): void {
+export function objectRoutes(api: Api, { database, queryThread }: Backend): void {
   api.get(
     `${V1}/regions/:region/objects`,
     {
@@ -73,7 +73,7 @@ export function objectRoutes(api: Api, { database, clerk }: Backend): void {
       const { layer, year, features } = await scopeOf(database, params.region, query, query.features?.split(","));
       const filter = { year, box: query.bbox, class: query.class };
       const total = await countObjects(database, layer.id, filter);
-      const range = rangeOf(query, total);
+      const range = pageRangeOf(query, total);
       const withOutlines = query.format === "geojson";
       const rows = await queryObjects(database, layer.id, filter, { order: query.sort, ...range, withOutlines });
       const { next } = pageFrom(reply, rows, range.offset, total);
@@ -123,7 +123,7 @@ export function objectRoutes(api: Api, { database, clerk }: Backend): void {
     async ({ params, query }, reply): Promise<ObjectWeekPage | string> => {
       const layer = await layerNamed(database, params.region, query.product);
       const object = await objectWithId(database, layer, params.id);
-      const weeks = await objectWeekly({ sql: database, run: clerk.for(reply) }, layer, object, daysOf(query));
+      const weeks = await objectWeekly({ sql: database, run: queryThread.for(reply) }, layer, object, daysOf(query));
       const name = `${layer.regionName}-${objectId(object)}-weekly`;
       return inFormat(reply, cutPage(reply, weeks, query, MOST_ITEMS), {
         ...query,

@@ -55,7 +55,7 @@ const VIEWS_OF_A_PLACE = 4;
 const ONE = "layer_id = $1 and year = $2 and tile = $3";
 
 /** Changes when the views do, or their order, their stored NDVI or their bands' files. */
-export function digestOf(views: View[]): string {
+export function viewsDigest(views: View[]): string {
   const facts = views.map(({ granule, slice }) => [slice, METHOD_BANDS.map((role) => granule.assets[role])]);
   return createHash("sha256").update(JSON.stringify(facts)).digest("base64");
 }

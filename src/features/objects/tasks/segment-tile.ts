@@ -24,7 +24,7 @@ import { decodeRuns, encodeRuns } from "../../../core/raster/zone-masks.ts";
 import { roundTo } from "../../../core/rounding.ts";
 import { readSlice } from "../../../platform/store/pack.ts";
 import type { TileStore } from "../../../platform/store/store.ts";
-import { digestOf, type NewObject, type Segmentation, type View } from "../sql/object-writes.ts";
+import { type NewObject, type Segmentation, type View, viewsDigest } from "../sql/object-writes.ts";
 import { readViewBands, type ViewBands, type ViewPlace } from "./view-bands.ts";
 
 export interface TileInput {
@@ -40,7 +40,7 @@ export interface TileInput {
 
 export interface SegmentedTile extends Segmentation {
   /** A fault that cost it bands, and may pass. */
-  passing?: string;
+  transientError?: string;
 }
 
 interface StoredView extends View {
@@ -129,7 +129,7 @@ export async function segmentTile(input: TileInput, store: TileStore): Promise<S
   const { used: chosen } = await compose(place, input.views, async ({ slice }) =>
     decodeTile(await readSlice(store, slice), new Int16Array(width * height)),
   );
-  if (digestOf(chosen) === input.chosen) {
+  if (viewsDigest(chosen) === input.chosen) {
     return undefined;
   }
   const read = await Promise.all(
@@ -141,11 +141,11 @@ export async function segmentTile(input: TileInput, store: TileStore): Promise<S
   const { mosaic, used } = await compose(place, whole, (view) => view.ndvi);
   const faults = read.flatMap((view) => view.faults);
   return {
-    chosen: digestOf(chosen),
+    chosen: viewsDigest(chosen),
     granules: used.map((view) => view.granule.name),
     bands,
     note: faults.at(0)?.cause ?? null,
-    passing: faults.find((fault) => fault.kind === "passing")?.cause,
+    transientError: faults.find((fault) => fault.kind === "transient")?.cause,
     objects: objectsOf(place, mosaic, used, bands),
   };
 }

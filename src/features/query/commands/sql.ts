@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { UsageError } from "../../../core/errors.ts";
 import type { Cell } from "../../../io/table/write.ts";
 import { examples, type Format, formatOption, numberBetween } from "../../../platform/terminal/options.ts";
-import { printRows, tell } from "../../../platform/terminal/output.ts";
+import { printNote, printRows } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { type QueryResult, queryReadOnly } from "../sql/read-only.ts";
 
@@ -43,7 +43,7 @@ function print({ columns, rows }: QueryResult, format: Format): void {
   const records = rows.map((cells) => Object.fromEntries(cells.map((cell, at) => [names[at], cellOf(cell, format)])));
   printRows(format, names, records);
   if (rows.length === 0 && format === "table") {
-    tell("No rows.");
+    printNote("No rows.");
   }
 }
 

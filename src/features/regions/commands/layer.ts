@@ -1,6 +1,6 @@
 import { readBacklog } from "../../../platform/jobs/queue.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import { shellWord, tell } from "../../../platform/terminal/output.ts";
+import { printNote, shellWord } from "../../../platform/terminal/output.ts";
 import type { GriddedLayer } from "../sql/layers.ts";
 import { chooseLayer, listLayers } from "../sql/layers.ts";
 import type { Region } from "../sql/regions.ts";
@@ -13,20 +13,22 @@ export async function layerToShow(
 ): Promise<GriddedLayer | undefined> {
   const layer = await chooseLayer(sql, region, product);
   if (!layer) {
-    tell(
+    printNote(
       `No imagery of "${region.name}" has been processed: try \`leafwatch run --once\`, then \`leafwatch status ${shellWord(region.name)}\`.`,
     );
     return undefined;
   }
   if (region.simulated) {
-    tell("This region's imagery is simulated.");
+    printNote("This region's imagery is simulated.");
   }
   const others = (await listLayers(sql, region.id)).filter((other) => other.grid && other.id !== layer.id);
   if (product === undefined && others.length > 0) {
-    tell(`Showing ${layer.product}. With --product there is also ${others.map((other) => other.product).join(", ")}.`);
+    printNote(
+      `Showing ${layer.product}. With --product there is also ${others.map((other) => other.product).join(", ")}.`,
+    );
   }
   if ((await readBacklog(sql, region.id)).some(({ stage }) => stage !== "poll" && stage !== "objects")) {
-    tell("Work on this region is unfinished, so these results may change.");
+    printNote("Work on this region is unfinished, so these results may change.");
   }
   return layer;
 }

@@ -7,7 +7,7 @@ import { readInput } from "./places.ts";
 
 const tags = ["regions"];
 
-export function boundaryRoutes(api: Api, { clerk }: Backend): void {
+export function boundaryRoutes(api: Api, { queryThread }: Backend): void {
   api.post(
     `${V1}/boundary-preview`,
     {
@@ -21,7 +21,7 @@ export function boundaryRoutes(api: Api, { clerk }: Backend): void {
       },
     },
     async ({ body }, reply): Promise<BoundaryPreview> => {
-      const run = clerk.for(reply);
+      const run = queryThread.for(reply);
       const { boundary, fields, warnings } = await readInput(run, body);
       return { fields, warnings, ...(await run(TASKS.outlinePlaces, boundary)) };
     },

@@ -12,7 +12,7 @@ import { describeDates, productsOf } from "../../../io/catalog/file-listing.ts";
 import type { SourceSettings } from "../../../io/catalog/source.ts";
 import { readProductFile } from "../../../io/imagery/product-file.ts";
 import { addDateRange, examples } from "../../../platform/terminal/options.ts";
-import { shellWord, showProgress, tell } from "../../../platform/terminal/output.ts";
+import { printNote, shellWord, showProgress } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import type { SourceSurvey } from "../../ingest/operations/check-source.ts";
 import { PRESET_NAMES, sourceSettings } from "../../ingest/operations/source-settings.ts";
@@ -46,7 +46,7 @@ async function boundaryOf(options: AddOptions): Promise<Boundary | undefined> {
   const { zoneField, layer, crs, encoding } = options;
   const { boundary, warnings } = await readBoundary(options.boundary, { zoneField, layer, crs, encoding });
   for (const warning of warnings) {
-    tell(`warning: ${warning}`);
+    printNote(`warning: ${warning}`);
   }
   return boundary;
 }
@@ -64,34 +64,36 @@ async function sourceOf(options: AddOptions): Promise<SourceSettings> {
 
 function reportSurvey(survey: SourceSurvey, source: SourceSettings, hectares: number): void {
   const titles = survey.products.map((product) => product.title).join(" and ");
-  tell(
+  printNote(
     survey.sample
       ? `Found ${titles}, such as a granule of ${survey.last}. All are taken ${describeDates(source)}.`
       : `Found ${counted(survey.granules, "granule")} of ${titles}, from ${survey.first} to ${survey.last}.`,
   );
   if (survey.pixelHectares && hectares < survey.pixelHectares) {
     const size = Number(survey.pixelHectares.toPrecision(3));
-    tell(`note: the region is under one pixel (${size} ha), so its NDVI is that of the ground around it too.`);
+    printNote(`note: the region is under one pixel (${size} ha), so its NDVI is that of the ground around it too.`);
   }
 }
 
 function report({ region, isNew, source, survey }: Added, zones: number): void {
   const area = `${region.hectares.toLocaleString("en", { maximumFractionDigits: region.hectares < 100 ? 2 : 0 })} ha`;
   const size = zones > 0 ? `${area} in ${counted(zones, "zone")}` : area;
-  tell(isNew ? `Added "${region.name}": ${size}.` : `"${region.name}" now has the source ${source.location}.`);
+  printNote(isNew ? `Added "${region.name}": ${size}.` : `"${region.name}" now has the source ${source.location}.`);
   if (survey) {
     reportSurvey(survey, source, region.hectares);
   }
   const products = survey?.products ?? (source.product === null ? [] : productsOf(source));
   for (const note of new Set(products.flatMap((product) => product.note ?? []))) {
-    tell(`note: ${note}`);
+    printNote(`note: ${note}`);
   }
   if (region.hectares < 2 * region.minAreaHa) {
-    tell(
+    printNote(
       `note: an alert needs ${region.minAreaHa} ha, which is much for this region: see \`leafwatch set ${shellWord(region.name)} --min-area\`.`,
     );
   }
-  tell("Next: `leafwatch run` keeps watch and serves the dashboard; `leafwatch run --once` does the work and exits.");
+  printNote(
+    "Next: `leafwatch run` keeps watch and serves the dashboard; `leafwatch run --once` does the work and exits.",
+  );
 }
 
 export function define(command: Command): void {

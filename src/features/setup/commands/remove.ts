@@ -2,10 +2,10 @@ import { createInterface } from "node:readline/promises";
 import type { Command } from "commander";
 import { openStore } from "../../../platform/store/open.ts";
 import { examples } from "../../../platform/terminal/options.ts";
-import { tell } from "../../../platform/terminal/output.ts";
+import { printNote } from "../../../platform/terminal/output.ts";
 import { settingsOf, withDatabase } from "../../../platform/terminal/session.ts";
 import { regionNamed } from "../../regions/sql/regions.ts";
-import { sparingBackups } from "../../upkeep/operations/collect.ts";
+import { backupSafeStore } from "../../upkeep/operations/collect.ts";
 import { removeRegion } from "../operations/regions.ts";
 
 async function agrees(question: string): Promise<boolean> {
@@ -27,13 +27,13 @@ export function define(command: Command): void {
       withDatabase(command, async (database) => {
         const region = await regionNamed(database, name);
         if (!yes && process.stdin.isTTY && !(await agrees(`Remove "${name}" and all its history?`))) {
-          tell("Nothing was removed.");
+          printNote("Nothing was removed.");
           process.exitCode = 1;
           return;
         }
-        const store = sparingBackups(await openStore(settingsOf(command).store), database);
+        const store = backupSafeStore(await openStore(settingsOf(command).store), database);
         await removeRegion(database, store, region);
-        tell(`Removed "${name}".`);
+        printNote(`Removed "${name}".`);
       }),
     );
   examples(command, ["remove farm", "remove farm --yes"]);

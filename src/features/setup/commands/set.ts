@@ -5,7 +5,7 @@ import { UsageError } from "../../../core/errors.ts";
 import { printable } from "../../../core/wording.ts";
 import type { Database } from "../../../platform/postgres/sql.ts";
 import { examples } from "../../../platform/terminal/options.ts";
-import { tell, withNotes } from "../../../platform/terminal/output.ts";
+import { printNote, withNotes } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { minAreaOption, sensitivityOption } from "../../regions/commands/options.ts";
 import { regionNamed } from "../../regions/sql/regions.ts";
@@ -24,16 +24,16 @@ async function setModel(database: Database, name: string, file: string | false):
   if (file === false) {
     const { silencedSubscriptions } = await import("../../notify/operations/class-warnings.ts");
     await takeModelAway(database, region);
-    tell(`"${name}" has no model, and its objects and alerts have no classes. Its labels stay.`);
+    printNote(`"${name}" has no model, and its objects and alerts have no classes. Its labels stay.`);
     for (const warning of await silencedSubscriptions(database, region, [])) {
-      tell(warning);
+      printNote(warning);
     }
     return;
   }
   const { readModel } = await import("../../learn/operations/model-file.ts");
   const model = await readModel(file);
   await withNotes((notes) => giveModel(database, region, { model, origin: basename(file) }, notes));
-  tell(
+  printNote(
     `"${name}" has a model of ${printable(model.classes.join(", "))}. \`leafwatch run\` classifies its objects and alerts.`,
   );
 }
@@ -43,7 +43,7 @@ async function setSettings(database: Database, name: string, options: SetOptions
   const region = await database.transaction(async (sql) =>
     applySettings(sql, await regionNamed(sql, name), { sensitivity, minAreaHa: minArea, objects }),
   );
-  tell(
+  printNote(
     `"${name}" has ${region.sensitivity} sensitivity, a minimum area of ${region.minAreaHa} ha and objects ${region.objects ? "on" : "off"}. \`leafwatch run\` applies them.`,
   );
 }

@@ -4,7 +4,7 @@ import { type Api, type Backend, V1 } from "../../../platform/http/api.ts";
 import { UPLOAD_BODY_BYTES } from "../../../platform/http/limits.ts";
 import { answers } from "../../../platform/http/openapi.ts";
 import { linkTo } from "../../../platform/http/paging.ts";
-import { Refusal } from "../../../platform/http/problem.ts";
+import { HttpError } from "../../../platform/http/problem.ts";
 import type { Database } from "../../../platform/postgres/sql.ts";
 import { allowedSource } from "../../ingest/routes/source-policy.ts";
 import { SourceInput } from "../../ingest/schemas.ts";
@@ -38,7 +38,7 @@ async function addAndPoll(database: Database, request: AddRequest, warnings: str
   };
 }
 
-export function addRoutes(api: Api, { database, policy, clerk }: Backend): void {
+export function addRoutes(api: Api, { database, policy, queryThread }: Backend): void {
   api.post(
     `${V1}/regions`,
     {
@@ -54,13 +54,13 @@ export function addRoutes(api: Api, { database, policy, clerk }: Backend): void 
     async (request, reply): Promise<Added> => {
       const { name, boundary: input, source: given, settings: chosen = {} } = request.body;
       if (await findRegion(database, name)) {
-        throw new Refusal(
+        throw new HttpError(
           409,
           `There is already a region named "${name}". Choose another name, or add a source to it.`,
         );
       }
       const source = await allowedSource(policy, given);
-      const { boundary, warnings } = await readInput(clerk.for(reply), input);
+      const { boundary, warnings } = await readInput(queryThread.for(reply), input);
       const settings = { sensitivity: chosen.sensitivity, minAreaHa: chosen.min_area_ha, objects: chosen.objects };
       const naming = { boundaryName: input.file?.name ?? "the boundary", zoneField: input.zone_field };
       const added = await addAndPoll(

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import type { Row } from "../../../io/table/write.ts";
 import { examples, type Format, formatOption } from "../../../platform/terminal/options.ts";
-import { printRows, tell } from "../../../platform/terminal/output.ts";
+import { printNote, printRows } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { listRegions } from "../../regions/sql/regions.ts";
 import { type RegionStatus, regionStatus } from "../operations/status.ts";
@@ -42,7 +42,7 @@ export function define(command: Command): void {
         Promise.all((await listRegions(database)).map((region) => regionStatus(database, region))),
       );
       if (statuses.length === 0) {
-        tell("There is no region yet: add one with `leafwatch add`.");
+        printNote("There is no region yet: add one with `leafwatch add`.");
       }
       printRows(format, COLUMNS, statuses.map(rowOf));
     });

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { counted, printable } from "../../../core/wording.ts";
 import { examples, type Format, formatOption } from "../../../platform/terminal/options.ts";
-import { printJson, printRows, shellWord, tell } from "../../../platform/terminal/output.ts";
+import { printJson, printNote, printRows, shellWord } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { listRegions, regionNamed } from "../../regions/sql/regions.ts";
 import type { LayerStatus } from "../../weekly/operations/layer-status.ts";
@@ -92,7 +92,7 @@ export function define(command: Command): void {
       } else if (statuses.length > 0) {
         process.stdout.write(statuses.map(describeRegion).join("\n"));
       } else {
-        tell("There is no region yet: add one with `leafwatch add`.");
+        printNote("There is no region yet: add one with `leafwatch add`.");
       }
     });
   examples(command, ["status", "status farm --format json"]);

@@ -51,7 +51,7 @@ const STALE_AFTER_DAYS = 21;
 const STALE_AFTER_REVISITS = 2;
 
 /** For a source that has given no granule: the days that it has been searched, or watched, in vain. */
-function daysInVain({ polledAt, fromDay, addedAt }: Source): number {
+function daysWithoutGranule({ polledAt, fromDay, addedAt }: Source): number {
   const added = addedAt.toISOString().slice(0, 10);
   return polledAt ? dayNumber(today()) - dayNumber(fromDay ?? added) : 0;
 }
@@ -60,7 +60,7 @@ function sourceStatus(source: Source, newest: { product: string; day: Day } | un
   const age = newest ? dayNumber(today()) - dayNumber(newest.day) : null;
   const product = newest?.product ?? source.product;
   const revisit = product ? productOf({ product, definition: source.definition }).revisitDays : 0;
-  const silence = age ?? (busy ? 0 : daysInVain(source));
+  const silence = age ?? (busy ? 0 : daysWithoutGranule(source));
   return {
     id: source.id,
     location: source.location,

@@ -1,5 +1,5 @@
 import { PassThrough } from "node:stream";
-import { PassingFault } from "../../../core/errors.ts";
+import { TransientError } from "../../../core/errors.ts";
 import { type Api, type Backend, V1 } from "../../../platform/http/api.ts";
 import { answers } from "../../../platform/http/openapi.ts";
 import { watchChanges } from "../operations/changes.ts";
@@ -30,7 +30,7 @@ export function eventRoutes(api: Api, { database, log }: Backend): void {
     },
     async (_request, reply) => {
       if (watch.listeners() >= MOST_EVENT_STREAMS) {
-        throw new PassingFault(`The server already has ${MOST_EVENT_STREAMS} event streams, which is its limit.`);
+        throw new TransientError(`The server already has ${MOST_EVENT_STREAMS} event streams, which is its limit.`);
       }
       const stream = new PassThrough();
       const write = (text: string): unknown =>

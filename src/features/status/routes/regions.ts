@@ -35,7 +35,7 @@ async function productsOf(sql: Sql, region: Region): Promise<RegionDetail["produ
   );
 }
 
-export function regionRoutes(api: Api, { database, clerk }: Backend): void {
+export function regionRoutes(api: Api, { database, queryThread }: Backend): void {
   const placesOf = rememberPlaces();
 
   api.get(
@@ -80,7 +80,7 @@ export function regionRoutes(api: Api, { database, clerk }: Backend): void {
         zone_field: region.zoneField,
         products: await productsOf(database, region),
         status,
-        ...(await placesOf({ sql: database, run: clerk.for(reply) }, region)),
+        ...(await placesOf({ sql: database, run: queryThread.for(reply) }, region)),
       };
     },
   );

@@ -1,5 +1,5 @@
 /** The state of the whole deployment, for Prometheus. Times are in seconds. */
-import { PATIENCE } from "../../../platform/jobs/queue.ts";
+import { STUCK_ATTEMPTS } from "../../../platform/jobs/queue.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 
 export function readJobGauges(sql: Sql): Promise<{ stage: string; jobs: number; stuck: number; age: number }[]> {
@@ -7,7 +7,7 @@ export function readJobGauges(sql: Sql): Promise<{ stage: string; jobs: number; 
     `select stage, count(*) as jobs, count(*) filter (where attempts >= $1) as stuck,
        greatest(0, extract(epoch from now() - min(found_at))) as age
      from jobs group by stage`,
-    [PATIENCE],
+    [STUCK_ATTEMPTS],
   );
 }
 

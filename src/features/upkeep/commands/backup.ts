@@ -5,10 +5,10 @@ import { withConnection } from "../../../platform/postgres/database.ts";
 import { openStore } from "../../../platform/store/open.ts";
 import { interruption } from "../../../platform/terminal/interrupt.ts";
 import { examples } from "../../../platform/terminal/options.ts";
-import { tell } from "../../../platform/terminal/output.ts";
+import { printNote } from "../../../platform/terminal/output.ts";
 import { settingsOf } from "../../../platform/terminal/session.ts";
 import { backUp } from "../operations/backup/backup.ts";
-import { checkTarget, writeWhole } from "../operations/backup/file.ts";
+import { checkTarget, writeBackupFile } from "../operations/backup/file.ts";
 
 export function define(command: Command): void {
   command
@@ -27,12 +27,12 @@ export function define(command: Command): void {
       const settings = settingsOf(command);
       const store = await openStore(settings.store);
       await withConnection(settings, async (connection) => {
-        const signal = interruption(() => tell("Stopping. No backup is made."));
+        const signal = interruption(() => printNote("Stopping. No backup is made."));
         if (file === "-") {
           await pipeline(backUp(connection, store), process.stdout, { signal, end: false });
         } else {
-          const size = await writeWhole(file, backUp(connection, store), signal);
-          tell(`Wrote ${file} (${(size / 1e6).toFixed(1)} MB).`);
+          const size = await writeBackupFile(file, backUp(connection, store), signal);
+          printNote(`Wrote ${file} (${(size / 1e6).toFixed(1)} MB).`);
         }
       });
     });

@@ -2,10 +2,10 @@ import type { Command } from "commander";
 import { counted } from "../../../core/wording.ts";
 import { openStore } from "../../../platform/store/open.ts";
 import { examples, numberBetween } from "../../../platform/terminal/options.ts";
-import { tell } from "../../../platform/terminal/output.ts";
+import { printNote } from "../../../platform/terminal/output.ts";
 import { settingsOf, withDatabase } from "../../../platform/terminal/session.ts";
 import { CONTESTED, GRACE_HOURS } from "../operations/collect.ts";
-import { RETRACTED_DAYS, tidy } from "../operations/daily.ts";
+import { cleanUp, RETRACTED_DAYS } from "../operations/daily.ts";
 
 export function define(command: Command): void {
   command
@@ -18,15 +18,15 @@ export function define(command: Command): void {
     .option("--take-over", "also where a copy of this database has written, which ruins that copy")
     .action((options: { graceHours: number; dryRun?: boolean; takeOver?: boolean }) =>
       withDatabase(command, async (database) => {
-        const done = await tidy(database, await openStore(settingsOf(command).store), options);
+        const done = await cleanUp(database, await openStore(settingsOf(command).store), options);
         const files = counted(done.files, "unused file");
-        tell(
+        printNote(
           options.dryRun
             ? `Would remove ${files}.`
             : `Removed ${files} and ${counted(done.alerts, "retracted alert")}.`,
         );
         if (done.contested > 0) {
-          tell(`error: ${CONTESTED}`);
+          printNote(`error: ${CONTESTED}`);
           process.exitCode = 1;
         }
       }),

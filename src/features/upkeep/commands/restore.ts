@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { counted } from "../../../core/wording.ts";
 import { interruption } from "../../../platform/terminal/interrupt.ts";
 import { examples } from "../../../platform/terminal/options.ts";
-import { tell } from "../../../platform/terminal/output.ts";
+import { printNote } from "../../../platform/terminal/output.ts";
 import { settingsOf } from "../../../platform/terminal/session.ts";
 import { restore } from "../operations/backup/restore.ts";
 
@@ -19,9 +19,9 @@ export function define(command: Command): void {
     )
     .argument("<file>", "an archive made by `leafwatch backup`, or - for standard input")
     .action(async (file: string) => {
-      const signal = interruption(() => tell("Stopping, and undoing what was restored."));
+      const signal = interruption(() => printNote("Stopping, and undoing what was restored."));
       const done = await restore(bytesOf(file), file === "-" ? "The input" : file, settingsOf(command), signal);
-      tell(`Restored the backup of ${done.createdAt}, with ${counted(done.packs, "stored file")}.`);
+      printNote(`Restored the backup of ${done.createdAt}, with ${counted(done.packs, "stored file")}.`);
     });
   examples(command, ["restore leafwatch.tar", "--data ~/leafwatch-copy restore leafwatch.tar"]);
 }

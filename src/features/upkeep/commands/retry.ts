@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { InputError } from "../../../core/errors.ts";
 import { counted } from "../../../core/wording.ts";
 import { examples } from "../../../platform/terminal/options.ts";
-import { tell } from "../../../platform/terminal/output.ts";
+import { printNote } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { listRegions, regionNamed } from "../../regions/sql/regions.ts";
 import { retryRegion } from "../operations/retry.ts";
@@ -22,9 +22,9 @@ export function define(command: Command): void {
       if (granule !== undefined && granules === 0) {
         throw new InputError(`No failed granule is named "${granule}": \`leafwatch status\` lists them.`);
       }
-      const hastened = retried.some((one) => one.jobs > 0) ? " Work that was put off is due now." : "";
+      const backOffNote = retried.some((one) => one.jobs > 0) ? " Work that was put off is due now." : "";
       const queued = `Queued ${counted(granules, "granule")} again, for \`leafwatch run\`.`;
-      tell((granules > 0 ? queued : "No granule has failed.") + hastened);
+      printNote((granules > 0 ? queued : "No granule has failed.") + backOffNote);
     });
   examples(command, ["retry", "retry farm --granule LC08_L2SP_127045_20200609_20200824_02_T1"]);
 }

@@ -1,10 +1,10 @@
 /** Removes the packs that no row names: those of replaced weeks and granules, and of work that never committed. */
-import { PassingFault } from "../../../core/errors.ts";
+import { TransientError } from "../../../core/errors.ts";
 import { inBatches } from "../../../core/groups.ts";
 import type { Database } from "../../../platform/postgres/sql.ts";
 import type { TileStore } from "../../../platform/store/store.ts";
 import { listNamedPacks } from "../sql/packs.ts";
-import { isBackupRunning, listStoreFolders, outdateWorkInHand, type StoreFolder } from "../sql/upkeep.ts";
+import { invalidateRunningJobs, isBackupRunning, listStoreFolders, type StoreFolder } from "../sql/upkeep.ts";
 import { claimStore, readOthersClaims } from "./claims.ts";
 
 /** Longer than any read of a replaced pack, and than any batch, so that sound work is seldom done twice. */
@@ -53,7 +53,7 @@ async function uncontested(
   return folders.filter((folder) => !contested.has(folder.storePrefix));
 }
 
-async function findSuspects(
+async function findCandidates(
   database: Database,
   store: TileStore,
   folders: StoreFolder[],
@@ -61,8 +61,8 @@ async function findSuspects(
 ): Promise<(StoreFolder & { keys: string[] })[]> {
   const latest = Date.now() - graceHours * HOUR_MS;
   const named = await listNamedPacks(database);
-  const suspects = folders.map((folder) => ({ ...folder, keys: [] as string[] }));
-  for (const { storePrefix, keys } of suspects) {
+  const candidates = folders.map((folder) => ({ ...folder, keys: [] as string[] }));
+  for (const { storePrefix, keys } of candidates) {
     for await (const { key, modified } of store.list(storePrefix)) {
       signal?.throwIfAborted();
       if (PACK.test(key) && !named.has(key) && modified.getTime() <= latest) {
@@ -70,7 +70,7 @@ async function findSuspects(
       }
     }
   }
-  return suspects.filter(({ keys }) => keys.length > 0);
+  return candidates.filter(({ keys }) => keys.length > 0);
 }
 
 /**
@@ -81,18 +81,18 @@ export async function collect(database: Database, store: TileStore, options: Col
   const all = await listStoreFolders(database);
   const folders = await uncontested(database, store, all, options);
   const contested = all.length - folders.length;
-  const suspects = await findSuspects(database, store, folders, options);
-  const keys = suspects.flatMap((folder) => folder.keys);
+  const candidates = await findCandidates(database, store, folders, options);
+  const keys = candidates.flatMap((folder) => folder.keys);
   if (options.dryRun || keys.length === 0) {
     return { files: keys.length, contested };
   }
-  for (const layerId of suspects.flatMap((folder) => folder.layerId ?? [])) {
-    await outdateWorkInHand(database, layerId);
+  for (const layerId of candidates.flatMap((folder) => folder.layerId ?? [])) {
+    await invalidateRunningJobs(database, layerId);
   }
   const named = await listNamedPacks(database);
   // A backup that begins after this look sees none of the unnamed packs.
   if (await isBackupRunning(database)) {
-    throw new PassingFault("A backup is being made, so no stored file was removed. Try again when it is done.");
+    throw new TransientError("A backup is being made, so no stored file was removed. Try again when it is done.");
   }
   await claimStore(database, store);
   const unnamed = keys.filter((key) => !named.has(key));
@@ -104,7 +104,7 @@ export async function collect(database: Database, store: TileStore, options: Col
 }
 
 /** A store for whoever removes packs after committing. During a backup it leaves them, to be collected later. */
-export function sparingBackups(store: TileStore, database: Database): TileStore {
+export function backupSafeStore(store: TileStore, database: Database): TileStore {
   return {
     ...store,
     async remove(keys): Promise<void> {

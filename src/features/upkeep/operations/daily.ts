@@ -5,11 +5,11 @@ import type { Context } from "../../../platform/jobs/stage.ts";
 import type { Database } from "../../../platform/postgres/sql.ts";
 import type { TileStore } from "../../../platform/store/store.ts";
 import {
+  claimDailyRun,
   isBackupRunning,
   pruneBookkeeping,
   pruneRetractedAlerts,
-  returnDailyTurn,
-  takeDailyTurn,
+  releaseDailyRun,
 } from "../sql/upkeep.ts";
 import { claimStore } from "./claims.ts";
 import { CONTESTED, type Collection, type CollectOptions, collect } from "./collect.ts";
@@ -21,10 +21,10 @@ export const RETRACTED_DAYS = 180;
 const BOOKKEEPING_DAYS = 30;
 
 /** The daily turn is kept in the database, so it is taken within an hour of falling due, by whichever process looks. */
-const LOOK_PAUSE_MS = 3_600_000;
-const CHORE = "collect";
+const CHECK_PAUSE_MS = 3_600_000;
+const TASK = "collect";
 
-export async function tidy(
+export async function cleanUp(
   database: Database,
   store: TileStore,
   options: CollectOptions,
@@ -39,10 +39,10 @@ export async function tidy(
   return { ...collection, alerts: await pruneRetractedAlerts(database, RETRACTED_DAYS) };
 }
 
-async function tidyIfDue({ database, store, log }: Context, signal: AbortSignal): Promise<void> {
-  if (!(await isBackupRunning(database)) && (await takeDailyTurn(database, CHORE))) {
-    const done = await tidy(database, store, { signal }).catch(async (error) => {
-      await returnDailyTurn(database, CHORE);
+async function cleanUpIfDue({ database, store, log }: Context, signal: AbortSignal): Promise<void> {
+  if (!(await isBackupRunning(database)) && (await claimDailyRun(database, TASK))) {
+    const done = await cleanUp(database, store, { signal }).catch(async (error) => {
+      await releaseDailyRun(database, TASK);
       throw error;
     });
     log[done.files + done.alerts > 0 ? "info" : "debug"](
@@ -58,9 +58,9 @@ async function tidyIfDue({ database, store, log }: Context, signal: AbortSignal)
 /** Claims the store now, hourly and at the end, and tidies when a day has passed. `interrupted` cuts tidying short. */
 export function startUpkeep(context: Context, interrupted: AbortSignal): { stop(): Promise<void> } {
   const { database, store, log } = context;
-  const looker = repeat("collect unused files", LOOK_PAUSE_MS, log, async () => {
+  const timer = repeat("collect unused files", CHECK_PAUSE_MS, log, async () => {
     await claimStore(database, store);
-    await tidyIfDue(context, interrupted).catch((error) => {
+    await cleanUpIfDue(context, interrupted).catch((error) => {
       if (!interrupted.aborted) {
         throw error;
       }
@@ -68,7 +68,7 @@ export function startUpkeep(context: Context, interrupted: AbortSignal): { stop(
   });
   return {
     async stop(): Promise<void> {
-      await looker.stop();
+      await timer.stop();
       await claimStore(database, store).catch((error) => log.warn(`Cannot claim the tile store: ${messageOf(error)}`));
     },
   };

@@ -1,5 +1,5 @@
 import { lockLayer } from "../../../platform/jobs/lock.ts";
-import { hastenJobs } from "../../../platform/jobs/queue.ts";
+import { resetBackOff } from "../../../platform/jobs/queue.ts";
 import type { Database } from "../../../platform/postgres/sql.ts";
 import { retryFailed } from "../../ingest/sql/granules.ts";
 import { retryObjects } from "../../objects/sql/jobs.ts";
@@ -20,6 +20,6 @@ export function retryRegion(
       granules += await retryFailed(sql, layer, granule);
       tileYears += granule === undefined ? await retryObjects(sql, layer.id) : 0;
     }
-    return { granules, jobs: tileYears + (await hastenJobs(sql, region.id)) };
+    return { granules, jobs: tileYears + (await resetBackOff(sql, region.id)) };
   });
 }

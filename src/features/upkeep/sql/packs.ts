@@ -29,7 +29,9 @@ const WITHOUT_SLICES = [
   "zones.shape",
 ];
 
-/** An SQL/JSON path to the `pack` field of a slice at any depth. It follows the structure, so no text can pass for one. */
+/**
+ * An SQL/JSON path to the `pack` field of a slice at any depth. It follows the structure, so no text can pass for one.
+ */
 const PACK_OF_SLICE = 'strict $.**.pack ? (@ starts with "layers/")';
 
 function listColumns(sql: Sql): Promise<Column[]> {
@@ -41,7 +43,9 @@ function listColumns(sql: Sql): Promise<Column[]> {
   );
 }
 
-/** The SQL for the packs that a column names: by slices if it is JSON, or as text if it is called `pack` or `…_pack`. */
+/**
+ * The SQL for the packs that a column names: by slices if it is JSON, or as text if it is called `pack` or `…_pack`.
+ */
 function packsIn({ table, column, type }: Column): string | undefined {
   const name = pg.escapeIdentifier(column);
   if (JSON_TYPES.includes(type)) {

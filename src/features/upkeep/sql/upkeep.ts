@@ -32,7 +32,7 @@ export function listStoreFolders(sql: Sql): Promise<StoreFolder[]> {
 }
 
 /** No work on the layer that has begun by now can commit afterwards. Its jobs are handed out afresh. */
-export function outdateWorkInHand(database: Database, layerId: number): Promise<void> {
+export function invalidateRunningJobs(database: Database, layerId: number): Promise<void> {
   return database.transaction(async (sql) => {
     await lockLayer(sql, layerId);
     await sql.rows("update jobs set revision = revision + 1, published_at = null where layer_id = $1", [layerId]);
@@ -51,21 +51,21 @@ export async function listClaims(sql: Sql): Promise<string[]> {
 }
 
 /** True for one process a day, and not before there is a region a day old. */
-export async function takeDailyTurn(sql: Sql, chore: string): Promise<boolean> {
+export async function claimDailyRun(sql: Sql, task: string): Promise<boolean> {
   const taken = await sql.rows(
     `insert into chores (name)
      select $1 where exists (select from regions where created_at < now() - interval '1 day')
        or exists (select from removed_layers where removed_at < now() - interval '1 day')
      on conflict (name) do update set begun_at = now() where chores.begun_at < now() - interval '1 day'
      returning name`,
-    [chore],
+    [task],
   );
   return taken.length > 0;
 }
 
-/** After a chore has failed, so that it is not put off for a day. */
-export async function returnDailyTurn(sql: Sql, chore: string): Promise<void> {
-  await sql.rows("delete from chores where name = $1", [chore]);
+/** After a task has failed, so that it is not put off for a day. */
+export async function releaseDailyRun(sql: Sql, task: string): Promise<void> {
+  await sql.rows("delete from chores where name = $1", [task]);
 }
 
 /** Spares an alert that someone has reviewed, or whose retraction a subscriber is still owed. Gives their number. */

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { counted } from "../../../core/wording.ts";
 import { examples } from "../../../platform/terminal/options.ts";
-import { printRows, tell } from "../../../platform/terminal/output.ts";
+import { printNote, printRows } from "../../../platform/terminal/output.ts";
 import { SEASON_COLUMNS, seasonRecords } from "../operations/seasons.ts";
 import { reportOnClearWeeks } from "./clear-weeks.ts";
 
@@ -10,9 +10,11 @@ export function define(command: Command): void {
   reportOnClearWeeks(command, (series, format) => {
     const records = seasonRecords(series);
     if (records.length === 0) {
-      tell(`No season can be dated from ${counted(series.length, "clear week")}: it takes most of a year.`);
+      printNote(`No season can be dated from ${counted(series.length, "clear week")}: it takes most of a year.`);
     } else if (format === "table" && records.some((record) => record.length_days === null)) {
-      tell("A date is empty where it lies outside the record or in a long cloudy gap, or where NDVI hardly moved.");
+      printNote(
+        "A date is empty where it lies outside the record or in a long cloudy gap, or where NDVI hardly moved.",
+      );
     }
     printRows(format, SEASON_COLUMNS, records);
   });

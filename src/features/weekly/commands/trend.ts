@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { LEAST_TREND_YEARS } from "../../../core/weekly/trend.ts";
 import { examples } from "../../../platform/terminal/options.ts";
-import { printJson, printRows, tell } from "../../../platform/terminal/output.ts";
+import { printJson, printNote, printRows } from "../../../platform/terminal/output.ts";
 import { TREND_COLUMNS, trendRecord } from "../operations/seasons.ts";
 import { reportOnClearWeeks } from "./clear-weeks.ts";
 
@@ -12,7 +12,9 @@ export function define(command: Command): void {
   reportOnClearWeeks(command, (series, format) => {
     const record = trendRecord(series);
     if (record.trend === "too-little-data") {
-      tell(`A trend needs the same month in ${LEAST_TREND_YEARS} years, and this record has it in ${record.years}.`);
+      printNote(
+        `A trend needs the same month in ${LEAST_TREND_YEARS} years, and this record has it in ${record.years}.`,
+      );
     }
     if (format === "json") {
       printJson(record);

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import type { Day } from "../../../core/week.ts";
 import type { Format } from "../../../platform/terminal/options.ts";
 import { addDateRange, examples, formatOption } from "../../../platform/terminal/options.ts";
-import { printRows, tell } from "../../../platform/terminal/output.ts";
+import { printNote, printRows } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { layerToShow } from "../../regions/commands/layer.ts";
 import { productOption } from "../../regions/commands/options.ts";
@@ -37,7 +37,7 @@ export function define(command: Command): void {
         const layer = await layerToShow(database, region, options.product);
         const found = layer ? await weeklyRecords(database, layer, { zone, from: options.from, to: options.to }) : [];
         if (layer && found.length === 0) {
-          tell(`"${name}" has no weekly rows${options.from || options.to ? " between those dates" : " yet"}.`);
+          printNote(`"${name}" has no weekly rows${options.from || options.to ? " between those dates" : " yet"}.`);
         }
         return found;
       });

@@ -10,7 +10,7 @@ import { countRuns } from "../../../core/raster/runs.ts";
 import { WHOLE_REGION } from "../../../core/raster/zone-masks.ts";
 import type { WeekSpan } from "../../../core/week.ts";
 import { unwrap } from "../../../platform/threads/outcome.ts";
-import type { Workbench } from "../../../platform/threads/pool.ts";
+import type { QueryContext } from "../../../platform/threads/pool.ts";
 import { loadExpectations } from "../../change/sql/expectations.ts";
 import { loadObservations } from "../../ingest/sql/observations.ts";
 import { type GriddedLayer, listTiles, loadMasks } from "../../regions/sql/layers.ts";
@@ -57,7 +57,7 @@ export function pointMasks({ grid }: GriddedLayer, [longitude, latitude]: Positi
 }
 
 /** In the region's tiles, the fullest first. */
-export async function shapeMasks({ sql, run }: Workbench, layer: GriddedLayer, shape: Shape): Promise<TileMask[]> {
+export async function shapeMasks({ sql, run }: QueryContext, layer: GriddedLayer, shape: Shape): Promise<TileMask[]> {
   const inRegion = new Set(await listTiles(sql, layer.id));
   const masks = unwrap(await run(TASKS.coverArea, { grid: layer.grid, shape }));
   return masks
@@ -66,14 +66,14 @@ export async function shapeMasks({ sql, run }: Workbench, layer: GriddedLayer, s
 }
 
 /** As `shapeMasks`, within the limits on a user's polygon. */
-export async function polygonMasks(bench: Workbench, layer: GriddedLayer, shape: Shape): Promise<TileMask[]> {
+export async function polygonMasks(context: QueryContext, layer: GriddedLayer, shape: Shape): Promise<TileMask[]> {
   const mostHectares = (MOST_AREA_PIXELS * pixelMetres(layer.grid) ** 2) / SQUARE_METRES_PER_HECTARE;
   const hectares = shapeHectares(shape);
   if (hectares > mostHectares) {
     const [given, most] = [hectares, mostHectares].map((area) => Math.round(area).toLocaleString("en"));
     throw new InputError(`The polygon covers ${given} ha, and the limit for this product is ${most} ha. ${TOO_LARGE}`);
   }
-  const masks = await shapeMasks(bench, layer, shape);
+  const masks = await shapeMasks(context, layer, shape);
   if (masks.length > MOST_AREA_TILES) {
     throw new InputError(
       `The polygon touches ${masks.length} tiles of 256 by 256 pixels, and the limit is ${MOST_AREA_TILES}. ${TOO_LARGE}`,
@@ -84,7 +84,7 @@ export async function polygonMasks(bench: Workbench, layer: GriddedLayer, shape:
 
 /** One row for each week that the region has. Only the masks' pixels that lie in the region count. */
 export async function areaHistory(
-  { sql, run }: Workbench,
+  { sql, run }: QueryContext,
   layer: GriddedLayer,
   masks: TileMask[],
   span: WeekSpan,

@@ -10,7 +10,7 @@ import { AREA_ANSWERS, areaReply } from "./area-reply.ts";
 
 const tags = ["history"];
 
-export function areaRoutes(api: Api, { database: sql, clerk }: Backend): void {
+export function areaRoutes(api: Api, { database: sql, queryThread }: Backend): void {
   api.get(
     `${V1}/regions/:region/weekly/point`,
     {
@@ -26,7 +26,7 @@ export function areaRoutes(api: Api, { database: sql, clerk }: Backend): void {
     async ({ params, query }, reply) => {
       const layer = await layerNamed(sql, params.region, query.product);
       const masks = pointMasks(layer, [query.longitude, query.latitude]);
-      const history = await areaHistory({ sql, run: clerk.for(reply) }, layer, masks, weeksOf(query));
+      const history = await areaHistory({ sql, run: queryThread.for(reply) }, layer, masks, weeksOf(query));
       return areaReply(reply, query, layer, "point", history);
     },
   );
@@ -46,11 +46,11 @@ export function areaRoutes(api: Api, { database: sql, clerk }: Backend): void {
       },
     },
     async ({ params, query, body }, reply) => {
-      const bench = { sql, run: clerk.for(reply) };
+      const context = { sql, run: queryThread.for(reply) };
       const layer = await layerNamed(sql, params.region, query.product);
-      const { boundary } = await readInput(bench.run, { geojson: body });
-      const masks = await polygonMasks(bench, layer, boundary.shape);
-      return areaReply(reply, query, layer, "polygon", await areaHistory(bench, layer, masks, weeksOf(query)));
+      const { boundary } = await readInput(context.run, { geojson: body });
+      const masks = await polygonMasks(context, layer, boundary.shape);
+      return areaReply(reply, query, layer, "polygon", await areaHistory(context, layer, masks, weeksOf(query)));
     },
   );
 }

@@ -1,4 +1,4 @@
-import { damaged, Refusal } from "../tiff/refusal.ts";
+import { damaged, FormatError } from "../tiff/errors.ts";
 
 /** A picture as its file stores it. */
 export interface Decoded {
@@ -23,7 +23,7 @@ export function checkSize(width: number, height: number): void {
     throw damaged("its header gives it no pixels");
   }
   if (width * height > MOST_PIXELS) {
-    throw new Refusal(
+    throw new FormatError(
       `has ${width} x ${height} pixels, and a PNG or JPEG may have ${MOST_PIXELS / 1e6} million. ${TO_GEOTIFF}`,
     );
   }

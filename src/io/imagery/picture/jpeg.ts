@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
-import { damaged, Refusal, truncated } from "../tiff/refusal.ts";
+import { damaged, FormatError, truncated } from "../tiff/errors.ts";
 import { checkSize, type Decoded } from "./decoded.ts";
 
 const APP1 = 0xe1;
@@ -92,7 +92,7 @@ export async function decodeJpeg(bytes: Buffer): Promise<Decoded> {
     throw damaged("it has no frame header");
   }
   if (RARE_FRAMES.includes(frame.marker) || frame.data[0] !== 8) {
-    throw new Refusal("is a lossless, arithmetic or 12-bit JPEG, which Leafwatch cannot read. Save it as a PNG.");
+    throw new FormatError("is a lossless, arithmetic or 12-bit JPEG, which Leafwatch cannot read. Save it as a PNG.");
   }
   const height = frame.data.readUInt16BE(1);
   const width = frame.data.readUInt16BE(3);

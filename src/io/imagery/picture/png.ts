@@ -1,6 +1,6 @@
 import { inflateSync } from "node:zlib";
 import { PNG } from "pngjs";
-import { damaged, truncated } from "../tiff/refusal.ts";
+import { damaged, truncated } from "../tiff/errors.ts";
 import { checkSize, type Decoded } from "./decoded.ts";
 
 const SIGNATURE_BYTES = 8;

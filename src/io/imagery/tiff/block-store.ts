@@ -1,10 +1,10 @@
+import { releaseBuffer } from "../../../core/buffer-pool.ts";
 import { TILE_SIZE } from "../../../core/geo/grid.ts";
 import { clamp } from "../../../core/rounding.ts";
-import { giveBack } from "../../../core/spare-buffers.ts";
 import { type ByteRange, type ByteSource, readRanges } from "../byte-source.ts";
 import type { BlockDecoder } from "./block.ts";
+import { damaged, errorOfFile } from "./errors.ts";
 import { ARRAYS, blockBytes, type Layout, type Samples } from "./layout.ts";
-import { damaged, faultOfFile } from "./refusal.ts";
 
 /** Tiles are read in rows of up to 8, and the next row shares blocks with this one. */
 const SWEEP_PIXELS = 8 * TILE_SIZE;
@@ -99,12 +99,12 @@ export class BlockStore {
 
   /** Lets the memory of the blocks last dropped or spent, or of all, be used again. Nothing may still hold their samples. */
   recycle(all: boolean): void {
-    this.#dropped.splice(0).forEach(giveBack);
+    this.#dropped.splice(0).forEach(releaseBuffer);
     for (const block of all ? this.#cache.keys() : this.#spent) {
       const planes = this.#cache.get(block);
       this.#cache.delete(block);
       if (planes) {
-        giveBack(planes[0]);
+        releaseBuffer(planes[0]);
       }
     }
     this.#spent.clear();
@@ -123,11 +123,11 @@ export class BlockStore {
         decoded.push(this.#decode(stored[at], blocks[at]));
         this.#cache.set(blocks[at], decoded[at]);
       }
-      stored.forEach(giveBack);
+      stored.forEach(releaseBuffer);
       this.#trim();
       return decoded;
     } catch (thrown) {
-      throw faultOfFile(this.#source.name, thrown);
+      throw errorOfFile(this.#source.name, thrown);
     }
   }
 

@@ -1,11 +1,11 @@
+import { copyToPooled } from "../../../core/buffer-pool.ts";
 import { messageOf } from "../../../core/errors.ts";
-import { copyToSpare } from "../../../core/spare-buffers.ts";
-import { inflateQuickly } from "../kernels.ts";
+import { kernelInflate } from "../kernels.ts";
 import { codecFor, isDeflated } from "./codecs.ts";
 import type { Tags } from "./directory.ts";
+import { damaged, FormatError, REWRITE } from "./errors.ts";
 import { ARRAYS, FORMAT, type Layout, type Samples } from "./layout.ts";
 import { PREDICTOR, undoFloatingPoint, undoHorizontal } from "./predictor.ts";
-import { damaged, REWRITE, Refusal } from "./refusal.ts";
 
 /** Turns a block's stored bytes into the samples of each of its bands, in rows of `blockWidth`. */
 export type BlockDecoder = (stored: Uint8Array, block: number) => Samples[];
@@ -75,7 +75,7 @@ export async function blockDecoder(layout: Layout, tags: Tags): Promise<BlockDec
   const { decompress, predictor } = await codecFor(layout, tags);
   const { bits, blockHeight, blocksAcross, blockCount, rowBytes } = layout;
   if (predictor !== PREDICTOR.none && (predictor > PREDICTOR.floatingPoint || ![8, 16, 32, 64].includes(bits))) {
-    throw new Refusal(`uses predictor ${predictor} on samples of ${bits} bits, which is not supported. ${REWRITE}`);
+    throw new FormatError(`uses predictor ${predictor} on samples of ${bits} bits, which is not supported. ${REWRITE}`);
   }
   // Nearly all imagery is like this, and the kernels do both steps of it.
   const isCommon =
@@ -88,9 +88,9 @@ export async function blockDecoder(layout: Layout, tags: Tags): Promise<BlockDec
   const decode: BlockDecoder = (stored, block) => {
     const firstRow = Math.floor((block % blockCount) / blocksAcross) * blockHeight;
     const size = Math.min(blockHeight, layout.height - firstRow) * rowBytes;
-    const quick = isCommon ? inflateQuickly(stored, blockHeight * rowBytes, differencedRow) : undefined;
+    const quick = isCommon ? kernelInflate(stored, blockHeight * rowBytes, differencedRow) : undefined;
     if (quick && quick.length >= size) {
-      return [samplesOf(copyToSpare(quick.subarray(0, size)), layout)];
+      return [samplesOf(copyToPooled(quick.subarray(0, size)), layout)];
     }
     const whole = decompress(stored);
     if (whole.length < size) {

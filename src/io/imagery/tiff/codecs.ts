@@ -1,11 +1,11 @@
 import { createRequire } from "node:module";
 import { constants, inflateSync } from "node:zlib";
 import { codeOf } from "../../../core/errors.ts";
-import { inflateQuickly } from "../kernels.ts";
+import { kernelInflate } from "../kernels.ts";
 import type { Tags } from "./directory.ts";
+import { FormatError, REWRITE } from "./errors.ts";
 import { type Layout, UNCOMPRESSED } from "./layout.ts";
 import { decodeLzw } from "./lzw.ts";
-import { REWRITE, Refusal } from "./refusal.ts";
 
 /** Gives a block's bytes in an array that the caller may change. */
 export type Decompress = (stored: Uint8Array) => Uint8Array;
@@ -24,7 +24,7 @@ function inflater(size: number): Decompress {
   const options = { chunkSize: Math.max(constants.Z_MIN_CHUNK, size + 1), maxOutputLength: 2 * size };
   return (stored) => {
     try {
-      return inflateQuickly(stored, size)?.slice() ?? inflateSync(stored, options);
+      return kernelInflate(stored, size)?.slice() ?? inflateSync(stored, options);
     } catch (thrown) {
       throw codeOf(thrown) === "ERR_BUFFER_TOO_LARGE" ? new Error("it inflates to far more than its size") : thrown;
     }
@@ -152,11 +152,11 @@ const CODECS: Record<number, Codec | undefined> = {
 export async function codecFor(layout: Layout, tags: Tags): Promise<{ decompress: Decompress; predictor: number }> {
   const codec = CODECS[layout.compression] ?? { name: `an unknown (${layout.compression})` };
   if (!codec.load) {
-    throw new Refusal(`uses ${codec.name} compression, which is not supported. ${REWRITE}`);
+    throw new FormatError(`uses ${codec.name} compression, which is not supported. ${REWRITE}`);
   }
   const plainColour = tags.photometric?.[0] !== YCBCR;
   if (codec === JPEG ? layout.bits !== 8 || !(plainColour || layout.bandsPerBlock === 3) : !plainColour) {
-    throw new Refusal(`uses a form of JPEG or YCbCr colour that is not supported. ${REWRITE}`);
+    throw new FormatError(`uses a form of JPEG or YCbCr colour that is not supported. ${REWRITE}`);
   }
   const decompress = await codec.load(layout.rowBytes * layout.blockHeight, layout, tags);
   return { decompress, predictor: codec.predicts ? layout.predictor : 1 };

@@ -1,5 +1,5 @@
 import { type ByteRange, type ByteSource, HEAD_BYTES } from "../byte-source.ts";
-import { damaged, notTiff, REWRITE, Refusal, truncated } from "./refusal.ts";
+import { damaged, FormatError, notTiff, REWRITE, truncated } from "./errors.ts";
 
 /** The tags that are read, from TIFF 6.0, OGC GeoTIFF 1.1 and GDAL. Others may be damaged, and do no harm. */
 const TAGS = {
@@ -157,7 +157,9 @@ export async function readDirectory(source: ByteSource, position?: number): Prom
     const entry = { name, type, offset: place, length };
     need(place + length);
     if (length > MOST_VALUES * type[0]) {
-      throw new Refusal(`has more than ${MOST_VALUES} values in its ${name} tag, which is past the limit. ${REWRITE}`);
+      throw new FormatError(
+        `has more than ${MOST_VALUES} values in its ${name} tag, which is past the limit. ${REWRITE}`,
+      );
     }
     if (place >= offset && place + length <= offset + view.byteLength) {
       tags[name] = valuesOf(view, place - offset, entry, littleEndian);

@@ -1,5 +1,5 @@
 import { type Directory, textOf } from "./directory.ts";
-import { damaged, REWRITE, Refusal, truncated } from "./refusal.ts";
+import { damaged, FormatError, REWRITE, truncated } from "./errors.ts";
 
 export const ARRAYS = {
   uint8: Uint8Array,
@@ -78,7 +78,7 @@ function sampleType(bits: number, format: number): SampleType {
   if (bits === 64 && format <= FORMAT.signed) {
     return "float64";
   }
-  throw new Refusal(
+  throw new FormatError(
     `has samples that are not supported (${bits} bits, format ${format}). Convert it: gdal_translate -ot Float32`,
   );
 }
@@ -150,7 +150,7 @@ export function layoutOf({ tags, littleEndian }: Directory, fileSize: number): L
   const bits = count(tags.bitsPerSample, "sample size", 1);
   const format = count(tags.sampleFormat, "sample format", FORMAT.unsigned);
   if (tags.bitsPerSample?.some((other) => other !== bits) || tags.sampleFormat?.some((other) => other !== format)) {
-    throw new Refusal("has bands of different types. Save them all in one type.");
+    throw new FormatError("has bands of different types. Save them all in one type.");
   }
   const type = sampleType(bits, format);
   const tiled = tags.tileWidth !== undefined;
@@ -185,7 +185,7 @@ export function layoutOf({ tags, littleEndian }: Directory, fileSize: number): L
   checkBlocks(stored, fileSize);
   const layout = withShortStrips(stored);
   if (blockBytes(layout) > MOST_BLOCK_BYTES) {
-    throw new Refusal(
+    throw new FormatError(
       `has blocks of ${blockWidth} × ${layout.blockHeight} pixels, past the limit of 256 MB. ${REWRITE}`,
     );
   }

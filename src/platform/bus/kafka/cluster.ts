@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import kafkajs, { type Admin, type Kafka, type RetryOptions, type SASLOptions } from "kafkajs";
 import type { Logger } from "pino";
-import { messageOf, PassingFault } from "../../../core/errors.ts";
+import { messageOf, TransientError } from "../../../core/errors.ts";
 import type { KafkaSettings } from "../kafka-settings.ts";
 import { stopIdleTimers } from "./idle-timer.ts";
 
@@ -27,8 +27,8 @@ const USUAL_REPLICATION = 3;
 
 /** Brokers hear of a new topic a little after the controller has made it. */
 const NEW_TOPIC_POLL_MS = 20;
-const NEW_TOPIC_PATIENCE_MS = 15_000;
-const LEADER_PATIENCE_MS = 5000;
+const NEW_TOPIC_TIMEOUT_MS = 15_000;
+const LEADER_TIMEOUT_MS = 5000;
 
 export async function openCluster(settings: KafkaSettings, log: Logger): Promise<Cluster> {
   stopIdleTimers();
@@ -49,11 +49,11 @@ export async function openCluster(settings: KafkaSettings, log: Logger): Promise
   });
   await administer(kafka, (admin) => admin.describeCluster()).catch((error) => {
     const where = settings.brokers.join(", ");
-    throw new PassingFault(`Cannot connect to Kafka at ${where} (${causeOf(error)}): check ${suspectsOf(error)}.`);
+    throw new TransientError(`Cannot connect to Kafka at ${where} (${causeOf(error)}): check ${suspectsOf(error)}.`);
   });
   const ensureTopic = (topic: string): Promise<void> =>
     administer(kafka, (admin) => createIfAbsent(admin, topic, settings)).catch((error) => {
-      throw new PassingFault(`Cannot find or create the Kafka topic ${topic} (${causeOf(error)}).`);
+      throw new TransientError(`Cannot find or create the Kafka topic ${topic} (${causeOf(error)}).`);
     });
   return { kafka, settings, log, ensureTopic };
 }
@@ -91,7 +91,7 @@ async function administer<Result>(kafka: Kafka, work: (admin: Admin) => Promise<
 
 /** It looks first, so that topics made by an operator need no right to create them. */
 async function createIfAbsent(admin: Admin, topic: string, settings: KafkaSettings): Promise<void> {
-  const deadline = Date.now() + NEW_TOPIC_PATIENCE_MS;
+  const deadline = Date.now() + NEW_TOPIC_TIMEOUT_MS;
   while (!(await admin.listTopics()).includes(topic)) {
     if (Date.now() > deadline) {
       throw new Error("it does not appear after being created");
@@ -113,7 +113,7 @@ async function createIfAbsent(admin: Admin, topic: string, settings: KafkaSettin
  * Offsets can be listed once all are open. If one stays shut, the others are still of use, so this gives up quietly.
  */
 async function untilLed(admin: Admin, topic: string): Promise<void> {
-  const deadline = Date.now() + LEADER_PATIENCE_MS;
+  const deadline = Date.now() + LEADER_TIMEOUT_MS;
   while (!(await admin.fetchTopicOffsets(topic).catch(() => undefined)) && Date.now() < deadline) {
     await sleep(NEW_TOPIC_POLL_MS);
   }

@@ -1,5 +1,5 @@
 import kafkajs, { type Producer } from "kafkajs";
-import { PassingFault } from "../../../core/errors.ts";
+import { TransientError } from "../../../core/errors.ts";
 import type { Message } from "../bus.ts";
 import { type Cluster, causeOf, RETRY } from "./cluster.ts";
 
@@ -61,9 +61,9 @@ export class Publisher {
       }
     } catch (error) {
       const sentence =
-        error instanceof PassingFault ? error.message : `Cannot publish to ${this.#topic} (${causeOf(error)}).`;
+        error instanceof TransientError ? error.message : `Cannot publish to ${this.#topic} (${causeOf(error)}).`;
       this.#failure = { sentence, at: Date.now() };
-      throw new PassingFault(sentence);
+      throw new TransientError(sentence);
     }
   }
 

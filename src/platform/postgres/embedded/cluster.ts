@@ -32,10 +32,10 @@ const FLUSHES_AT_ONCE = 32;
 export async function createCluster(home: string, launch: Launcher, authentication: string[]): Promise<void> {
   await removeDrafts(home);
   const draft = mkdtempSync(join(home, DRAFT));
-  const complaint = await launch("initdb", draft, [...INITDB_OPTIONS, ...authentication]).ended;
-  if (complaint) {
+  const failure = await launch("initdb", draft, [...INITDB_OPTIONS, ...authentication]).ended;
+  if (failure) {
     await removeDrafts(home);
-    throw new InputError(`Cannot create a database in ${home}: ${complaint}. Mend that, or set DATABASE_URL.`);
+    throw new InputError(`Cannot create a database in ${home}: ${failure}. Mend that, or set DATABASE_URL.`);
   }
   const names = [".", ...readdirSync(draft, { recursive: true, encoding: "utf8" })];
   await flush(names.map((name) => join(draft, name)));
@@ -64,7 +64,7 @@ export function checkCluster(cluster: string, version: string): void {
 
 async function removeDrafts(home: string): Promise<void> {
   for (const name of readdirSync(home).filter((name) => name.startsWith(DRAFT))) {
-    // A killed keeper's initdb may still be writing there. It is in nobody's way, and clears up after itself.
+    // A killed supervisor's initdb may still be writing there. It is in nobody's way, and clears up after itself.
     await rm(join(home, name), { recursive: true, force: true }).catch(() => {});
   }
 }

@@ -39,8 +39,11 @@ const UNNAMED = { uid: 65_432, gid: 65_432 };
 
 const NAMESPACE = ["unshare", "--user", `--map-user=${NOBODY.uid}`, `--map-group=${NOBODY.gid}`];
 
-/** Runs its arguments, and interrupts them if descriptor 3 closes without a word, as it does if the keeper is killed. */
-const TETHER = ["/bin/sh", "-c", '(read word <&3 || kill -INT $$) & exec "$@" 3<&-', "leafwatch-tether"];
+/**
+ * Runs its arguments, and interrupts them if descriptor 3 closes without a word, as it does if the supervisor is
+ * killed.
+ */
+const WATCHDOG = ["/bin/sh", "-c", '(read word <&3 || kill -INT $$) & exec "$@" 3<&-', "leafwatch-tether"];
 
 export function launcherFor(installation: Installation, home: string): Launcher {
   const method = chooseMethod(installation, home);
@@ -107,28 +110,28 @@ function handOver(folder: string, { uid, gid }: Account): void {
 }
 
 function launch(command: string[], options: { cwd: string; env: NodeJS.ProcessEnv }, logPath: string): Launched {
-  const [file, ...args] = process.platform === "win32" ? command : [...TETHER, ...command];
+  const [file, ...args] = process.platform === "win32" ? command : [...WATCHDOG, ...command];
   rmSync(logPath, { force: true });
   const log = openSync(logPath, "a");
   const child = spawn(file, args, { ...options, windowsHide: true, stdio: ["ignore", log, log, "pipe"] });
   closeSync(log);
-  const tether = (child.stdio[3] as Writable).on("error", () => {});
+  const watchdog = (child.stdio[3] as Writable).on("error", () => {});
   const ended = new Promise<string | undefined>((resolve) => {
     child.on("error", (error) => resolve(messageOf(error)));
     child.on("exit", (status, signal) => {
-      tether.end("ended\n");
-      resolve(status === 0 ? undefined : (complaintIn(logPath) ?? `ended by ${signal ?? `status ${status}`}`));
+      watchdog.end("ended\n");
+      resolve(status === 0 ? undefined : (failureIn(logPath) ?? `ended by ${signal ?? `status ${status}`}`));
     });
   });
   return { signal: (name) => child.kill(name), ended };
 }
 
-function complaintIn(logPath: string): string | undefined {
+function failureIn(logPath: string): string | undefined {
   const lines = existsSync(logPath) ? readFileSync(logPath, "utf8").split("\n") : [];
-  const complaint = lines.find(
+  const failure = lines.find(
     (line) => /FATAL|PANIC|error|not found|^(postgres|initdb): /.test(line) && !line.includes("system is"),
   );
-  return complaint?.replace(/^.*(FATAL|PANIC): +/, "").trim();
+  return failure?.replace(/^.*(FATAL|PANIC): +/, "").trim();
 }
 
 export interface RunningServer {

@@ -17,5 +17,5 @@ export const DATABASE = "postgres";
 export const SOCKET_PORT = 5432;
 export const SOCKET_NAME = `.s.PGSQL.${SOCKET_PORT}`;
 
-/** The one line of JSON that a keeper sends to a command. `taken` means that another keeper was first. */
-export type Greeting = { state: "ready" } | { state: "taken" } | { state: "failed"; cause: string };
+/** The one line of JSON that a supervisor sends to a command. `taken` means that another supervisor was first. */
+export type Handshake = { state: "ready" } | { state: "taken" } | { state: "failed"; cause: string };

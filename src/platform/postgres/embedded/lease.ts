@@ -6,8 +6,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type pg from "pg";
 import { InputError, messageOf } from "../../../core/errors.ts";
 import { packagePath } from "../../../io/package-root.ts";
-import { clusterOf, DATABASE, type Greeting, homeOf, SOCKET_PORT, SUPERUSER } from "./layout.ts";
-import { reachKeeper } from "./lock.ts";
+import { clusterOf, DATABASE, type Handshake, homeOf, SOCKET_PORT, SUPERUSER } from "./layout.ts";
+import { reachSupervisor } from "./lock.ts";
 import { shortPathTo } from "./socket.ts";
 
 export interface Lease {
@@ -17,30 +17,30 @@ export interface Lease {
   release(): Promise<void>;
 }
 
-/** A keeper that is stopping or loses the election costs one try. This many in a row means that none can run. */
+/** A supervisor that is stopping or loses the election costs one try. This many in a row means that none can run. */
 const MOST_TRIES = 20;
 
 /** The pause after a dead server could not be started again, as on a full disk. */
-const REVIVAL_PAUSE_MS = 1000;
+const RESTART_PAUSE_MS = 1000;
 
 /**
  * Starts the data folder's Postgres, or joins the commands that are using it. A lease is an open connection to the
- * keeper, the process that runs the server, so it ends with the command however that ends.
+ * supervisor, the process that runs the server, so it ends with the command however that ends.
  */
 export async function leaseEmbeddedPostgres(dataFolder: string): Promise<Lease> {
   const home = openHome(dataFolder);
-  const letGo = hold(home, await joinKeeper(home));
+  const release = hold(home, await joinSupervisor(home));
   const identity = { user: SUPERUSER, database: DATABASE, ssl: false };
   if (process.platform === "win32") {
     const { loopbackAccess } = await import("./windows.ts");
-    return { connection: { ...identity, ...loopbackAccess(home) }, release: letGo };
+    return { connection: { ...identity, ...loopbackAccess(home) }, release };
   }
   const short = shortPathTo(clusterOf(home));
   let released: Promise<void> | undefined;
   return {
     connection: { ...identity, host: short.path, port: SOCKET_PORT },
     release: () => {
-      released ??= letGo().finally(short.close);
+      released ??= release().finally(short.close);
       return released;
     },
   };
@@ -60,22 +60,22 @@ function openHome(dataFolder: string): string {
   }
 }
 
-/** Stays joined, starting a new keeper and server whenever they die, until the returned function is called. */
+/** Stays joined, starting a new supervisor and server whenever they die, until the returned function is called. */
 function hold(home: string, first: Socket): () => Promise<void> {
-  let keeper = first;
+  let supervisor = first;
   let wanted = true;
   const staying = (async () => {
     // A data folder that was deleted under a running command must not quietly come back empty.
     while (wanted && existsSync(clusterOf(home))) {
-      if (keeper.closed) {
-        keeper = await joinKeeper(home).catch(() => sleep(REVIVAL_PAUSE_MS, keeper));
+      if (supervisor.closed) {
+        supervisor = await joinSupervisor(home).catch(() => sleep(RESTART_PAUSE_MS, supervisor));
       }
-      await closing(wanted ? keeper.unref() : keeper.end());
+      await closing(wanted ? supervisor.unref() : supervisor.end());
     }
   })();
   return async () => {
     wanted = false;
-    keeper.ref().end();
+    supervisor.ref().end();
     await staying;
   };
 }
@@ -86,24 +86,26 @@ async function closing(socket: Socket): Promise<void> {
   }
 }
 
-async function joinKeeper(home: string): Promise<Socket> {
+async function joinSupervisor(home: string): Promise<Socket> {
   for (let tries = 0; tries < MOST_TRIES; tries++) {
-    const keeper = (await reachKeeper(home)) ?? startKeeper(home);
-    const greeting = await greetingFrom(keeper);
-    if (greeting?.state === "ready") {
-      return keeper;
+    const supervisor = (await reachSupervisor(home)) ?? startSupervisor(home);
+    const handshake = await handshakeFrom(supervisor);
+    if (handshake?.state === "ready") {
+      return supervisor;
     }
-    keeper.destroy();
-    if (greeting?.state === "failed") {
-      throw new InputError(greeting.cause);
+    supervisor.destroy();
+    if (handshake?.state === "failed") {
+      throw new InputError(handshake.cause);
     }
   }
   throw new InputError(`The process that runs the database in ${home} keeps ending. Install Leafwatch again.`);
 }
 
-/** The keeper gets a session of its own and none of our streams, so neither Ctrl-C nor a shell's pipe involves it. */
-function startKeeper(home: string): Socket {
-  const program = packagePath("dist", "src", "platform", "postgres", "embedded", "keeper.js");
+/**
+ * The supervisor gets a session of its own and none of our streams, so neither Ctrl-C nor a shell's pipe involves it.
+ */
+function startSupervisor(home: string): Socket {
+  const program = packagePath("dist", "src", "platform", "postgres", "embedded", "supervisor.js");
   if (!existsSync(program)) {
     throw new InputError(`${program} is missing. Run "npm run build".`);
   }
@@ -116,24 +118,24 @@ function startKeeper(home: string): Socket {
     windowsHide: true,
     stdio: ["ignore", "ignore", "ignore", "pipe"],
   });
-  const keeper = child.stdio[3] as Socket;
-  child.on("error", () => keeper.destroy());
+  const supervisor = child.stdio[3] as Socket;
+  child.on("error", () => supervisor.destroy());
   child.unref();
-  return keeper;
+  return supervisor;
 }
 
-/** Undefined if the keeper goes without a word, as one does that was already stopping. */
-function greetingFrom(keeper: Socket): Promise<Greeting | undefined> {
+/** Undefined if the supervisor goes without a word, as one does that was already stopping. */
+function handshakeFrom(supervisor: Socket): Promise<Handshake | undefined> {
   return new Promise((resolve) => {
     let line = "";
-    keeper.setEncoding("utf8");
-    keeper.on("data", (text) => {
+    supervisor.setEncoding("utf8");
+    supervisor.on("data", (text) => {
       line += text;
       if (line.endsWith("\n")) {
         resolve(JSON.parse(line));
       }
     });
-    keeper.on("error", () => resolve(undefined));
-    keeper.on("close", () => resolve(undefined));
+    supervisor.on("error", () => resolve(undefined));
+    supervisor.on("close", () => resolve(undefined));
   });
 }

@@ -1,7 +1,8 @@
 /**
- * Elects one keeper for a data folder. The lock is a listening socket, so the kernel says whether its holder lives, and
- * no process id is trusted. The socket has a name that is never used again, inside the folder `keeper`. So a dead
- * holder's socket can be removed without a race, and a rename onto `keeper` succeeds only while that is absent or empty.
+ * Elects one supervisor for a data folder. The lock is a listening socket, so the kernel says whether its holder lives,
+ * and no process id is trusted. The socket has a name that is never used again, inside the folder `keeper`. So a dead
+ * holder's socket can be removed without a race, and a rename onto `keeper` succeeds only while that is absent or
+ * empty.
  */
 import { once } from "node:events";
 import { chownSync, mkdtempSync, readdirSync, renameSync, rmSync, statSync } from "node:fs";
@@ -10,12 +11,15 @@ import { basename, join } from "node:path";
 import { codeOf } from "../../../core/errors.ts";
 import { reach, reachIn, shortPathTo } from "./socket.ts";
 
-/** A connection to the living keeper, if there is one. Clears away a dead one. */
-export async function reachKeeper(home: string): Promise<Socket | undefined> {
+/** Every release uses this name, so that two of them on one data folder share one server. */
+const LOCK_FOLDER = "keeper";
+
+/** A connection to the living supervisor, if there is one. Clears away a dead one. */
+export async function reachSupervisor(home: string): Promise<Socket | undefined> {
   if (process.platform === "win32") {
     return reach(await pipeOf(home));
   }
-  const lock = join(home, "keeper");
+  const lock = join(home, LOCK_FOLDER);
   for (const name of namesIn(lock)) {
     const socket = await reachIn(lock, name);
     if (socket) {
@@ -26,7 +30,7 @@ export async function reachKeeper(home: string): Promise<Socket | undefined> {
   return undefined;
 }
 
-/** Makes `listener` the keeper. Gives the function that resigns, or undefined if there is a keeper already. */
+/** Makes `listener` the supervisor. Gives the function that resigns, or undefined if there is a supervisor already. */
 export async function takeLock(home: string, listener: Server): Promise<(() => void) | undefined> {
   try {
     return process.platform === "win32" ? await takePipe(home, listener) : await takeFolder(home, listener);
@@ -50,8 +54,8 @@ async function takeFolder(home: string, listener: Server): Promise<() => void> {
       chownSync(bid, uid, gid);
       chownSync(join(bid, name), uid, gid);
     }
-    renameSync(bid, join(home, "keeper"));
-    return () => rmSync(join(home, "keeper", name), { force: true });
+    renameSync(bid, join(home, LOCK_FOLDER));
+    return () => rmSync(join(home, LOCK_FOLDER, name), { force: true });
   } finally {
     short.close();
     rmSync(bid, { recursive: true, force: true });

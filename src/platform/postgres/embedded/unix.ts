@@ -20,10 +20,10 @@ const READY_POLL_MS = 2;
 const PREDECESSOR_POLL_MS = 20;
 
 /** How long the processes of an earlier server get to end. One that is busy first finishes its statement. */
-const PREDECESSOR_PATIENCE_MS = 60_000;
+const PREDECESSOR_TIMEOUT_MS = 60_000;
 
 /** A shutdown that takes longer is cut short, which loses nothing: the next start replays the log. */
-const SHUTDOWN_PATIENCE_MS = 30_000;
+const SHUTDOWN_TIMEOUT_MS = 30_000;
 
 /** Only the owner can reach the socket, so it needs no password. */
 export function prepareAuthentication(): string[] {
@@ -32,19 +32,17 @@ export function prepareAuthentication(): string[] {
 
 export async function start(home: string, launch: Launcher, settings: string[]): Promise<RunningServer> {
   const cluster = clusterOf(home);
-  const deadline = Date.now() + PREDECESSOR_PATIENCE_MS;
+  const deadline = Date.now() + PREDECESSOR_TIMEOUT_MS;
   await clearPredecessor(cluster, deadline);
   for (;;) {
     const server = launch("postgres", cluster, [...settings, ...ADDRESS]);
-    const complaint = await untilReady(cluster, server);
-    if (complaint === undefined) {
+    const failure = await untilReady(cluster, server);
+    if (failure === undefined) {
       return { stop: () => stop(server), ended: server.ended };
     }
     // Postgres sees from their shared memory that processes of a killed server are still at work.
-    if (!complaint.includes("pre-existing shared memory") || Date.now() > deadline) {
-      throw new InputError(
-        `The database in ${cluster} does not start: ${complaint}. See ${join(home, "postgres.log")}.`,
-      );
+    if (!failure.includes("pre-existing shared memory") || Date.now() > deadline) {
+      throw new InputError(`The database in ${cluster} does not start: ${failure}. See ${join(home, "postgres.log")}.`);
     }
     await sleep(PREDECESSOR_POLL_MS);
   }
@@ -72,11 +70,11 @@ async function clearPredecessor(cluster: string, deadline: number): Promise<void
 
 /** Undefined once the server is ready, or else why it ended. */
 async function untilReady(cluster: string, server: Launched): Promise<string | undefined> {
-  const ended = server.ended.then((complaint) => complaint ?? "it was told to stop");
+  const ended = server.ended.then((failure) => failure ?? "it was told to stop");
   while (!readPidFile(cluster)?.ready) {
-    const complaint = await Promise.race([ended, sleep(READY_POLL_MS, undefined)]);
-    if (complaint) {
-      return complaint;
+    const failure = await Promise.race([ended, sleep(READY_POLL_MS, undefined)]);
+    if (failure) {
+      return failure;
     }
   }
   return undefined;
@@ -84,5 +82,5 @@ async function untilReady(cluster: string, server: Launched): Promise<string | u
 
 function stop(server: Launched): void {
   server.signal("SIGINT");
-  setTimeout(() => server.signal("SIGQUIT"), SHUTDOWN_PATIENCE_MS);
+  setTimeout(() => server.signal("SIGQUIT"), SHUTDOWN_TIMEOUT_MS);
 }

@@ -17,7 +17,7 @@ const LOOPBACK = "127.0.0.1";
 const DEATH_POLL_MS = 250;
 
 /** Long enough to replay the log after a crash. */
-const START_PATIENCE_SECONDS = 600;
+const START_TIMEOUT_SECONDS = 600;
 
 export function loopbackAccess(home: string): { host: string; port: number; password: string } {
   return { host: LOOPBACK, port: lastPort(home), password: readFileSync(join(home, "password"), "utf8") };
@@ -46,10 +46,10 @@ export async function start(home: string, launch: Launcher, settings: string[]):
   rmSync(join(cluster, PID_FILE), { force: true });
   const options = [...settings, `--listen_addresses=${LOOPBACK}`, `--port=${port}`].join(" ");
   const log = join(home, "postgres.log");
-  const args = ["start", `--timeout=${START_PATIENCE_SECONDS}`, "--log", log, "--options", options];
-  const complaint = await launch("pg_ctl", cluster, args).ended;
+  const args = ["start", `--timeout=${START_TIMEOUT_SECONDS}`, "--log", log, "--options", options];
+  const failure = await launch("pg_ctl", cluster, args).ended;
   const pid = readPidFile(cluster)?.pid;
-  if (complaint || !pid) {
+  if (failure || !pid) {
     throw new InputError(`The database in ${cluster} does not start. See ${log}.`);
   }
   return { stop, ended: untilDead(pid) };

@@ -12,7 +12,7 @@ import { rasterChip } from "../../../../io/imagery/chip-file.ts";
 import type { Raster } from "../../../../io/imagery/raster.ts";
 import { TASKS } from "../../tasks/index.ts";
 import { inOrder } from "../in-order.ts";
-import { describeAll, describeValues, type ListedImage, type Workplace } from "./images.ts";
+import { describeAll, describeValues, type ListedImage, type WorkContext } from "./images.ts";
 
 /** A chip with less data than this gets no class. */
 const LEAST_SHARE_WITH_DATA = 0.5;
@@ -24,26 +24,26 @@ function checkValues(model: WordsModel, name: string, bytes: boolean): void {
   }
 }
 
-async function predictWords(model: WordsModel, images: Description[], { pool }: Workplace): Promise<Prediction> {
-  const recipe = { vocabulary: model.vocabulary, colour: model.colour };
-  return predictLogistic(model.weights, await pool.run(TASKS.countWords, { recipe, images }));
+async function predictWords(model: WordsModel, images: Description[], { pool }: WorkContext): Promise<Prediction> {
+  const spec = { vocabulary: model.vocabulary, colour: model.colour };
+  return predictLogistic(model.weights, await pool.run(TASKS.countWords, { spec, images }));
 }
 
 /** The images that could be read, and their classes. */
 export async function classifyImages(
   model: WordsModel,
   listed: ListedImage[],
-  workplace: Workplace,
+  context: WorkContext,
 ): Promise<Prediction & { images: ListedImage[] }> {
   const classCount = model.classes.length;
   const images: ListedImage[] = [];
   const predicted = new Int16Array(listed.length);
   const probabilities = new Float32Array(listed.length * classCount);
-  for await (const batch of describeAll(listed, workplace)) {
+  for await (const batch of describeAll(listed, context)) {
     for (const { image, bytes } of batch) {
       checkValues(model, image.href, bytes);
     }
-    const found = await predictWords(model, batch, workplace);
+    const found = await predictWords(model, batch, context);
     predicted.set(found.predicted, images.length);
     probabilities.set(found.probabilities, images.length * classCount);
     images.push(...batch.map(({ image }) => image));
@@ -58,7 +58,7 @@ export async function classifyImages(
 async function* chipsOf(
   raster: Raster,
   size: number,
-  { progress }: Workplace,
+  { progress }: WorkContext,
 ): AsyncGenerator<{ cell: Window; chip: Chip }> {
   const width = Math.min(size, raster.width);
   const height = Math.min(size, raster.height);
@@ -102,12 +102,12 @@ export async function* chipGeoJson(
   model: WordsModel,
   raster: Raster & { grid: Grid },
   size: number,
-  workplace: Workplace,
+  context: WorkContext,
 ): AsyncGenerator<string> {
   checkValues(model, raster.name, raster.type === "uint8" || raster.palette !== undefined);
   const featureOf = async ({ cell, chip }: { cell: Window; chip: Chip }): Promise<object> => {
-    const description = await workplace.pool.run(TASKS.describeChip, chip);
-    const { predicted, probabilities } = await predictWords(model, [description], workplace);
+    const description = await context.pool.run(TASKS.describeChip, chip);
+    const { predicted, probabilities } = await predictWords(model, [description], context);
     const properties = {
       column: cell.column / size,
       row: cell.row / size,
@@ -118,7 +118,7 @@ export async function* chipGeoJson(
   };
   yield '{"type":"FeatureCollection","features":[';
   let separator = "\n";
-  for await (const feature of inOrder(chipsOf(raster, size, workplace), workplace.pool.capacity, featureOf)) {
+  for await (const feature of inOrder(chipsOf(raster, size, context), context.pool.capacity, featureOf)) {
     yield separator + JSON.stringify(feature);
     separator = ",\n";
   }

@@ -7,7 +7,7 @@ import { COMPONENTS } from "../../../../core/learn/chip.ts";
 import { reduceDescriptors, type Vocabulary } from "../../../../core/learn/words.ts";
 import { splitS3 } from "../../../../io/net/url.ts";
 import { writeWhole } from "../../../../io/output-file.ts";
-import type { Workplace } from "./images.ts";
+import type { WorkContext } from "./images.ts";
 import type { Collection } from "./train.ts";
 
 /** At most 64,000 rows, or 5 MB. */
@@ -47,7 +47,7 @@ async function columnsOf(
 async function* parquetChunks(
   collection: Collection,
   vocabulary: Vocabulary,
-  progress: Workplace["progress"],
+  progress: WorkContext["progress"],
 ): AsyncGenerator<Uint8Array> {
   const writer = new ByteWriter();
   const schema = schemaFromColumnData({ columnData: await columnsOf(collection, vocabulary, []) });
@@ -86,7 +86,7 @@ export function writeDescriptors(
   place: string,
   collection: Collection,
   vocabulary: Vocabulary,
-  { progress }: Workplace,
+  { progress }: WorkContext,
 ): Promise<void> {
   const chunks = parquetChunks(collection, vocabulary, progress);
   return place.startsWith("s3://") ? upload(place, chunks) : writeWhole(place, chunks);

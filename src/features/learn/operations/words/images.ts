@@ -1,6 +1,6 @@
 /** The images of a folder or an S3 prefix, listed and then described on the worker threads. */
 import { relative, sep } from "node:path";
-import { InputError, PassingFault } from "../../../../core/errors.ts";
+import { InputError, TransientError } from "../../../../core/errors.ts";
 import { inBatches } from "../../../../core/groups.ts";
 import type { Asset } from "../../../../core/products/granule.ts";
 import { listFolder } from "../../../../io/catalog/folder.ts";
@@ -18,10 +18,10 @@ export interface ListedImage {
 }
 
 /** The worker threads, and where to tell the user how the work goes. */
-export interface Workplace {
+export interface WorkContext {
   pool: WorkerPool;
   progress(text: string): void;
-  tell(text: string): void;
+  printNote(text: string): void;
 }
 
 const IMAGE_NAME = /\.(?:jpe?g|jfif|png|tiff?)$/i;
@@ -46,7 +46,7 @@ async function filesIn(folder: string): Promise<{ href: string; steps: string[] 
 }
 
 /** In the order of their paths, so that a model does not depend on how a disk or a bucket lists them. */
-export async function listImages(input: string, tell: Workplace["tell"]): Promise<ListedImage[]> {
+export async function listImages(input: string, printNote: WorkContext["printNote"]): Promise<ListedImage[]> {
   if (IMAGE_NAME.test(input) && !(await isFolder(input))) {
     return [{ href: input, label: "" }];
   }
@@ -56,7 +56,7 @@ export async function listImages(input: string, tell: Workplace["tell"]): Promis
     throw new InputError(`${input} holds no JPEG, PNG or TIFF image. Check the path.`);
   }
   if (others.length > 0) {
-    tell(`Files left out for not being named as JPEG, PNG or TIFF: ${others.length}, such as ${others[0].href}.`);
+    printNote(`Files left out for not being named as JPEG, PNG or TIFF: ${others.length}, such as ${others[0].href}.`);
   }
   return files
     .filter(({ href }) => IMAGE_NAME.test(href))
@@ -67,17 +67,17 @@ export async function listImages(input: string, tell: Workplace["tell"]): Promis
 /** In batches and in order. An image that cannot be read is named and skipped, but a fault that may pass ends the work. */
 export async function* describeAll(
   images: ListedImage[],
-  { pool, progress, tell }: Workplace,
+  { pool, progress, printNote }: WorkContext,
 ): AsyncGenerator<(Described & { image: ListedImage })[]> {
   const describe = (batch: ListedImage[]): Promise<Outcome<Described>[]> => pool.run(TASKS.describeImages, batch);
   let done = 0;
   for await (const outcomes of inOrder(inBatches(images, IMAGES_IN_TASK), pool.capacity, describe)) {
     yield outcomes.flatMap((outcome, at) => {
-      if (outcome.kind === "passing") {
-        throw new PassingFault(`${images[done + at].href}: ${outcome.cause}`);
+      if (outcome.kind === "transient") {
+        throw new TransientError(`${images[done + at].href}: ${outcome.cause}`);
       }
       if (outcome.kind === "failed") {
-        tell(`Skipped: ${outcome.cause}`);
+        printNote(`Skipped: ${outcome.cause}`);
         return [];
       }
       return { ...outcome.value, image: images[done + at] };

@@ -9,11 +9,18 @@ import { predictLogistic } from "../../../../core/learn/logistic.ts";
 import { MODEL_FORMAT, MODEL_VERSION, type WordsModel } from "../../../../core/learn/model.ts";
 import { type Fold, labelWarnings, scoreClasses, stratifiedFolds } from "../../../../core/learn/scores.ts";
 import type { Report } from "../../../../core/learn/train.ts";
-import { countFeatures, type Recipe } from "../../../../core/learn/words.ts";
+import { countFeatures, type FeatureSpec } from "../../../../core/learn/words.ts";
 import { sampleIndices, seededRandom } from "../../../../core/random.ts";
 import { TASKS } from "../../tasks/index.ts";
 import { inOrder } from "../in-order.ts";
-import { describeAll, describeValues, IMAGES_IN_TASK, type ListedImage, listImages, type Workplace } from "./images.ts";
+import {
+  describeAll,
+  describeValues,
+  IMAGES_IN_TASK,
+  type ListedImage,
+  listImages,
+  type WorkContext,
+} from "./images.ts";
 import type { Spool } from "./spool.ts";
 
 export interface WordsSettings {
@@ -44,18 +51,18 @@ function classesOf(folder: string, images: ListedImage[]): Classes {
   }
 }
 
-export async function collectImages(folder: string, spool: Spool, workplace: Workplace): Promise<Collection> {
-  const listed = await listImages(folder, workplace.tell);
+export async function collectImages(folder: string, spool: Spool, context: WorkContext): Promise<Collection> {
+  const listed = await listImages(folder, context.printNote);
   const labelled = listed.filter(({ label }) => label !== "");
   // Before the long read, as well as after it.
   classesOf(folder, labelled);
   if (labelled.length < listed.length) {
-    workplace.tell(`Images left out for lying in no subfolder: ${listed.length - labelled.length}.`);
+    context.printNote(`Images left out for lying in no subfolder: ${listed.length - labelled.length}.`);
   }
   const images: ListedImage[] = [];
   const sides: number[] = [];
   let bytes: boolean | undefined;
-  for await (const batch of describeAll(labelled, workplace)) {
+  for await (const batch of describeAll(labelled, context)) {
     for (const described of batch) {
       bytes ??= described.bytes;
       if (described.bytes !== bytes) {
@@ -91,18 +98,18 @@ async function sampleDescriptors(spool: Spool, rows: Uint32Array, seed: number):
 export async function trainWords(
   { images, classes, truth, spool, bytes, chipSize }: Collection,
   { words, colour, folds: foldCount, seed }: WordsSettings,
-  { pool, progress }: Workplace,
+  { pool, progress }: WorkContext,
 ): Promise<{ model: WordsModel; report: Report }> {
   const folds = stratifiedFolds(truth, foldCount, seed);
   const everything = { training: Uint32Array.from(truth.keys()), testing: new Uint32Array() };
   const predicted = new Int16Array(truth.length);
   let counted = 0;
 
-  const featuresOf = async (recipe: Recipe, rows: Uint32Array): Promise<Points> => {
-    const dimensions = countFeatures(recipe);
+  const featuresOf = async (spec: FeatureSpec, rows: Uint32Array): Promise<Points> => {
+    const dimensions = countFeatures(spec);
     const values = new Float32Array(rows.length * dimensions);
     const count = async (batch: number[]): Promise<Points> =>
-      pool.run(TASKS.countWords, { recipe, images: await Promise.all(batch.map(spool.read)) });
+      pool.run(TASKS.countWords, { spec, images: await Promise.all(batch.map(spool.read)) });
     let size = 0;
     for await (const part of inOrder(inBatches([...rows], IMAGES_IN_TASK), pool.capacity, count)) {
       values.set(part.values, size);
@@ -114,14 +121,14 @@ export async function trainWords(
   };
   const fit = async ({ training, testing }: Fold): Promise<WordsModel> => {
     const sample = await sampleDescriptors(spool, training, seed);
-    const recipe = { vocabulary: await pool.run(TASKS.learnWords, { sample, words, seed }), colour };
-    if (countFeatures(recipe) === 0) {
+    const spec = { vocabulary: await pool.run(TASKS.learnWords, { sample, words, seed }), colour };
+    if (countFeatures(spec) === 0) {
       throw new InputError("The images are too small or too plain to have keypoints. Leave out --no-colour.");
     }
-    const points = await featuresOf(recipe, training);
+    const points = await featuresOf(spec, training);
     const known = Uint8Array.from(training, (row) => truth[row]);
-    const weights = await pool.run(TASKS.weighWords, { points, truth: known, classCount: classes.length, seed });
-    for (const [at, place] of predictLogistic(weights, await featuresOf(recipe, testing)).predicted.entries()) {
+    const weights = await pool.run(TASKS.fitWordWeights, { points, truth: known, classCount: classes.length, seed });
+    for (const [at, place] of predictLogistic(weights, await featuresOf(spec, testing)).predicted.entries()) {
       predicted[testing[at]] = place;
     }
     return {
@@ -131,7 +138,7 @@ export async function trainWords(
       classes,
       bytes,
       chipSize,
-      ...recipe,
+      ...spec,
       weights,
     };
   };

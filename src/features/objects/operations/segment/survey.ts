@@ -4,7 +4,7 @@ import { TILE_SIZE, type Window } from "../../../../core/geo/grid.ts";
 import { countPoints, kMeans, type Points, samplePoints } from "../../../../core/learn/kmeans.ts";
 import { costCurve, elbowOf } from "../../../../core/learn/kmeans-elbow.ts";
 import { plotCostCurve } from "../../../../core/learn/kmeans-plot.ts";
-import { type Clusters, weighSample } from "../../../../core/objects/clusters.ts";
+import { type Clusters, scaleSample } from "../../../../core/objects/clusters.ts";
 import { type Range, STRETCHED_RANGE, stretchOf } from "../../../../core/objects/stretch.ts";
 import { seededRandom } from "../../../../core/random.ts";
 import { clamp } from "../../../../core/rounding.ts";
@@ -82,7 +82,7 @@ export function fitClusters(
 ): { clusters: Clusters; plot?: string } {
   const perPixel = (position * STRETCHED_RANGE) / Math.max(whole.width, whole.height);
   const weights = [...ranges.map(stretchOf), ...(position > 0 ? [perPixel, perPixel] : [])];
-  const points = weighSample(sample, weights);
+  const points = scaleSample(sample, weights);
   const fit = (count: number): Clusters => ({ weights, centres: kMeans(points, { k: count, seed }).centres });
   if (k !== "auto") {
     return { clusters: fit(k) };

@@ -17,7 +17,11 @@ export async function checkTarget(path: string, replace: boolean): Promise<void>
 }
 
 /** The file is synced, and has its name only once it is whole. Gives its size. */
-export async function writeWhole(path: string, bytes: AsyncIterable<Uint8Array>, signal: AbortSignal): Promise<number> {
+export async function writeBackupFile(
+  path: string,
+  bytes: AsyncIterable<Uint8Array>,
+  signal: AbortSignal,
+): Promise<number> {
   const draft = `${path}.${randomUUID().slice(0, 8)}.part`;
   try {
     const file = await open(draft, "wx", OWNER_ONLY);

@@ -1,7 +1,7 @@
 /** The database is restored in one transaction, which commits only when every pack is stored and the seal is checked. */
 import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
-import { InputError, messageOf, PassingFault } from "../../../../core/errors.ts";
+import { InputError, messageOf, TransientError } from "../../../../core/errors.ts";
 import { type Connection, withConnection } from "../../../../platform/postgres/database.ts";
 import {
   appliedMigrations,
@@ -19,7 +19,7 @@ import { CLAIMS } from "../claims.ts";
 import { damaged, type Entry, LARGEST_ENTRY, readArchive } from "./archive.ts";
 import { isStoreKey, type Manifest, parseManifest, STORE, TABLES } from "./manifest.ts";
 
-interface Restoration {
+interface RestoreState {
   file: string;
   manifest: Manifest;
   /** The next entries, for as long as their names begin so. */
@@ -32,7 +32,7 @@ interface Restoration {
 const NOT_EMPTY = "Restore into a new data folder (--data), or an empty DATABASE_URL and LEAFWATCH_STORE.";
 
 /** Leaves the schema, with no rows, as it was when the backup was made. */
-async function prepareDatabase({ connection, manifest }: Restoration): Promise<void> {
+async function prepareDatabase({ connection, manifest }: RestoreState): Promise<void> {
   await lockMigrations(connection.client);
   await lockTables(connection);
   const filled = await findFilledTable(connection);
@@ -66,7 +66,7 @@ async function* unzipped(parts: AsyncIterable<Entry>): AsyncGenerator<Uint8Array
   }
 }
 
-async function loadTables({ connection, manifest, file, take }: Restoration): Promise<void> {
+async function loadTables({ connection, manifest, file, take }: RestoreState): Promise<void> {
   const columnsOf = new Map((await listTables(connection)).map((table) => [table.name, table.columns]));
   await refillTables(connection, async () => {
     for (const table of manifest.tables) {
@@ -86,7 +86,7 @@ async function loadTables({ connection, manifest, file, take }: Restoration): Pr
   }
 }
 
-async function loadPacks({ connection, store, stored, file, take }: Restoration): Promise<void> {
+async function loadPacks({ connection, store, stored, file, take }: RestoreState): Promise<void> {
   const named = await listNamedPacks(connection);
   for await (const { name, bytes } of take("")) {
     const key = name.slice(STORE.length);
@@ -101,18 +101,18 @@ async function loadPacks({ connection, store, stored, file, take }: Restoration)
   }
 }
 
-async function restoreInto(restoration: Restoration, location: string): Promise<void> {
-  const { connection, store, manifest, stored } = restoration;
+async function restoreInto(state: RestoreState, location: string): Promise<void> {
+  const { connection, store, manifest, stored } = state;
   await connection.rows("begin");
-  await prepareDatabase(restoration);
+  await prepareDatabase(state);
   const mark = `restoring/${manifest.id}`;
   const resumed = await isResumed(store, mark, location).catch((error) => {
     throw new InputError(messageOf(error));
   });
   await store.put(mark, [Buffer.from(manifest.createdAt)]);
   try {
-    await loadTables(restoration);
-    await loadPacks(restoration);
+    await loadTables(state);
+    await loadPacks(state);
     await migrateWithin(connection.client, await knownMigrations());
   } catch (error) {
     if (!resumed) {
@@ -144,7 +144,7 @@ export async function restore(
     async function* take(prefix: string): AsyncGenerator<Entry, void> {
       for (; next?.name.startsWith(prefix); next = await read()) {
         if (signal?.aborted) {
-          throw new PassingFault("The restore was stopped, and nothing of it was kept.");
+          throw new TransientError("The restore was stopped, and nothing of it was kept.");
         }
         yield next;
       }

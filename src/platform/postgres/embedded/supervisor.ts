@@ -1,12 +1,12 @@
 /**
  * The process that runs a data folder's Postgres for as long as any command is connected to it. Its argument is the
  * Postgres home, and descriptor 3 is the lease of the command that started it. It ends when the server does: commands
- * that still want one then start a new keeper.
+ * that still want one then start a new supervisor.
  */
 import { createServer, Socket } from "node:net";
 import { codeOf, messageOf } from "../../../core/errors.ts";
 import type { RunningServer } from "./launcher.ts";
-import type { Greeting } from "./layout.ts";
+import type { Handshake } from "./layout.ts";
 import { takeLock } from "./lock.ts";
 import { startServer } from "./server.ts";
 
@@ -14,23 +14,23 @@ const leases = new Set<Socket>();
 let server: RunningServer | undefined;
 let stopping = false;
 
-function greet(lease: Socket, greeting: Greeting): Promise<unknown> {
-  return new Promise((resolve) => lease.write(`${JSON.stringify(greeting)}\n`, resolve));
+function sendHandshake(lease: Socket, handshake: Handshake): Promise<unknown> {
+  return new Promise((resolve) => lease.write(`${JSON.stringify(handshake)}\n`, resolve));
 }
 
 /** A command that arrives during the shutdown hears nothing until this process ends, and then tries again. */
-function admit(lease: Socket): void {
+function addLease(lease: Socket): void {
   leases.add(lease);
-  lease.on("error", () => dismiss(lease));
-  lease.on("end", () => dismiss(lease));
+  lease.on("error", () => dropLease(lease));
+  lease.on("end", () => dropLease(lease));
   lease.resume();
   if (server && !stopping) {
-    void greet(lease, { state: "ready" });
+    void sendHandshake(lease, { state: "ready" });
   }
 }
 
 /** The last lease stays open until this process ends, which tells its command that the folder is at rest. */
-function dismiss(lease: Socket): void {
+function dropLease(lease: Socket): void {
   leases.delete(lease);
   if (leases.size > 0) {
     lease.destroy();
@@ -45,22 +45,22 @@ function stopIfUnused(): void {
   }
 }
 
-async function keep(home: string): Promise<Greeting | undefined> {
-  const resign = await takeLock(home, createServer({ allowHalfOpen: true }, admit));
-  if (!resign) {
+async function supervise(home: string): Promise<Handshake | undefined> {
+  const unlock = await takeLock(home, createServer({ allowHalfOpen: true }, addLease));
+  if (!unlock) {
     return { state: "taken" };
   }
-  process.on("exit", resign);
+  process.on("exit", unlock);
   server = await startServer(home);
   for (const lease of leases) {
-    void greet(lease, { state: "ready" });
+    void sendHandshake(lease, { state: "ready" });
   }
   stopIfUnused();
   await server.ended;
   return undefined;
 }
 
-function failure(home: string, error: unknown): Greeting {
+function failure(home: string, error: unknown): Handshake {
   const cause = codeOf(error)
     ? `Cannot run a database in ${home} (${messageOf(error)}). Choose a folder of your own on a local disk with --data, or set DATABASE_URL.`
     : messageOf(error);
@@ -72,9 +72,9 @@ for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
   process.on(signal, () => {});
 }
 const home = process.argv[2];
-admit(new Socket({ fd: 3, allowHalfOpen: true }));
-const lastWord = await keep(home).catch((error) => failure(home, error));
-if (lastWord) {
-  await Promise.all([...leases].map((lease) => greet(lease, lastWord)));
+addLease(new Socket({ fd: 3, allowHalfOpen: true }));
+const failedHandshake = await supervise(home).catch((error) => failure(home, error));
+if (failedHandshake) {
+  await Promise.all([...leases].map((lease) => sendHandshake(lease, failedHandshake)));
 }
 process.exit();

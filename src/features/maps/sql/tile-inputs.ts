@@ -19,7 +19,7 @@ export interface View {
 }
 
 /** Where the stored parts of one tile of a view lie. */
-export type TileRecipe =
+export type TileInputs =
   | { kind: "ndvi"; observations: Slice[] }
   | { kind: "anomaly"; weeks: { observations: Slice[]; expected: Slice }[] }
   | { kind: "change"; cells: Uint8Array[]; firstDay: number; lastDay: number };
@@ -29,7 +29,7 @@ function observationsIn(sql: Sql, layerId: number, tiles: Tile[], view: View): P
   return loadObservations(sql, layerId, spans, weekOf(view.to));
 }
 
-async function ndviRecipes(sql: Sql, layerId: number, tiles: Tile[], view: View): Promise<[Tile, TileRecipe][]> {
+async function ndviInputs(sql: Sql, layerId: number, tiles: Tile[], view: View): Promise<[Tile, TileInputs][]> {
   const inWeeks = await observationsIn(sql, layerId, tiles, view);
   const inDays = inWeeks.filter(({ day }) => day >= view.from && day <= view.to);
   return [...groupBy(inDays, ({ tile }) => tile)].map(([tile, observations]) => [
@@ -39,7 +39,7 @@ async function ndviRecipes(sql: Sql, layerId: number, tiles: Tile[], view: View)
 }
 
 /** An anomaly belongs to a whole week, so the span is widened to whole weeks. */
-async function anomalyRecipes(sql: Sql, layerId: number, tiles: Tile[], view: View): Promise<[Tile, TileRecipe][]> {
+async function anomalyInputs(sql: Sql, layerId: number, tiles: Tile[], view: View): Promise<[Tile, TileInputs][]> {
   const observations = groupBy(await observationsIn(sql, layerId, tiles, view), ({ tile, week }) => `${tile} ${week}`);
   const rows = await loadExpectations(sql, layerId, tiles, weekOf(view.from), weekOf(view.to));
   const weeks = rows.flatMap(({ tile, week, expected }) => {
@@ -50,7 +50,7 @@ async function anomalyRecipes(sql: Sql, layerId: number, tiles: Tile[], view: Vi
 }
 
 /** The pixels of confirmed and ended alerts. */
-async function changeRecipes(sql: Sql, layerId: number, tiles: Tile[], view: View): Promise<[Tile, TileRecipe][]> {
+async function changeInputs(sql: Sql, layerId: number, tiles: Tile[], view: View): Promise<[Tile, TileInputs][]> {
   const rows = await sql.rows<{ tile: Tile; cells: Uint8Array }>(
     `select tile, cells from pieces join alerts on alerts.id = alert_id
      where pieces.layer_id = $1 and tile = any($2) and last_onset >= $3 and first_onset <= $4
@@ -65,12 +65,12 @@ async function changeRecipes(sql: Sql, layerId: number, tiles: Tile[], view: Vie
 }
 
 /** Tiles in which the view has nothing are left out. */
-export async function loadRecipes(
+export async function loadTileInputs(
   sql: Sql,
   layerId: number,
   tiles: Tile[],
   view: View,
-): Promise<Map<Tile, TileRecipe>> {
-  const load = { ndvi: ndviRecipes, anomaly: anomalyRecipes, change: changeRecipes }[view.kind];
+): Promise<Map<Tile, TileInputs>> {
+  const load = { ndvi: ndviInputs, anomaly: anomalyInputs, change: changeInputs }[view.kind];
   return new Map(await load(sql, layerId, tiles, view));
 }

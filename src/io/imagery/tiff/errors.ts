@@ -1,30 +1,30 @@
-import { InputError, messageOf, PassingFault } from "../../../core/errors.ts";
+import { InputError, messageOf, TransientError } from "../../../core/errors.ts";
 
 export const FETCH_AGAIN = "Download or copy it again.";
 
 export const REWRITE = "Rewrite it with: gdal_translate -co TILED=YES -co COMPRESS=DEFLATE IN.tif OUT.tif";
 
 /** What is wrong with a file and the way out, worded to follow the file's name. */
-export class Refusal extends Error {}
+export class FormatError extends Error {}
 
-export function damaged(cause: string): Refusal {
-  return new Refusal(`is damaged: ${cause}. ${FETCH_AGAIN}`);
+export function damaged(cause: string): FormatError {
+  return new FormatError(`is damaged: ${cause}. ${FETCH_AGAIN}`);
 }
 
-export function truncated(size: number, needed: number): Refusal {
-  return new Refusal(`is truncated: it has ${size} bytes, and needs at least ${needed}. ${FETCH_AGAIN}`);
+export function truncated(size: number, needed: number): FormatError {
+  return new FormatError(`is truncated: it has ${size} bytes, and needs at least ${needed}. ${FETCH_AGAIN}`);
 }
 
 /** Whatever reading a file threw, as one of the two faults that callers know. */
-export function faultOfFile(name: string, thrown: unknown): InputError | PassingFault {
-  if (thrown instanceof InputError || thrown instanceof PassingFault) {
+export function errorOfFile(name: string, thrown: unknown): InputError | TransientError {
+  if (thrown instanceof InputError || thrown instanceof TransientError) {
     return thrown;
   }
   if (/allocation failed/i.test(messageOf(thrown))) {
-    return new PassingFault(`${name} cannot be read just now: memory is short.`);
+    return new TransientError(`${name} cannot be read just now: memory is short.`);
   }
-  const refusal = thrown instanceof Refusal ? thrown : damaged(messageOf(thrown));
-  return new InputError(`${name} ${refusal.message}`, { cause: thrown });
+  const formatError = thrown instanceof FormatError ? thrown : damaged(messageOf(thrown));
+  return new InputError(`${name} ${formatError.message}`, { cause: thrown });
 }
 
 const HDF =
@@ -48,7 +48,9 @@ const OTHER_FORMATS: [RegExp, string][] = [
   [/^(00)+$/, `starts with zeros, like a download that has not finished. ${FETCH_AGAIN}`],
 ];
 
-export function notTiff(head: Uint8Array): Refusal {
+export function notTiff(head: Uint8Array): FormatError {
   const start = Buffer.from(head.subarray(0, 64)).toString("hex");
-  return new Refusal(OTHER_FORMATS.find(([pattern]) => pattern.test(start))?.[1] ?? `is not a TIFF. ${FETCH_AGAIN}`);
+  return new FormatError(
+    OTHER_FORMATS.find(([pattern]) => pattern.test(start))?.[1] ?? `is not a TIFF. ${FETCH_AGAIN}`,
+  );
 }

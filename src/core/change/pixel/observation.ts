@@ -42,7 +42,7 @@ const MOST_CLOUD = 0.9;
  * Added to the chance of cloud where other signs point to it. One is a long wait for a clear view, since a mask misses
  * most where it hides most: from the pixel's usual wait up to three times that. The other is a move of the whole tile.
  */
-const SUSPICION = 0.25;
+const EXTRA_CLOUD_CHANCE = 0.25;
 const SUSPECT_WAITS = 3;
 
 /** Clouds scatter, but changed ground looks the same each time. A hit this far from the last counts as usual. */
@@ -60,7 +60,7 @@ export function createObservation(week: Week, factor: number, tileShift: number)
 }
 
 /** All × `NDVI_SCALE`. */
-export function observe(
+export function setObservation(
   observation: Observation,
   pixel: number,
   value: number,
@@ -81,7 +81,7 @@ function worthOfHit({ seen }: Memory, forecast: Forecast, { pixel, week, tileShi
   const waits = ((week - seen.last[pixel]) * seen.count[pixel]) / (week - seen.first[pixel]);
   const longWait = clamp((waits - 1) / (SUSPECT_WAITS - 1), 0, 1);
   const tileMoved = Math.min(1, Math.abs(tileShift) / CLOUD_DIP);
-  return -Math.log(clamp(forecast.cloud[pixel] + SUSPICION * (longWait + tileMoved), LEAST_CLOUD, MOST_CLOUD));
+  return -Math.log(clamp(forecast.cloud[pixel] + EXTRA_CLOUD_CHANCE * (longWait + tileMoved), LEAST_CLOUD, MOST_CLOUD));
 }
 
 /** What an observation adds to the evidence for its pixel's event: negative unless it is a hit. */

@@ -1,0 +1,73 @@
+/** How long requests are waited for, and how often they are tried. */
+import { AsyncLocalStorage } from "node:async_hooks";
+import { setTimeout as sleep } from "node:timers/promises";
+import { TransientError } from "../../core/errors.ts";
+
+/** A fault that is worth another request at once. `overloaded` says that a smaller request might do better. */
+export class RetryableError extends Error {
+  readonly overloaded: boolean;
+
+  constructor(message: string, overloaded: boolean = false) {
+    super(message);
+    this.overloaded = overloaded;
+  }
+}
+
+/** An overloaded server failed every try. */
+export class OverloadError extends TransientError {}
+
+export interface RetryPolicy {
+  tries: number;
+  /** The longest silence of a server, and the longest `Retry-After` that is waited out within a request. */
+  timeoutMs: number;
+}
+
+/**
+ * Three pauses, of some seconds in all, ride out a brief outage. After that the job is put off, which holds no worker.
+ */
+const TRIES = 4;
+const DEFAULT_TIMEOUT_MS = 60_000;
+const DEFAULT_FIRST_PAUSE_MS = 500;
+
+/** For when a person is waiting. */
+const INTERACTIVE: RetryPolicy = { tries: 2, timeoutMs: 20_000 };
+
+const interactive = new AsyncLocalStorage<boolean>();
+
+/** The error is a transient one, since a wrong setting must not be recorded against a granule. */
+export function numberSetting(name: string, usual: number): number {
+  const text = process.env[name];
+  if (text && !/^[1-9]\d{0,6}$/.test(text)) {
+    throw new TransientError(`${name} is "${text}": set it to a whole number above 0.`);
+  }
+  return text ? Number(text) : usual;
+}
+
+export function retryPolicy(): RetryPolicy {
+  const usual = interactive.getStore() ? INTERACTIVE : { tries: TRIES, timeoutMs: DEFAULT_TIMEOUT_MS };
+  return { ...usual, timeoutMs: numberSetting("LEAFWATCH_HTTP_TIMEOUT_MS", usual.timeoutMs) };
+}
+
+/** Every request that `work` makes gives up sooner. */
+export function withShortTimeouts<Result>(work: () => Promise<Result>): Promise<Result> {
+  return interactive.run(true, work);
+}
+
+/** Tries again after each `RetryableError`, with pauses that double, and in the end throws a `TransientError`. */
+export async function withRetries<Result>(request: () => Promise<Result>): Promise<Result> {
+  const firstPause = numberSetting("LEAFWATCH_HTTP_PAUSE_MS", DEFAULT_FIRST_PAUSE_MS);
+  for (let tried = 1; ; tried++) {
+    try {
+      return await request();
+    } catch (thrown) {
+      if (!(thrown instanceof RetryableError)) {
+        throw thrown;
+      }
+      if (tried >= retryPolicy().tries) {
+        throw thrown.overloaded ? new OverloadError(thrown.message) : new TransientError(thrown.message);
+      }
+    }
+    // The chance factor keeps requests that failed together from coming back together.
+    await sleep(firstPause * 2 ** (tried - 1) * (0.5 + Math.random()));
+  }
+}
