@@ -2,8 +2,8 @@ import { InputError } from "../../core/errors.ts";
 import type { Position } from "../../core/geo/geometry.ts";
 import { proj4 } from "../../core/geo/proj4.ts";
 import { isOldEllipsoid, RADIANS_PER_DEGREE, type Transform } from "../../core/geo/projection.ts";
+import { defineEpsgCode } from "../epsg/codes.ts";
 import { datumShift } from "../epsg/datum.ts";
-import table from "../epsg/epsg.json" with { type: "json" };
 import { axesOf, respell, trueScaleLatitude } from "./dialects.ts";
 import { excerpt, type Reading } from "./reading.ts";
 
@@ -31,17 +31,11 @@ type Projection = InstanceType<typeof proj4.Proj> & {
   lat_ts?: number;
 };
 
-/** The package's own typings do not resolve under Node's rules for modules. */
-interface EpsgTables {
-  toProj4(keys: Record<string, number>): { proj4: string; errors: object; conversionParameters: { x: number } };
-}
-
 export const LON_LAT: FileCrs = { geographic: true, toLonLat: (position) => position };
 
 const WGS84_NAMES = /^((.*[:/])?CRS:?84h?|WGS[ _]?(19)?84)$/i;
 const EPSG_CODE = /^(?:.*EPSG(?:.*[:/#])?\s*|ESRI:+)?(\d{4,6})$/i;
 const WEB_MERCATOR_ALIASES = [900913, 102100, 102113, 3785];
-const CORRECTIONS: Record<string, string | undefined> = table.corrections;
 
 /** Characters. Real WKT has a few thousand at most, and patterns are run over all of it. */
 const LONGEST_DEFINITION = 20_000;
@@ -54,15 +48,11 @@ function unsupported(name: string): InputError {
 }
 
 async function defineCode(code: number): Promise<Definition> {
-  if (CORRECTIONS[code]) {
-    return { text: CORRECTIONS[code], datum: code, angleUnit: 1 };
-  }
-  const { toProj4 } = (await import("geotiff-geokeys-to-proj4")) as unknown as EpsgTables;
-  const found = toProj4({ GTModelTypeGeoKey: 1, ProjectedCSTypeGeoKey: code });
-  if (Object.keys(found.errors).length > 0) {
+  const found = await defineEpsgCode(code);
+  if (!found) {
     throw unsupported(`EPSG:${code}`);
   }
-  return { text: found.proj4, datum: code, angleUnit: found.conversionParameters.x };
+  return { text: found.proj, datum: code, angleUnit: found.angleUnit };
 }
 
 async function define(text: string): Promise<Definition> {

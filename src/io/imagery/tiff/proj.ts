@@ -1,4 +1,5 @@
 import { WGS84 } from "../../../core/geo/projection.ts";
+import { defineGeoKeys } from "../../epsg/geokeys.ts";
 import { codeAt, type GeoKeys, isGeographic, KEY, MODEL } from "./geokeys.ts";
 
 // Only projections that have been seen to agree with GDAL are accepted. The GeoKey library gives wrong definitions,
@@ -44,23 +45,19 @@ const UNSOUND_DETAIL = /\+axis=(?!en|ne)|\+to_meter=(?!1 |0\.3048 |0\.3048006)/;
 /** `proj4` shifts no datum that a definition only names, so one is taken only if it is on a modern datum. */
 const ESRI_DEFINITION = /ESRI PE String = (.*DATUM\["D_(?:WGS_?(?:19)?84|North_American_1983|ETRS_1989)".*\])/;
 
-/** The package's own typings do not resolve under Node's rules for modules. */
-interface GeoKeyLibrary {
-  toProj4(keys: object): { proj4: string; errors: object; conversionParameters: { x: number } };
-}
-
 /** Looks keys up in the EPSG tables, which are slow to load. */
 async function lookUp(model: number, keys: [number, unknown][]): Promise<string | undefined> {
-  const [library, { globals }] = await Promise.all([import("geotiff-geokeys-to-proj4"), import("geotiff")]);
+  const { globals } = await import("geotiff");
   const names: Record<number, string> = globals.geoKeyNames;
   const named = Object.fromEntries(
     [[KEY.modelType, model] as const, ...keys].map(([key, value]) => [names[key], value]),
   );
-  const { proj4, errors, conversionParameters } = (library as unknown as GeoKeyLibrary).toProj4(named);
+  const found = await defineGeoKeys(named);
   // A PROJ string cannot express angles in grads.
-  const inGrads = model === MODEL.geographic && conversionParameters.x !== 1;
-  const sound = Object.keys(errors).length === 0 && SOUND_METHOD.test(proj4) && !UNSOUND_DETAIL.test(proj4);
-  return sound && !inGrads ? proj4 : undefined;
+  if (!found || (model === MODEL.geographic && found.angleUnit !== 1)) {
+    return undefined;
+  }
+  return SOUND_METHOD.test(found.proj) && !UNSOUND_DETAIL.test(found.proj) ? found.proj : undefined;
 }
 
 function utm(zone: number, south: boolean): string | undefined {
