@@ -8,8 +8,7 @@ import { type GranuleJob, workOnGranules } from "../src/features/ingest/operatio
 import { type GranuleRevision, recordPlans } from "../src/features/ingest/sql/granules.ts";
 import { TASKS as INGEST_TASKS } from "../src/features/ingest/tasks/index.ts";
 import type { Footprint } from "../src/features/ingest/tasks/locate.ts";
-import type { GriddedLayer } from "../src/features/regions/sql/layers.ts";
-import { hasGrid, loadMasks } from "../src/features/regions/sql/layers.ts";
+import { type GriddedLayer, hasGrid, loadMasks } from "../src/features/regions/sql/layers.ts";
 import { type NewJob, queueJobs } from "../src/platform/jobs/queue.ts";
 import type { Stage } from "../src/platform/jobs/stage.ts";
 import type { Sql } from "../src/platform/postgres/sql.ts";

@@ -14,8 +14,7 @@ import { writeLog } from "../platform/terminal/output.ts";
 import { settingsOf } from "../platform/terminal/session.ts";
 import { catchUp } from "../service/catch-up.ts";
 import { rolesNamed } from "../service/roles.ts";
-import type { Service } from "../service/service.ts";
-import { startService } from "../service/service.ts";
+import { type Service, startService } from "../service/service.ts";
 
 interface RunOptions {
   once?: boolean;

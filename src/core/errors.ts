@@ -8,6 +8,11 @@ export class UsageError extends InputError {
   override name = "UsageError";
 }
 
+/** A region, zone or other named thing that does not exist. */
+export class NotFoundError extends InputError {
+  override name = "NotFoundError";
+}
+
 /** A fault that may pass, such as a time-out or a busy server. The work is tried again, and never recorded as failed. */
 export class TransientError extends Error {
   override name = "TransientError";
@@ -24,9 +29,4 @@ export function messageOf(thrown: unknown): string {
 /** The `code` of a system or Postgres error, such as `ENOENT`. */
 export function codeOf(thrown: unknown): string | undefined {
   return thrown instanceof Error && "code" in thrown && typeof thrown.code === "string" ? thrown.code : undefined;
-}
-
-/** A region, zone or other named thing that does not exist. */
-export class NotFoundError extends InputError {
-  override name = "NotFoundError";
 }

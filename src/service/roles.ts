@@ -1,6 +1,5 @@
 import { UsageError } from "../core/errors.ts";
-import type { StageName } from "../core/stages.ts";
-import { STAGE_NAMES } from "../core/stages.ts";
+import { STAGE_NAMES, type StageName } from "../core/stages.ts";
 
 export interface Roles {
   stages: StageName[];

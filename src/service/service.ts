@@ -1,7 +1,6 @@
 /** Puts the parts of a running Leafwatch together, and takes them apart in the opposite order. */
 import type { Logger } from "pino";
-import type { StageName } from "../core/stages.ts";
-import { STAGE_NAMES } from "../core/stages.ts";
+import { STAGE_NAMES, type StageName } from "../core/stages.ts";
 import { TASKS as CHANGE_TASKS } from "../features/change/tasks/index.ts";
 import { TASKS as INGEST_TASKS } from "../features/ingest/tasks/index.ts";
 import { type DeliverySettings, readDeliverySettings } from "../features/notify/channels/settings.ts";

@@ -13,8 +13,7 @@ import { createLog } from "../../src/platform/log.ts";
 import { readSettings } from "../../src/platform/settings.ts";
 import { catchUp } from "../../src/service/catch-up.ts";
 import { rolesNamed } from "../../src/service/roles.ts";
-import type { ServicePlan } from "../../src/service/service.ts";
-import { startService } from "../../src/service/service.ts";
+import { type ServicePlan, startService } from "../../src/service/service.ts";
 import { commandWith } from "./command.ts";
 import { createDatabase } from "./database.ts";
 

@@ -3,8 +3,15 @@ import { basename, dirname, join } from "node:path";
 import { codeOf, InputError, messageOf } from "../../core/errors.ts";
 import { readBundle, readFile } from "./formats.ts";
 import { locateFeatures } from "./locate.ts";
-import type { Bundle } from "./reading.ts";
-import { type BoundaryOptions, checkSize, type Feature, type Layer, type Reading, startReading } from "./reading.ts";
+import {
+  type BoundaryOptions,
+  type Bundle,
+  checkSize,
+  type Feature,
+  type Layer,
+  type Reading,
+  startReading,
+} from "./reading.ts";
 
 export type { Feature } from "./reading.ts";
 

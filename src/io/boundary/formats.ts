@@ -1,8 +1,7 @@
 import { posix } from "node:path";
 import { InputError } from "../../core/errors.ts";
 import { readGeoJson } from "./geojson.ts";
-import type { Bundle } from "./reading.ts";
-import { chooseFileLayer, type Layer, listFileNames, matchName, type Reading } from "./reading.ts";
+import { type Bundle, chooseFileLayer, type Layer, listFileNames, matchName, type Reading } from "./reading.ts";
 import { holdsPolygons, isShapefile, readShapefile, type Sidecars } from "./shapefile.ts";
 import { decode, decodeText } from "./text.ts";
 import { isWkt, readWkt } from "./wkt.ts";

@@ -3,8 +3,7 @@ import { buffer } from "node:stream/consumers";
 import { crc32 } from "node:zlib";
 import { type Entry, fromBufferPromise, type ZipFile } from "yauzl";
 import { InputError, messageOf } from "../../core/errors.ts";
-import type { Bundle } from "./reading.ts";
-import { checkSize, damaged } from "./reading.ts";
+import { type Bundle, checkSize, damaged } from "./reading.ts";
 import { decode } from "./text.ts";
 
 /** A KMZ may hold a picture for each placemark. */

@@ -3,8 +3,7 @@ import type { Day } from "../../core/week.ts";
 import { quote } from "../../core/wording.ts";
 import { DATE_ORDERS, type DateOrder, type Reading, readDate } from "./date-spellings.ts";
 import { isMissing } from "./numbers.ts";
-import type { Table } from "./table.ts";
-import { cellError } from "./table.ts";
+import { cellError, type Table } from "./table.ts";
 
 export { DATE_ORDERS, type DateOrder };
 

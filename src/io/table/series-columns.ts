@@ -3,8 +3,7 @@ import { quote, quoteList } from "../../core/wording.ts";
 import { readDate } from "./date-spellings.ts";
 import { holdsDates } from "./dates.ts";
 import { holdsNumbers, isMissing } from "./numbers.ts";
-import type { Table } from "./table.ts";
-import { columnsNamed, findColumn, plainName, requireColumn } from "./table.ts";
+import { columnsNamed, findColumn, plainName, requireColumn, type Table } from "./table.ts";
 
 /** The columns that the user named. */
 export interface ColumnOptions {

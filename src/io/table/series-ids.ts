@@ -2,8 +2,7 @@ import { InputError } from "../../core/errors.ts";
 import type { Day } from "../../core/week.ts";
 import { quote, quoteList } from "../../core/wording.ts";
 import { LATITUDE_NAMES, LONGITUDE_NAMES } from "./series-columns.ts";
-import type { Table } from "./table.ts";
-import { columnsNamed, requireColumn } from "./table.ts";
+import { columnsNamed, requireColumn, type Table } from "./table.ts";
 
 /** A way of telling each row's series. */
 interface Naming {

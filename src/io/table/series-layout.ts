@@ -13,8 +13,7 @@ import {
 } from "./series-columns.ts";
 import { idColumns } from "./series-ids.ts";
 import { qualityColumns } from "./series-values.ts";
-import type { Table } from "./table.ts";
-import { columnsNamed, findColumn, keepRows, requireColumn } from "./table.ts";
+import { columnsNamed, findColumn, keepRows, requireColumn, type Table } from "./table.ts";
 import { tooLarge } from "./text.ts";
 
 /** A table with a row for each observation. */

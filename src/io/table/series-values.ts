@@ -5,8 +5,7 @@ import { PRODUCTS } from "../../core/products/table.ts";
 import { NDVI_SCALE } from "../../core/raster/ndvi.ts";
 import { counted, quote } from "../../core/wording.ts";
 import { holdsNumbers, parseNumbers } from "./numbers.ts";
-import type { Table } from "./table.ts";
-import { cellError, plainName } from "./table.ts";
+import { cellError, plainName, type Table } from "./table.ts";
 
 /** MODIS's, VIIRS's and HLS's fill values, the ends of 16 bits, and the ones that people choose. */
 const FILL_VALUES = new Set([-3000, -13_000, -15_000, -28_672, -32_768, -32_767, 32_767, 65_535, -9999, -999, -99_999]);

@@ -1,6 +1,5 @@
 import { UsageError } from "../../core/errors.ts";
-import type { WeekSpan } from "../../core/week.ts";
-import { type Day, type Week, weekOf } from "../../core/week.ts";
+import { type Day, type Week, type WeekSpan, weekOf } from "../../core/week.ts";
 
 interface Period {
   first: Day;

@@ -1,5 +1,4 @@
-import type { StageName } from "../../core/stages.ts";
-import { RANKS } from "../../core/stages.ts";
+import { RANKS, type StageName } from "../../core/stages.ts";
 import type { Week } from "../../core/week.ts";
 import { insertRows, type Sql, storable } from "../postgres/sql.ts";
 

@@ -6,8 +6,7 @@ import type { TileStore } from "../store/store.ts";
 import type { Outcome } from "../threads/outcome.ts";
 import type { WorkerPool } from "../threads/pool.ts";
 import { lockLayer } from "./lock.ts";
-import type { Job } from "./queue.ts";
-import { finishJobs, postponeJobs } from "./queue.ts";
+import { finishJobs, type Job, postponeJobs } from "./queue.ts";
 
 /** What a stage works with. */
 export interface Context {

@@ -1,7 +1,6 @@
 /** What one process tells of itself, at /healthz and /metrics. */
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
-import type { StageName } from "../../core/stages.ts";
-import { LAST_ALERT_STAGE } from "../../core/stages.ts";
+import { LAST_ALERT_STAGE, type StageName } from "../../core/stages.ts";
 import type { Bus } from "../bus/bus.ts";
 import type { Job } from "../jobs/queue.ts";
 import type { Sql } from "../postgres/sql.ts";

@@ -1,8 +1,7 @@
 /** Results go to standard output. Notes, logs and the line of progress go to standard error. */
 import { hostname } from "node:os";
 import { printable } from "../../core/wording.ts";
-import type { Row } from "../../io/table/write.ts";
-import { formatCsv, formatTable } from "../../io/table/write.ts";
+import { formatCsv, formatTable, type Row } from "../../io/table/write.ts";
 import type { Format } from "./options.ts";
 
 const CLEAR_LINE = "\r\u001b[K";

@@ -3,8 +3,7 @@ import { Piscina } from "piscina";
 import { packagePath } from "../../io/package-root.ts";
 import type { Sql } from "../postgres/sql.ts";
 import type { Settings } from "../settings.ts";
-import type { Task, TaskFunction } from "./task.ts";
-import { addressOf } from "./task.ts";
+import { addressOf, type Task, type TaskFunction } from "./task.ts";
 import type { WorkerData } from "./worker.ts";
 
 /** Runs pixel work away from the thread that serves HTTP and sends heartbeats. */
@@ -38,6 +37,7 @@ export function startPool(settings: Settings, expected: Task[] = []): WorkerPool
   };
 }
 
+/** What a query needs that reads rows, and has a worker thread do the pixel work. */
 export interface QueryContext {
   sql: Sql;
   run: WorkerPool["run"];

@@ -14,11 +14,11 @@ import type { Day } from "../../../core/week.ts";
 import { counted } from "../../../core/wording.ts";
 import { readBacklog } from "../../../platform/jobs/queue.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import type { Format } from "../../../platform/terminal/options.ts";
 import {
   addDateRange,
   commaList,
   examples,
+  type Format,
   formatOption,
   numberBetween,
   someOf,

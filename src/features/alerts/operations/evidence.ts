@@ -6,13 +6,11 @@ import type { Grid } from "../../../core/geo/grid.ts";
 import { frameRound } from "../../../core/geo/mercator.ts";
 import { extentOf } from "../../../core/geo/overlap.ts";
 import { pixelMetres } from "../../../core/geo/pixel-space.ts";
-import type { WeekSpan } from "../../../core/week.ts";
-import { weekOf } from "../../../core/week.ts";
+import { type WeekSpan, weekOf } from "../../../core/week.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { QueryContext } from "../../../platform/threads/pool.ts";
 import { type GriddedLayer, loadGriddedLayer, loadZonePixels } from "../../regions/sql/layers.ts";
-import type { AreaHistory } from "../../weekly/operations/area-history.ts";
-import { areaHistory, MOST_AREA_TILES, shapeMasks } from "../../weekly/operations/area-history.ts";
+import { type AreaHistory, areaHistory, MOST_AREA_TILES, shapeMasks } from "../../weekly/operations/area-history.ts";
 import { queryWeeks, type WeekRow } from "../../weekly/sql/weeks.ts";
 import { type AlertRow, queryAlerts } from "../sql/alerts.ts";
 

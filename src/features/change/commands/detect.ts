@@ -7,8 +7,7 @@ import { counted } from "../../../core/wording.ts";
 import { DATE_ORDERS } from "../../../io/table/dates.ts";
 import { readSeries, type Series, type SeriesOptions } from "../../../io/table/series.ts";
 import type { Row } from "../../../io/table/write.ts";
-import type { Format } from "../../../platform/terminal/options.ts";
-import { examples, formatOption, numberBetween } from "../../../platform/terminal/options.ts";
+import { examples, type Format, formatOption, numberBetween } from "../../../platform/terminal/options.ts";
 import { printNote, printRows } from "../../../platform/terminal/output.ts";
 import { sensitivityOption } from "../../regions/commands/options.ts";
 

@@ -1,10 +1,8 @@
 import type { Tile } from "../../../core/geo/grid.ts";
 import type { Week } from "../../../core/week.ts";
-import type { NewJob } from "../../../platform/jobs/queue.ts";
-import { layerJob, queueJobs } from "../../../platform/jobs/queue.ts";
+import { layerJob, type NewJob, queueJobs } from "../../../platform/jobs/queue.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import type { Layer } from "../../regions/sql/layers.ts";
-import { listTiles } from "../../regions/sql/layers.ts";
+import { type Layer, listTiles } from "../../regions/sql/layers.ts";
 
 /** A tile with a short history is quick, so a few share a batch. */
 const CHANGE_WEIGHT = 1 / 8;

@@ -14,8 +14,7 @@ import type { Observation } from "../../ingest/sql/observations.ts";
 import { readComposites } from "../../ingest/tasks/composites.ts";
 import type { Checkpoint, TileHistory } from "../sql/tile-history.ts";
 import { checkpointWeek, readCheckpoint, writeCheckpoint } from "./checkpoints.ts";
-import type { Round } from "./rounds.ts";
-import { pauseBefore } from "./rounds.ts";
+import { pauseBefore, type Round } from "./rounds.ts";
 import { allEvents, detectWeek, pieceDigest, settleDetector, startDetector } from "./tile-detector.ts";
 
 export interface TileReplay {

@@ -3,8 +3,7 @@ import type { Day, Week } from "../../../core/week.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { Slice } from "../../../platform/store/pack.ts";
 import type { Layer } from "../../regions/sql/layers.ts";
-import type { FinalState } from "./granules.ts";
-import { markFinished } from "./granules.ts";
+import { type FinalState, markFinished } from "./granules.ts";
 
 export interface Observation {
   tile: Tile;

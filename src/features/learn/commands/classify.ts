@@ -14,8 +14,7 @@ import { TIFF_NAME } from "../operations/band-names.ts";
 import { readModel } from "../operations/model-file.ts";
 import { classifyTable } from "../operations/table-classes.ts";
 import { givePredictions, type PredictionOptions } from "./predictions.ts";
-import type { RegionChoice } from "./region-choice.ts";
-import { addRegionChoice, checkRegionChoice } from "./region-choice.ts";
+import { addRegionChoice, checkRegionChoice, type RegionChoice } from "./region-choice.ts";
 
 interface ClassifyOptions extends PredictionOptions, RegionChoice {
   model: string;

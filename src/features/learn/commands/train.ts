@@ -11,14 +11,18 @@ import type { BoundaryOptions } from "../../../io/boundary/reading.ts";
 import { checkOutputs, isFolder, writeWhole } from "../../../io/output-file.ts";
 import { readTable } from "../../../io/table/read.ts";
 import { columnsNamed } from "../../../io/table/table.ts";
-import type { Format } from "../../../platform/terminal/options.ts";
-import { commaList, examples, formatOption, wholeNumberBetween } from "../../../platform/terminal/options.ts";
+import {
+  commaList,
+  examples,
+  type Format,
+  formatOption,
+  wholeNumberBetween,
+} from "../../../platform/terminal/options.ts";
 import { printJson, printNote, withNotes } from "../../../platform/terminal/output.ts";
 import { TIFF_NAME } from "../operations/band-names.ts";
 import { reportText } from "../operations/report-text.ts";
 import { tableExamples } from "../operations/table-examples.ts";
-import type { RegionChoice } from "./region-choice.ts";
-import { addRegionChoice, checkRegionChoice } from "./region-choice.ts";
+import { addRegionChoice, checkRegionChoice, type RegionChoice } from "./region-choice.ts";
 
 interface TrainOptions extends ColumnChoice, BoundaryOptions, RegionChoice {
   out: string;

@@ -7,8 +7,7 @@ import { countStrays, strayColumns, strayWarning } from "../../../core/learn/ran
 import { type Scores, scoreClasses } from "../../../core/learn/scores.ts";
 import { quoteList } from "../../../core/wording.ts";
 import { parseNumbers } from "../../../io/table/numbers.ts";
-import type { Table } from "../../../io/table/table.ts";
-import { findColumn, requireColumn } from "../../../io/table/table.ts";
+import { findColumn, requireColumn, type Table } from "../../../io/table/table.ts";
 import { describeRows, isUnlabelled } from "./table-examples.ts";
 
 export interface ClassifiedTable extends Prediction {

@@ -1,11 +1,9 @@
 /** A table's rows as examples: which column is the label, and which are features. */
 import { InputError, UsageError } from "../../../core/errors.ts";
-import type { ColumnChoice } from "../../../core/learn/examples.ts";
-import { type Examples, pickRows } from "../../../core/learn/examples.ts";
+import { type ColumnChoice, type Examples, pickRows } from "../../../core/learn/examples.ts";
 import { quote, quoteList } from "../../../core/wording.ts";
 import { holdsNumbers, isMissing, parseNumbers, plainDigits } from "../../../io/table/numbers.ts";
-import type { Table } from "../../../io/table/table.ts";
-import { findColumn, plainName, requireColumn } from "../../../io/table/table.ts";
+import { findColumn, plainName, requireColumn, type Table } from "../../../io/table/table.ts";
 
 export const LABEL_NAMES = ["class", "label", "class name", "land cover", "category"];
 

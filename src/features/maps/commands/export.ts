@@ -12,7 +12,7 @@ import { layerToShow } from "../../regions/commands/layer.ts";
 import { productOption } from "../../regions/commands/options.ts";
 import type { GriddedLayer } from "../../regions/sql/layers.ts";
 import { regionNamed } from "../../regions/sql/regions.ts";
-import { readWeekSpan } from "../../weekly/sql/history.ts";
+import { readHistoryExtent } from "../../weekly/sql/history.ts";
 import { openPicture } from "../operations/export.ts";
 import { type Picture, writePictureAsGeoTiff, writePictureAsPng } from "../operations/picture-files.ts";
 import { VIEW_KINDS, type View } from "../sql/tile-inputs.ts";
@@ -39,7 +39,7 @@ async function viewOf(sql: Sql, layer: GriddedLayer, options: ExportOptions): Pr
   if (options.week) {
     return { ...view, from: weekStart(weekOf(options.week.first)), to: weekEnd(weekOf(options.week.last)) };
   }
-  const { firstDay, lastDay } = await readWeekSpan(sql, layer.id);
+  const { firstDay, lastDay } = await readHistoryExtent(sql, layer.id);
   if (firstDay === null || lastDay === null) {
     throw new InputError(
       `"${layer.regionName}" has no clear pixel yet: \`leafwatch status\` shows how its granules fared.`,

@@ -4,7 +4,7 @@ import { type Day, type Week, weekEnd, weekOf, weekStart } from "../../../core/w
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { GriddedLayer } from "../../regions/sql/layers.ts";
 import { latestClearWeek } from "../../weekly/operations/weekly.ts";
-import { readWeekSpan } from "../../weekly/sql/history.ts";
+import { readHistoryExtent } from "../../weekly/sql/history.ts";
 import type { View } from "../sql/tile-inputs.ts";
 import { weeksRead } from "./layout.ts";
 
@@ -38,7 +38,7 @@ async function chooseDays(sql: Sql, layer: GriddedLayer, kind: View["kind"], cho
     }
     return weekView(kind, week);
   }
-  const { firstDay, lastDay } = await readWeekSpan(sql, layer.id);
+  const { firstDay, lastDay } = await readHistoryExtent(sql, layer.id);
   if (firstDay === null || lastDay === null) {
     throw nothingClear(layer);
   }

@@ -8,10 +8,10 @@ import {
   type FollowedStatus,
   LONGEST_MAX_AGE_DAYS,
 } from "../../../core/notify/filter.ts";
-import type { Format } from "../../../platform/terminal/options.ts";
 import {
   commaList,
   examples,
+  type Format,
   formatOption,
   numberBetween,
   someOf,

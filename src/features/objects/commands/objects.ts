@@ -4,8 +4,13 @@ import type { Position } from "../../../core/geo/geometry.ts";
 import type { Day } from "../../../core/week.ts";
 import type { Pages } from "../../../io/table/stream.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import type { Format } from "../../../platform/terminal/options.ts";
-import { addDateRange, examples, formatOption, wholeNumberBetween } from "../../../platform/terminal/options.ts";
+import {
+  addDateRange,
+  examples,
+  type Format,
+  formatOption,
+  wholeNumberBetween,
+} from "../../../platform/terminal/options.ts";
 import { printNote, printRows } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { withPool } from "../../../platform/terminal/workers.ts";

@@ -3,8 +3,7 @@ import { readBacklog } from "../../../platform/jobs/queue.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { printNote, shellWord } from "../../../platform/terminal/output.ts";
 import type { GriddedLayer } from "../../regions/sql/layers.ts";
-import type { ObjectYear } from "../sql/objects.ts";
-import { listObjectYears } from "../sql/objects.ts";
+import { listObjectYears, type ObjectYear } from "../sql/objects.ts";
 
 /** It tells the user whatever would make the objects mislead. */
 export async function yearsToShow(sql: Sql, layer: GriddedLayer, year: number | undefined): Promise<ObjectYear[]> {

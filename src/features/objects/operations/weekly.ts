@@ -2,8 +2,7 @@ import { decodeRuns, WHOLE_REGION } from "../../../core/raster/zone-masks.ts";
 import { type Day, weekOf } from "../../../core/week.ts";
 import type { QueryContext } from "../../../platform/threads/pool.ts";
 import type { GriddedLayer } from "../../regions/sql/layers.ts";
-import type { AreaRecord } from "../../weekly/operations/area-history.ts";
-import { areaHistory, areaRecord } from "../../weekly/operations/area-history.ts";
+import { type AreaRecord, areaHistory, areaRecord } from "../../weekly/operations/area-history.ts";
 import type { ObjectRow } from "../sql/objects.ts";
 
 export type ObjectWeek = Pick<AreaRecord, "week" | "start" | "ndvi_mean" | "pixels" | "coverage">;

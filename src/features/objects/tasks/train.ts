@@ -1,8 +1,6 @@
 import type { Examples } from "../../../core/learn/examples.ts";
-import type { TrainSettings } from "../../../core/learn/train.ts";
-import { trainModel } from "../../../core/learn/train.ts";
-import type { Outcome } from "../../../platform/threads/outcome.ts";
-import { attempt } from "../../../platform/threads/outcome.ts";
+import { type TrainSettings, trainModel } from "../../../core/learn/train.ts";
+import { attempt, type Outcome } from "../../../platform/threads/outcome.ts";
 
 export function train(input: {
   examples: Examples;

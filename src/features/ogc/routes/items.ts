@@ -15,8 +15,7 @@ import { alertNumbered } from "../../alerts/operations/evidence.ts";
 import { alertFeature } from "../../alerts/operations/records.ts";
 import { filterOf } from "../../alerts/routes/filter.ts";
 import { countAlerts, queryAlerts } from "../../alerts/sql/alerts.ts";
-import type { Region } from "../../regions/sql/regions.ts";
-import { listRegions, loadShape } from "../../regions/sql/regions.ts";
+import { listRegions, loadShape, type Region } from "../../regions/sql/regions.ts";
 import * as schemas from "../schemas.ts";
 import { link } from "./collections.ts";
 

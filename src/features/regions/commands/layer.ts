@@ -1,8 +1,7 @@
 import { readBacklog } from "../../../platform/jobs/queue.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { printNote, shellWord } from "../../../platform/terminal/output.ts";
-import type { GriddedLayer } from "../sql/layers.ts";
-import { chooseLayer, listLayers } from "../sql/layers.ts";
+import { chooseLayer, type GriddedLayer, listLayers } from "../sql/layers.ts";
 import type { Region } from "../sql/regions.ts";
 
 /** The layer to report on. It tells the user whatever would make its results mislead. */

@@ -34,7 +34,7 @@ export async function readInput(run: WorkerPool["run"], input: z.output<typeof B
 }
 
 /** Gives regions' outlines, and remembers them: a boundary never changes, and an id is never used again. */
-export function rememberPlaces(): (context: QueryContext, region: Region) => Promise<Places> {
+export function cachedPlaces(): (context: QueryContext, region: Region) => Promise<Places> {
   const known = new LRUCache<number, Places>({ max: REGIONS_KEPT });
   return async ({ sql, run }, { id }) => {
     const places = known.get(id) ?? (await run(TASKS.outlinePlaces, await loadBoundary(sql, id)));

@@ -2,8 +2,7 @@ import { NotFoundError } from "../../../core/errors.ts";
 import type { Grid, Tile } from "../../../core/geo/grid.ts";
 import type { Product } from "../../../core/products/product.ts";
 import { insertRows, type Sql } from "../../../platform/postgres/sql.ts";
-import type { Region, RegionSettings } from "./regions.ts";
-import { listNames } from "./regions.ts";
+import { listNames, type Region, type RegionSettings } from "./regions.ts";
 
 export interface Layer extends RegionSettings {
   id: number;

@@ -5,8 +5,7 @@ import { type Repeater, repeat } from "../../../platform/jobs/repeat.ts";
 import { readClock } from "../../../platform/postgres/clock.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { showProgress } from "../../../platform/terminal/output.ts";
-import type { GranuleCounts } from "../../ingest/sql/granule-counts.ts";
-import { countGranules } from "../../ingest/sql/granule-counts.ts";
+import { countGranules, type GranuleCounts } from "../../ingest/sql/granule-counts.ts";
 
 const REFRESH_MS = 500;
 const BAR_WIDTH = 20;

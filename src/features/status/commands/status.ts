@@ -5,8 +5,7 @@ import { printJson, printNote, printRows, shellWord } from "../../../platform/te
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { listRegions, regionNamed } from "../../regions/sql/regions.ts";
 import type { LayerStatus } from "../../weekly/operations/layer-status.ts";
-import type { RegionStatus, SourceStatus } from "../operations/status.ts";
-import { regionStatus } from "../operations/status.ts";
+import { type RegionStatus, regionStatus, type SourceStatus } from "../operations/status.ts";
 
 /** JSON has the longer lists. */
 const NOTES_SHOWN = 10;

@@ -3,13 +3,17 @@ import { roundTo } from "../../../core/rounding.ts";
 import { type Day, dayNumber, today } from "../../../core/week.ts";
 import { type Backlog, readBacklog } from "../../../platform/jobs/queue.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import type { GranuleCounts, GranuleNote } from "../../ingest/sql/granule-counts.ts";
-import { countGranules, listGranuleNotes, listNewestGranules } from "../../ingest/sql/granule-counts.ts";
+import {
+  countGranules,
+  type GranuleCounts,
+  type GranuleNote,
+  listGranuleNotes,
+  listNewestGranules,
+} from "../../ingest/sql/granule-counts.ts";
 import { listSources, type Source } from "../../ingest/sql/sources.ts";
 import { listLayers } from "../../regions/sql/layers.ts";
 import { type Region, zoneNames } from "../../regions/sql/regions.ts";
-import type { LayerStatus } from "../../weekly/operations/layer-status.ts";
-import { layerStatus } from "../../weekly/operations/layer-status.ts";
+import { type LayerStatus, layerStatus } from "../../weekly/operations/layer-status.ts";
 
 export interface SourceStatus {
   id: number;

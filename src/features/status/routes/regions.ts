@@ -7,7 +7,7 @@ import { answers } from "../../../platform/http/openapi.ts";
 import { cutPage } from "../../../platform/http/paging.ts";
 import { ListQuery } from "../../../platform/http/schemas.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import { rememberPlaces } from "../../regions/routes/places.ts";
+import { cachedPlaces } from "../../regions/routes/places.ts";
 import { settingsOf } from "../../regions/routes/settings.ts";
 import { RegionPath } from "../../regions/schemas.ts";
 import { hasGrid, listLayers } from "../../regions/sql/layers.ts";
@@ -15,8 +15,7 @@ import { listRegions, type Region, regionNamed } from "../../regions/sql/regions
 import { latestClearWeek } from "../../weekly/operations/weekly.ts";
 import { regionOverview } from "../operations/overview.ts";
 import { regionStatus } from "../operations/status.ts";
-import type { RegionSummary } from "../schemas.ts";
-import { Region as RegionDetail, RegionPage } from "../schemas.ts";
+import { Region as RegionDetail, RegionPage, type RegionSummary } from "../schemas.ts";
 
 const tags = ["regions"];
 
@@ -36,7 +35,7 @@ async function productsOf(sql: Sql, region: Region): Promise<RegionDetail["produ
 }
 
 export function regionRoutes(api: Api, { database, queryThread }: Backend): void {
-  const placesOf = rememberPlaces();
+  const placesOf = cachedPlaces();
 
   api.get(
     `${V1}/regions`,

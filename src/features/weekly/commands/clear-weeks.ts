@@ -2,8 +2,7 @@
 import type { Command } from "commander";
 import type { Day } from "../../../core/week.ts";
 import type { WeeklyValue } from "../../../core/weekly/seasons.ts";
-import type { Format } from "../../../platform/terminal/options.ts";
-import { addDateRange, formatOption } from "../../../platform/terminal/options.ts";
+import { addDateRange, type Format, formatOption } from "../../../platform/terminal/options.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { layerToShow } from "../../regions/commands/layer.ts";
 import { productOption } from "../../regions/commands/options.ts";

@@ -1,7 +1,6 @@
 import { type Command, Option } from "commander";
 import type { Day } from "../../../core/week.ts";
-import type { Format } from "../../../platform/terminal/options.ts";
-import { addDateRange, examples, formatOption } from "../../../platform/terminal/options.ts";
+import { addDateRange, examples, type Format, formatOption } from "../../../platform/terminal/options.ts";
 import { printNote, printRows } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { layerToShow } from "../../regions/commands/layer.ts";

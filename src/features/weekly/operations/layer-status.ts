@@ -1,11 +1,9 @@
 /** How much history a layer has, and whether that is enough to detect change. */
 import { MIN_HISTORY_WEEKS } from "../../../core/change/pixel/detector.ts";
-import type { Day } from "../../../core/week.ts";
-import { weekOf } from "../../../core/week.ts";
+import { type Day, weekOf } from "../../../core/week.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import type { Layer } from "../../regions/sql/layers.ts";
-import { loadZonePixels } from "../../regions/sql/layers.ts";
-import { readWeekSpan } from "../sql/history.ts";
+import { type Layer, loadZonePixels } from "../../regions/sql/layers.ts";
+import { readHistoryExtent } from "../sql/history.ts";
 
 export interface LayerStatus {
   product: string;
@@ -28,7 +26,7 @@ function explainHistory(spanWeeks: number, clearWeeks: number): string {
 }
 
 export async function layerStatus(sql: Sql, layer: Layer): Promise<LayerStatus> {
-  const { weeks, firstDay, lastDay, comparedWeeks } = await readWeekSpan(sql, layer.id);
+  const { weeks, firstDay, lastDay, comparedWeeks } = await readHistoryExtent(sql, layer.id);
   const [pixels = 0] = await loadZonePixels(sql, layer.id);
   const spanWeeks = firstDay && lastDay ? weekOf(lastDay) - weekOf(firstDay) + 1 : 0;
   return {

@@ -1,9 +1,7 @@
 import { WHOLE_REGION } from "../../../core/raster/zone-masks.ts";
 import { roundTo } from "../../../core/rounding.ts";
-import type { Week } from "../../../core/week.ts";
-import { type Day, formatWeek, weekOf, weekStart } from "../../../core/week.ts";
-import type { Flag } from "../../../core/weekly/condition.ts";
-import { LEAST_SHARE_SEEN } from "../../../core/weekly/condition.ts";
+import { type Day, formatWeek, type Week, weekOf, weekStart } from "../../../core/week.ts";
+import { type Flag, LEAST_SHARE_SEEN } from "../../../core/weekly/condition.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { GriddedLayer, Layer } from "../../regions/sql/layers.ts";
 import { zoneNames } from "../../regions/sql/regions.ts";

@@ -2,11 +2,9 @@ import type { FastifyReply } from "fastify";
 import { InputError } from "../../../core/errors.ts";
 import { MOST_ITEMS } from "../../../platform/http/limits.ts";
 import { answers, CSV, JSON_TYPE } from "../../../platform/http/openapi.ts";
-import type { Paging } from "../../../platform/http/paging.ts";
-import { cutPage, inFormat } from "../../../platform/http/paging.ts";
+import { cutPage, inFormat, type Paging } from "../../../platform/http/paging.ts";
 import type { GriddedLayer } from "../../regions/sql/layers.ts";
-import type { AreaHistory } from "../operations/area-history.ts";
-import { areaRecord, isAreaColumn } from "../operations/area-history.ts";
+import { type AreaHistory, areaRecord, isAreaColumn } from "../operations/area-history.ts";
 import { WEEKLY_COLUMNS } from "../operations/weekly.ts";
 import { AreaWeekPage } from "../schemas.ts";
 

@@ -10,11 +10,11 @@ export interface HistoryExtent {
 }
 
 /** Of the weeks with a clear pixel. */
-export async function readWeekSpan(sql: Sql, layerId: number): Promise<HistoryExtent> {
-  const [span] = await sql.rows<HistoryExtent>(
+export async function readHistoryExtent(sql: Sql, layerId: number): Promise<HistoryExtent> {
+  const [extent] = await sql.rows<HistoryExtent>(
     `select count(*) as weeks, min(first_day) as first_day, max(last_day) as last_day, count(anomaly) as compared_weeks
      from weeks where layer_id = $1 and zone = 0 and pixels > 0`,
     [layerId],
   );
-  return span;
+  return extent;
 }

@@ -1,8 +1,7 @@
 import { existsSync } from "node:fs";
 import { checkCluster, createCluster } from "./cluster.ts";
 import { findInstallation } from "./installation.ts";
-import type { RunningServer } from "./launcher.ts";
-import { launcherFor } from "./launcher.ts";
+import { launcherFor, type RunningServer } from "./launcher.ts";
 import { clusterOf } from "./layout.ts";
 
 const SETTINGS = [
