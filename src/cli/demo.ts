@@ -5,10 +5,10 @@ import { defineDemo } from "../features/demo/commands/demo.ts";
 import { createLog } from "../platform/log.ts";
 import { writeLog } from "../platform/terminal/output.ts";
 import { catchUp } from "../service/catch-up.ts";
-import { startService } from "../service/service.ts";
 
 export function define(command: Command): void {
   defineDemo(command, async (settings, server) => {
+    const { startService } = await import("../service/service.ts");
     const log = createLog(process.env, writeLog);
     const service = await startService({ settings, stages: STAGE_NAMES, scheduled: true, server, log });
     return { ...service, catchUp: (stages, signal) => catchUp(service, stages, signal) };

@@ -14,7 +14,7 @@ import { writeLog } from "../platform/terminal/output.ts";
 import { settingsOf } from "../platform/terminal/session.ts";
 import { catchUp } from "../service/catch-up.ts";
 import { rolesNamed } from "../service/roles.ts";
-import { type Service, startService } from "../service/service.ts";
+import type { Service } from "../service/service.ts";
 
 interface RunOptions {
   once?: boolean;
@@ -105,6 +105,7 @@ export function define(command: Command): void {
     const settings = settingsOf(command);
     const log = createLog(process.env, writeLog);
     const signal = interruption(() => log.info("Finishing the work in hand. Interrupt again to stop at once."));
+    const { startService } = await import("../service/service.ts");
     const service = await startService({
       settings: { ...settings, threads: options.threads ?? settings.threads },
       kafka: kafkaSettings(process.env),

@@ -12,7 +12,7 @@ import {
   retractAlerts,
   saveAlerts,
 } from "../../src/features/alerts/sql/alert-writes.ts";
-import { insertRegion, updateRegion } from "../../src/features/regions/sql/regions.ts";
+import { insertRegion, updateRegion } from "../../src/features/setup/sql/regions.ts";
 import { queueJobs } from "../../src/platform/jobs/queue.ts";
 import type { Database } from "../../src/platform/postgres/sql.ts";
 

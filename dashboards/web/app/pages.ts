@@ -1,3 +1,4 @@
+/** Every page of the dashboard. One with a `tab` gets a link in the navigation. */
 import { AddRegionPage } from "../pages/add/page.tsx";
 import { AlertPage } from "../pages/alert/page.tsx";
 import { AllAlertsPage, RegionAlertsPage } from "../pages/alerts/page.tsx";

@@ -1,6 +1,5 @@
 /** What a subscriber wants to hear of, and whether a change in an alert is news to them. */
-import { z } from "zod";
-import { ALERT_KINDS, type AlertFacts, type AlertStatus, DIRECTIONS } from "../alerts/alert.ts";
+import type { AlertFacts, AlertKind, AlertStatus, Direction } from "../alerts/alert.ts";
 import { UNKNOWN_COVER } from "../objects/earlier-cover.ts";
 import { type Day, dayNumber } from "../week.ts";
 
@@ -14,27 +13,16 @@ export const DEFAULT_MAX_AGE_DAYS = 60;
 /** A century, which is older than any satellite. */
 export const LONGEST_MAX_AGE_DAYS = 36_500;
 
-/** In the order of `words`, each once. */
-function setOf<Word extends string>(words: readonly Word[]): z.ZodType<Word[], Word[]> {
-  return z
-    .array(z.enum(words))
-    .min(1)
-    .overwrite((chosen) => words.filter((word) => chosen.includes(word)));
+export interface Filter {
+  kinds: AlertKind[];
+  directions: Direction[];
+  statuses: FollowedStatus[];
+  min_severity: number;
+  min_area_ha: number;
+  /** Empty for any. */
+  land_covers: string[];
+  max_age_days: number;
 }
-
-export const filterSchema = z.strictObject({
-  // A drought raises an alert in every zone as well as the region's own.
-  kinds: setOf(ALERT_KINDS).default(["patch", "region"]),
-  directions: setOf(DIRECTIONS).default(["loss"]),
-  statuses: setOf(FOLLOWED_STATUSES).default(["confirmed"]),
-  min_severity: z.number().min(0).max(100).default(0),
-  min_area_ha: z.number().min(0).default(0),
-  // Empty for any.
-  land_covers: z.array(z.string()).default([]),
-  max_age_days: z.int().min(1).max(LONGEST_MAX_AGE_DAYS).default(DEFAULT_MAX_AGE_DAYS),
-});
-
-export type Filter = z.output<typeof filterSchema>;
 
 /** What a filter looks at that can change during an alert's life. `markEvaluated` keeps a copy of each. */
 export interface Traits {

@@ -5,7 +5,7 @@ import { FOLLOWED_STATUSES } from "../../core/notify/filter.ts";
 import { Id, Moment, PAGING, pageOf, someOf } from "../../platform/http/schemas.ts";
 import { DELIVERY_STATES } from "./sql/deliveries.ts";
 
-export type { SubscriptionRequest as SubscriptionInput } from "./operations/subscriptions.ts";
+export type { SubscriptionRequest as SubscriptionInput } from "./operations/subscribe.ts";
 
 export const Subscription = z
   .object({

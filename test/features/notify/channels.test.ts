@@ -1,10 +1,7 @@
 import { Webhook } from "standardwebhooks";
 import { expect, test } from "vitest";
-import {
-  createSubscription,
-  listSubscriptions,
-  sendTestMessage,
-} from "../../../src/features/notify/operations/subscriptions.ts";
+import { createSubscription } from "../../../src/features/notify/operations/subscribe.ts";
+import { listSubscriptions, sendTestMessage } from "../../../src/features/notify/operations/subscriptions.ts";
 import { PrivateAddressError } from "../../../src/io/net/address-guard.ts";
 import { factsWith, webhookReceiver } from "../../support/subscribers.ts";
 import { PUBLIC_URL, shareNotifier } from "./notifier.ts";

@@ -1,6 +1,6 @@
 import { Webhook } from "standardwebhooks";
 import { expect, test } from "vitest";
-import { createSubscription } from "../../../src/features/notify/operations/subscriptions.ts";
+import { createSubscription } from "../../../src/features/notify/operations/subscribe.ts";
 import { scratchLeafwatch } from "../../support/leafwatch.ts";
 import { regionOfAlerts, webhookReceiver } from "../../support/subscribers.ts";
 

@@ -1,15 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import {
-  FOLLOWED_STATUSES,
-  type FollowedStatus,
-  filterSchema,
-  newsOf,
-  type Traits,
-} from "../../../src/core/notify/filter.ts";
+import { FOLLOWED_STATUSES, type FollowedStatus, newsOf, type Traits } from "../../../src/core/notify/filter.ts";
 import { today } from "../../../src/core/week.ts";
 import { readDeliverySettings } from "../../../src/features/notify/channels/settings.ts";
-import { subscriptionSchema } from "../../../src/features/notify/operations/subscriptions.ts";
+import { filterSchema, subscriptionSchema } from "../../../src/features/notify/operations/subscribe.ts";
 import { factsWith } from "../../support/subscribers.ts";
 
 test("through any history, a recent alert is announced as confirmed once if it ever qualifies, and else never", () => {

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, onTestFinished } from "vitest";
-import { createSubscription, type SubscriptionRequest } from "../../../src/features/notify/operations/subscriptions.ts";
+import { createSubscription, type SubscriptionRequest } from "../../../src/features/notify/operations/subscribe.ts";
 import { openLeafwatch } from "../../support/leafwatch.ts";
 import { mailServer, regionOfAlerts, webhookReceiver } from "../../support/subscribers.ts";
 

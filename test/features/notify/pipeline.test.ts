@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { planSimulation } from "../../../src/features/demo/simulation/plan.ts";
 import { TASKS as DEMO_TASKS } from "../../../src/features/demo/tasks/index.ts";
-import { createSubscription } from "../../../src/features/notify/operations/subscriptions.ts";
+import { createSubscription } from "../../../src/features/notify/operations/subscribe.ts";
 import { applySettings } from "../../../src/features/setup/operations/regions.ts";
 import { scratchLeafwatch } from "../../support/leafwatch.ts";
 import { daysAgo, webhookReceiver } from "../../support/subscribers.ts";

@@ -6,7 +6,7 @@ import { AlertPage } from "../../../src/features/alerts/schemas.ts";
 import { learnSimulatedCover } from "../../../src/features/demo/operations/land-cover.ts";
 import { planSimulation } from "../../../src/features/demo/simulation/plan.ts";
 import { TASKS as DEMO_TASKS } from "../../../src/features/demo/tasks/index.ts";
-import { createSubscription } from "../../../src/features/notify/operations/subscriptions.ts";
+import { createSubscription } from "../../../src/features/notify/operations/subscribe.ts";
 import {
   ClassPage,
   Label,

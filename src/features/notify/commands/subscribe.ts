@@ -22,7 +22,8 @@ import { withDatabase } from "../../../platform/terminal/session.ts";
 import { minAreaOption } from "../../regions/commands/options.ts";
 import { topicOf } from "../channels/send.ts";
 import { NO_KAFKA, NO_SMTP } from "../channels/settings.ts";
-import { createSubscription, type SubscriptionRecord, type SubscriptionRequest } from "../operations/subscriptions.ts";
+import { createSubscription, type SubscriptionRequest } from "../operations/subscribe.ts";
+import type { SubscriptionRecord } from "../operations/subscriptions.ts";
 import { describeFilter } from "./subscriptions.ts";
 
 interface SubscribeOptions extends Partial<Record<Channel, string[]>> {

@@ -1,26 +1,18 @@
-/** Subscriptions, for the command and the API. Only `createSubscription` gives out a secret. */
+/** Listing, switching, testing and removing subscriptions, for the command and the API. It gives out no secret. */
 import type { Logger } from "pino";
-import { z } from "zod";
-import { InputError, UsageError } from "../../../core/errors.ts";
-import { CHANNELS, type Channel } from "../../../core/notify/content.ts";
-import { type Filter, filterSchema } from "../../../core/notify/filter.ts";
+import type { Channel } from "../../../core/notify/content.ts";
+import type { Filter } from "../../../core/notify/filter.ts";
 import { counted } from "../../../core/wording.ts";
-import { requirePublicHost } from "../../../io/net/address-guard.ts";
 import { kafkaSettings } from "../../../platform/bus/kafka-settings.ts";
 import { openBus } from "../../../platform/bus/open.ts";
 import type { Database, Sql } from "../../../platform/postgres/sql.ts";
-import { coversNamed } from "../../alerts/operations/class-filter.ts";
-import { regionNamed } from "../../regions/sql/regions.ts";
 import { send } from "../channels/send.ts";
 import { readDeliverySettings } from "../channels/settings.ts";
-import { isPosted, shownTarget, targetFault } from "../channels/target.ts";
-import { isSecret, newSecret } from "../channels/webhook.ts";
+import { shownTarget } from "../channels/target.ts";
 import { summaryOf } from "../channels/wording.ts";
 import { insertDeliveries, recordAttempt } from "../sql/outbox.ts";
 import {
   deleteSubscription,
-  findDuplicate,
-  insertSubscription,
   pauseSubscription,
   querySubscriptions,
   resumeSubscription,
@@ -28,32 +20,6 @@ import {
   subscriptionNumbered,
 } from "../sql/subscriptions.ts";
 import { type DeliveryRecord, listDeliveries } from "./deliveries.ts";
-
-export const subscriptionSchema = filterSchema
-  .extend({
-    region: z.string().nullable().default(null).describe("A region's name, or null for every region."),
-    channel: z.enum(CHANNELS),
-    target: z.string().trim().max(2000).describe("A URL, an email address, or for Kafka a name such as alerts."),
-    secret: z
-      .string()
-      .refine(isSecret, "A secret is whsec_ and then 24 to 64 bytes in base64. Leave it out to have one made.")
-      .optional(),
-  })
-  .superRefine(({ channel, target, secret }, context) => {
-    const message = targetFault(channel, target);
-    if (message) {
-      context.addIssue({ code: "custom", path: ["target"], message });
-    }
-    if (secret !== undefined && channel !== "webhook") {
-      context.addIssue({
-        code: "custom",
-        path: ["secret"],
-        message: "Only a webhook is signed: leave out the secret.",
-      });
-    }
-  });
-
-export type SubscriptionRequest = z.input<typeof subscriptionSchema>;
 
 export type SubscriptionRecord = Filter & {
   id: number;
@@ -85,34 +51,7 @@ function recordOf(subscription: SubscriptionState): SubscriptionRecord {
   };
 }
 
-/** Unless `allowPrivate` is set, as it is for the operator's own command, a URL may only lead to a public address. */
-export async function createSubscription(
-  sql: Sql,
-  request: SubscriptionRequest,
-  { allowPrivate = false }: { allowPrivate?: boolean } = {},
-): Promise<SubscriptionRecord & { secret: string | null }> {
-  const parsed = subscriptionSchema.safeParse(request);
-  if (!parsed.success) {
-    const [{ code, path, message }] = parsed.error.issues;
-    throw new UsageError(code === "custom" || path.length === 0 ? message : `${path.join(".")}: ${message}`);
-  }
-  const { region, channel, target, secret: given, ...filter } = parsed.data;
-  if (!allowPrivate && isPosted(channel)) {
-    requirePublicHost(new URL(target));
-  }
-  const followed = region === null ? undefined : await regionNamed(sql, region);
-  const regionId = followed?.id ?? null;
-  filter.land_covers = await coversNamed(sql, followed, filter.land_covers);
-  const secret = channel === "webhook" ? (given ?? newSecret()) : null;
-  const subscription = { regionId, channel, target, secret, publicOnly: !allowPrivate, filter };
-  const duplicate = await findDuplicate(sql, subscription);
-  if (duplicate !== undefined) {
-    throw new InputError(`Subscription ${duplicate} already sends just this. To replace it, remove it first.`);
-  }
-  return { ...(await getSubscription(sql, await insertSubscription(sql, subscription))), secret };
-}
-
-async function getSubscription(sql: Sql, id: number): Promise<SubscriptionRecord> {
+export async function getSubscription(sql: Sql, id: number): Promise<SubscriptionRecord> {
   return recordOf(await subscriptionNumbered(sql, id));
 }
 

@@ -3,13 +3,12 @@ import { answers, NO_CONTENT } from "../../../platform/http/openapi.ts";
 import { cutPage, pageFrom, pageRangeOf } from "../../../platform/http/paging.ts";
 import { IdPath, ListQuery } from "../../../platform/http/schemas.ts";
 import { listDeliveries } from "../operations/deliveries.ts";
+import { createSubscription, subscriptionSchema } from "../operations/subscribe.ts";
 import {
-  createSubscription,
   enableSubscription,
   listSubscriptions,
   removeSubscription,
   sendTestMessage,
-  subscriptionSchema,
 } from "../operations/subscriptions.ts";
 import * as schemas from "../schemas.ts";
 import { countDeliveries } from "../sql/deliveries.ts";

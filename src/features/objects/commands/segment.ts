@@ -6,7 +6,6 @@ import { type BandStack, openBandStack } from "../../../io/imagery/band-stack.ts
 import { commaList, examples, numberBetween, wholeNumberBetween } from "../../../platform/terminal/options.ts";
 import { printNote, showProgress } from "../../../platform/terminal/output.ts";
 import { settingsOf } from "../../../platform/terminal/session.ts";
-import { startPool } from "../../../platform/threads/pool.ts";
 import { type Segmented, type SegmentSettings, segmentImage } from "../operations/segment/image.ts";
 import { shownWindow } from "../operations/segment/pictures.ts";
 
@@ -54,6 +53,7 @@ function printResult({ objects, cut, clusters, files }: Segmented, { whole }: Ba
 async function segment(paths: string[], options: SegmentOptions, command: Command): Promise<void> {
   checkFlags(command, options.method);
   const folder = options.out ?? `${parse(paths[0]).name}-objects`;
+  const { startPool } = await import("../../../platform/threads/pool.ts");
   const pool = startPool(settingsOf(command));
   let stack: BandStack | undefined;
   try {

@@ -1,10 +1,9 @@
 import type { Sensitivity } from "../../../core/change/pixel/detector.ts";
-import { InputError, NotFoundError } from "../../../core/errors.ts";
-import { shapeHectares } from "../../../core/geo/area.ts";
+import { NotFoundError } from "../../../core/errors.ts";
 import type { Boundary, Shape, Zone } from "../../../core/geo/geometry.ts";
 import { WHOLE_REGION } from "../../../core/raster/zone-masks.ts";
 import { firstFew } from "../../../core/wording.ts";
-import { insertRows, type Sql } from "../../../platform/postgres/sql.ts";
+import type { Sql } from "../../../platform/postgres/sql.ts";
 
 export interface RegionSettings {
   sensitivity: Sensitivity;
@@ -22,7 +21,7 @@ export interface Region extends RegionSettings {
   zoneField: string | null;
 }
 
-const COLUMNS = "id, name, hectares, zone_field, sensitivity, min_area_ha, objects, simulated";
+export const REGION_COLUMNS = "id, name, hectares, zone_field, sensitivity, min_area_ha, objects, simulated";
 
 /** Enough to recognise a slip by, within a line or two. */
 const NAMES_SHOWN = 12;
@@ -32,11 +31,11 @@ export function listNames(names: string[]): string {
 }
 
 export function listRegions(sql: Sql): Promise<Region[]> {
-  return sql.rows<Region>(`select ${COLUMNS} from regions order by name`);
+  return sql.rows<Region>(`select ${REGION_COLUMNS} from regions order by name`);
 }
 
 export async function findRegion(sql: Sql, name: string): Promise<Region | undefined> {
-  const [region] = await sql.rows<Region>(`select ${COLUMNS} from regions where name = $1`, [name]);
+  const [region] = await sql.rows<Region>(`select ${REGION_COLUMNS} from regions where name = $1`, [name]);
   return region;
 }
 
@@ -48,39 +47,6 @@ export async function regionNamed(sql: Sql, name: string): Promise<Region> {
   const names = (await listRegions(sql)).map((other) => other.name);
   const advice = names.length > 0 ? `The regions are: ${listNames(names)}.` : "Add one with `leafwatch add`.";
   throw new NotFoundError(`There is no region named "${name}". ${advice}`);
-}
-
-export async function insertRegion(sql: Sql, name: string, boundary: Boundary, zoneField?: string): Promise<Region> {
-  const row = { name, shape: boundary.shape, hectares: shapeHectares(boundary.shape), zoneField };
-  const [region] = await insertRows<Region>(sql, "regions", [row], `on conflict do nothing returning ${COLUMNS}`);
-  if (!region) {
-    throw new InputError(
-      `The region "${name}" has just been added by another command: try again to add a source to it.`,
-    );
-  }
-  const zones = boundary.zones.map((zone, index) => ({
-    regionId: region.id,
-    zone: index + 1,
-    name: zone.name,
-    shape: zone.shape,
-    hectares: shapeHectares(zone.shape),
-  }));
-  await insertRows(sql, "zones", zones);
-  return region;
-}
-
-export async function updateRegion(sql: Sql, id: number, settings: Partial<RegionSettings>): Promise<Region> {
-  const [region] = await sql.rows<Region>(
-    `update regions set sensitivity = coalesce($2, sensitivity), min_area_ha = coalesce($3, min_area_ha),
-       objects = coalesce($4, objects), simulated = coalesce($5, simulated)
-     where id = $1 returning ${COLUMNS}`,
-    [id, settings.sensitivity, settings.minAreaHa, settings.objects, settings.simulated],
-  );
-  return region;
-}
-
-export async function deleteRegion(sql: Sql, id: number): Promise<void> {
-  await sql.rows("delete from regions where id = $1", [id]);
 }
 
 export async function loadShape(sql: Sql, regionId: number): Promise<Shape> {

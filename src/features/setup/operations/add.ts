@@ -7,7 +7,8 @@ import type { Database, Sql } from "../../../platform/postgres/sql.ts";
 import { checkSource, type SourceSurvey } from "../../ingest/operations/check-source.ts";
 import { listSources, type Source, saveSource } from "../../ingest/sql/sources.ts";
 import { listLayers } from "../../regions/sql/layers.ts";
-import { findRegion, insertRegion, loadBoundary, type Region, type RegionSettings } from "../../regions/sql/regions.ts";
+import { findRegion, loadBoundary, type Region, type RegionSettings } from "../../regions/sql/regions.ts";
+import { insertRegion } from "../sql/regions.ts";
 import { applySettings } from "./regions.ts";
 
 export interface AddRequest {

@@ -5,7 +5,8 @@ import type { TileStore } from "../../../platform/store/store.ts";
 import { replayLayer } from "../../change/sql/jobs.ts";
 import { switchObjects } from "../../objects/sql/jobs.ts";
 import { listLayers } from "../../regions/sql/layers.ts";
-import { deleteRegion, type Region, type RegionSettings, updateRegion } from "../../regions/sql/regions.ts";
+import type { Region, RegionSettings } from "../../regions/sql/regions.ts";
+import { deleteRegion, updateRegion } from "../sql/regions.ts";
 
 /** Call it in a transaction. A setting that bears on alerts has the region computed again from its stored tiles. */
 export async function applySettings(sql: Sql, before: Region, settings: Partial<RegionSettings>): Promise<Region> {

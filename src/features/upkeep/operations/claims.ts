@@ -3,7 +3,6 @@
  * for rubbish. So each run leaves a claim in the store, which lists its folders. Its key is random and is recorded in
  * the database first: a claim that a database does not know was left by another.
  */
-import { z } from "zod";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { TileStore } from "../../../platform/store/store.ts";
 import { listClaims, listStoreFolders, newClaim } from "../sql/upkeep.ts";
@@ -40,6 +39,8 @@ export async function readOthersClaims(sql: Sql, store: TileStore): Promise<Map<
   const claims = new Map<string, string[]>();
   for (const key of stored.filter((claim) => !own.has(claim))) {
     const text = Buffer.from(await store.get(key)).toString();
+    // Such a claim is rare, and Zod would slow the start of every run.
+    const { z } = await import("zod");
     claims.set(key, z.array(z.string()).parse(JSON.parse(text)));
   }
   return claims;

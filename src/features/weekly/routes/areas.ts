@@ -1,3 +1,4 @@
+/** Weekly histories that are worked out from the stored tiles. */
 import { type Api, type Backend, V1 } from "../../../platform/http/api.ts";
 import { weeksOf } from "../../../platform/http/periods.ts";
 import { GeoJson } from "../../../platform/http/schemas.ts";
