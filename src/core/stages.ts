@@ -6,6 +6,9 @@ export const RANKS = { poll: 0, plan: 1, ndvi: 1, change: 2, weekly: 3, alerts: 
 
 export type StageName = keyof typeof RANKS;
 
+/** These have one job for a whole layer. */
+export type LayerStageName = Extract<StageName, "weekly" | "alerts" | "notify">;
+
 export const STAGE_NAMES = Object.keys(RANKS) as StageName[];
 
 /** When its job is done, a granule has raised all its alerts, and their messages are in the outbox. */

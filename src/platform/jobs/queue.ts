@@ -1,4 +1,4 @@
-import { RANKS, type StageName } from "../../core/stages.ts";
+import { type LayerStageName, RANKS, type StageName } from "../../core/stages.ts";
 import type { Week } from "../../core/week.ts";
 import { insertRows, type Sql, storable } from "../postgres/sql.ts";
 
@@ -153,7 +153,7 @@ export async function hasWork(sql: Sql, stages: StageName[]): Promise<boolean> {
 
 /** The job of a stage that works on a whole layer, from a week on. */
 export function layerJob(
-  stage: StageName,
+  stage: LayerStageName,
   layer: { id: number; regionId: number },
   fromWeek: Week,
   foundAt?: Date,
