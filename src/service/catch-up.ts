@@ -3,14 +3,7 @@ import type { StageName } from "../core/stages.ts";
 import { listSources, queuePolls } from "../features/ingest/sql/sources.ts";
 import { hasDueDelivery } from "../features/notify/sql/outbox.ts";
 import { hasWork, resetBackOff } from "../platform/jobs/queue.ts";
-import type { Context } from "../platform/jobs/stage.ts";
-
-/** What is needed of a running service. */
-interface Service {
-  context: Context;
-  notifier: boolean;
-  dispatchNow(): void;
-}
+import type { Service } from "./service.ts";
 
 /** The question is cheap, and its pause is added to every `run --once`. */
 const ASK_EVERY_MS = 50;

@@ -5,7 +5,7 @@ import { counted } from "../../../core/wording.ts";
 import { type BandStack, openBandStack } from "../../../io/imagery/band-stack.ts";
 import { commaList, examples, numberBetween, wholeNumberBetween } from "../../../platform/terminal/options.ts";
 import { printNote, showProgress } from "../../../platform/terminal/output.ts";
-import { settingsOf } from "../../../platform/terminal/session.ts";
+import { withPool } from "../../../platform/terminal/workers.ts";
 import { type Segmented, type SegmentSettings, segmentImage } from "../operations/segment/image.ts";
 import { shownWindow } from "../operations/segment/pictures.ts";
 
@@ -53,22 +53,19 @@ function printResult({ objects, cut, clusters, files }: Segmented, { whole }: Ba
 async function segment(paths: string[], options: SegmentOptions, command: Command): Promise<void> {
   checkFlags(command, options.method);
   const folder = options.out ?? `${parse(paths[0]).name}-objects`;
-  const { startPool } = await import("../../../platform/threads/pool.ts");
-  const pool = startPool(settingsOf(command));
-  let stack: BandStack | undefined;
-  try {
-    stack = await openBandStack(paths, { bands: options.bands, noData: options.nodata });
-    printAssumptions(stack);
-    const onProgress = (doing: string, share?: number): void =>
-      showProgress(share === undefined ? doing : `${doing}: ${Math.floor(100 * share)}%`);
-    const result = await segmentImage({ paths, stack, settings: options, folder, pool, onProgress });
-    showProgress("");
-    printResult(result, stack, folder);
-  } finally {
-    showProgress("");
-    await stack?.close();
-    await pool.close();
-  }
+  await withPool(command, async (pool) => {
+    const stack = await openBandStack(paths, { bands: options.bands, noData: options.nodata });
+    try {
+      printAssumptions(stack);
+      const onProgress = (doing: string, share?: number): void =>
+        showProgress(share === undefined ? doing : `${doing}: ${Math.floor(100 * share)}%`);
+      const result = await segmentImage({ paths, stack, settings: options, folder, pool, onProgress });
+      showProgress("");
+      printResult(result, stack, folder);
+    } finally {
+      await stack.close();
+    }
+  });
 }
 
 export function define(command: Command): void {
