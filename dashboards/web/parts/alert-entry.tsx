@@ -14,7 +14,7 @@ export function StatusBadge({ alert }: { alert: Pick<Alert, "status" | "directio
 export function Severity({ alert }: { alert: Alert }): VNode {
   const tone = alert.direction === "loss" ? "bad" : "high";
   return (
-    <span class={`severity ${tone} ${alert.severity > HIGH_SEVERITY ? "grave" : ""}`} title="Severity, from 0 to 100">
+    <span class={`severity ${tone} ${alert.severity > HIGH_SEVERITY ? "severe" : ""}`} title="Severity, from 0 to 100">
       <span class="unseen">Severity </span>
       {alert.severity}
     </span>

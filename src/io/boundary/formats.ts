@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { InputError } from "../../core/errors.ts";
 import { readGeoJson } from "./geojson.ts";
-import { type Bundle, chooseFileLayer, type Layer, listFileNames, matchName, type Reading } from "./reading.ts";
+import { type Bundle, chooseFileLayer, type Layer, listExcerpts, matchName, type Reading } from "./reading.ts";
 import { holdsPolygons, isShapefile, readShapefile, type Sidecars } from "./shapefile.ts";
 import { decode, decodeText } from "./text.ts";
 import { isWkt, readWkt } from "./wkt.ts";
@@ -91,7 +91,7 @@ export async function readBundle(bundle: Bundle, reading: Reading, archives: num
   const main = names.filter((name) => MAIN_FILE.test(name));
   const files = main.length > 0 ? main : names.filter((name) => /\.(json|zip)$/i.test(name));
   if (files.length === 0) {
-    const held = names.length > 0 ? `only ${listFileNames(names)}` : "no files";
+    const held = names.length > 0 ? `only ${listExcerpts(names)}` : "no files";
     throw new InputError(`it holds ${held}. A boundary must be ${FORMATS}.`);
   }
   if (files.length === 1) {

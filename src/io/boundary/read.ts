@@ -1,7 +1,7 @@
 import { InputError } from "../../core/errors.ts";
 import type { Boundary, Shape, Zone } from "../../core/geo/geometry.ts";
 import { type FeatureFile, parseFeatures, readFeatures } from "./features.ts";
-import { type BoundaryOptions, excerpt, type Feature, listFileNames, matchName, startReading } from "./reading.ts";
+import { type BoundaryOptions, excerpt, type Feature, listExcerpts, matchName, startReading } from "./reading.ts";
 import { samePosition, settlePolygon, tidyPolygon } from "./rings.ts";
 
 export type { BoundaryOptions } from "./reading.ts";
@@ -79,8 +79,7 @@ function withPolygons(all: Feature[], warn: Warn): Feature[] {
 function findField(wanted: string, fields: string[]): string {
   const field = matchName(wanted, fields);
   if (field === undefined) {
-    const advice =
-      fields.length > 0 ? `Give --zone-field one of ${listFileNames(fields)}.` : "It has no fields at all.";
+    const advice = fields.length > 0 ? `Give --zone-field one of ${listExcerpts(fields)}.` : "It has no fields at all.";
     throw new InputError(`it has no field ${excerpt(wanted)}. ${advice}`);
   }
   return field;

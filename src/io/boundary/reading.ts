@@ -93,7 +93,7 @@ export function excerpt(text: string): string {
 /** The user chooses a layer or a field from the list, so it holds all those of an ordinary file. */
 const NAMES_SHOWN = 30;
 
-export function listFileNames(names: string[]): string {
+export function listExcerpts(names: string[]): string {
   return firstFew(names, NAMES_SHOWN, excerpt);
 }
 
@@ -111,7 +111,7 @@ export function chooseFileLayer(names: string[], polygonal: string[], reading: R
   const chosen = layer === undefined ? (likely.length === 1 ? likely[0] : undefined) : matchName(layer, names);
   if (chosen === undefined) {
     const cause = layer === undefined ? "it has several layers" : `it has no layer ${excerpt(layer)}`;
-    throw new InputError(`${cause}. Choose one with --layer: ${listFileNames(names)}.`);
+    throw new InputError(`${cause}. Choose one with --layer: ${listExcerpts(names)}.`);
   }
   if (layer === undefined && names.length > 1) {
     reading.warn(`of its layers, only ${excerpt(chosen)} has polygons, and was read. --layer chooses another.`);

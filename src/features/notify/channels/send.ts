@@ -17,7 +17,7 @@ export interface Transports extends DeliverySettings {
   kafka?: Bus;
 }
 
-type Sender = (
+type SendFunction = (
   to: Subscription,
   message: OutgoingMessage,
   transports: Transports,
@@ -31,18 +31,18 @@ export function topicOf(target: string): string {
   return `events.${target}`;
 }
 
-const sendWebhook: Sender = ({ target, publicOnly, secret }, message, { publicUrl }, signal) => {
+const sendWebhook: SendFunction = ({ target, publicOnly, secret }, message, { publicUrl }, signal) => {
   const body = JSON.stringify(eventOf(message, publicUrl));
   const headers = secret ? signedHeaders(secret, message.messageId, body) : {};
   return postJson({ url: new URL(target), publicOnly, body, headers, signal });
 };
 
-const sendSlack: Sender = ({ target, publicOnly }, { content }, { publicUrl }, signal) => {
+const sendSlack: SendFunction = ({ target, publicOnly }, { content }, { publicUrl }, signal) => {
   const body = JSON.stringify(slackBodyOf(pageOf(content, publicUrl)));
   return postJson({ url: new URL(target), publicOnly, body, signal });
 };
 
-const sendEmail: Sender = async ({ id, target }, message, { smtp, publicUrl }, signal) => {
+const sendEmail: SendFunction = async ({ id, target }, message, { smtp, publicUrl }, signal) => {
   if (!smtp) {
     return { error: NO_SMTP, down: true };
   }
@@ -65,7 +65,7 @@ const sendEmail: Sender = async ({ id, target }, message, { smtp, publicUrl }, s
 };
 
 /** The bus has time-outs of its own. */
-const sendCloudEvent: Sender = async ({ target }, message, { kafka, publicUrl }) => {
+const sendCloudEvent: SendFunction = async ({ target }, message, { kafka, publicUrl }) => {
   if (!kafka) {
     return { error: NO_KAFKA, down: true };
   }
@@ -73,7 +73,7 @@ const sendCloudEvent: Sender = async ({ target }, message, { kafka, publicUrl })
   return undefined;
 };
 
-const SENDERS: Record<Channel, Sender> = {
+const SEND_BY_CHANNEL: Record<Channel, SendFunction> = {
   webhook: sendWebhook,
   slack: sendSlack,
   email: sendEmail,
@@ -88,7 +88,7 @@ export async function send(
 ): Promise<Failure | undefined> {
   const signal = AbortSignal.timeout(transports.timeoutMs);
   try {
-    return await SENDERS[to.channel](to, message, transports, signal);
+    return await SEND_BY_CHANNEL[to.channel](to, message, transports, signal);
   } catch (error) {
     const cause = signal.aborted ? `No answer in ${transports.timeoutMs / 1000} s` : messageOf(error);
     const oneLine = cause.replace(/[\s\p{Cc}]+/gu, " ").replace(/[. ]+$/, "");

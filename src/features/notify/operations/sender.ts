@@ -60,7 +60,7 @@ export function startSender(
     }
   }
 
-  const poller = repeat("read the outbox", POLL_PAUSE_MS, log, async () => {
+  const outboxLoop = repeat("read the outbox", POLL_PAUSE_MS, log, async () => {
     const held = [...rounds.keys()];
     if (held.length > 0) {
       await renewLeases(database, held, lease, LEASE_SECONDS);
@@ -75,9 +75,9 @@ export function startSender(
   return {
     async stop(): Promise<void> {
       stopping = true;
-      // The poller keeps the leases of the messages in progress, and its last look may have begun another round.
+      // The outbox loop keeps the leases of the messages in progress, and its last look may have begun another round.
       await Promise.all(rounds.values());
-      await Promise.all([poller.stop(), pruner.stop()]);
+      await Promise.all([outboxLoop.stop(), pruner.stop()]);
       await Promise.all(rounds.values());
     },
   };

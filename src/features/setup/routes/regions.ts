@@ -1,6 +1,6 @@
 import { type Api, type Backend, V1 } from "../../../platform/http/api.ts";
 import { answers, NO_CONTENT } from "../../../platform/http/openapi.ts";
-import { settingsOf } from "../../regions/routes/settings.ts";
+import { settingsRecord } from "../../regions/routes/settings.ts";
 import { RegionPath, RegionSettings } from "../../regions/schemas.ts";
 import { regionNamed } from "../../regions/sql/regions.ts";
 import { applySettings, removeRegion } from "../operations/regions.ts";
@@ -23,7 +23,7 @@ export function setupRoutes(api: Api, { database, store }: Backend): void {
     },
     ({ params, body: { min_area_ha: minAreaHa, ...others } }): Promise<RegionSettings> =>
       database.transaction(async (sql) =>
-        settingsOf(await applySettings(sql, await regionNamed(sql, params.region), { ...others, minAreaHa })),
+        settingsRecord(await applySettings(sql, await regionNamed(sql, params.region), { ...others, minAreaHa })),
       ),
   );
 

@@ -8,7 +8,7 @@ import { cutPage } from "../../../platform/http/paging.ts";
 import { ListQuery } from "../../../platform/http/schemas.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { cachedPlaces } from "../../regions/routes/places.ts";
-import { settingsOf } from "../../regions/routes/settings.ts";
+import { settingsRecord } from "../../regions/routes/settings.ts";
 import { RegionPath } from "../../regions/schemas.ts";
 import { hasGrid, listLayers } from "../../regions/sql/layers.ts";
 import { listRegions, type Region, regionNamed } from "../../regions/sql/regions.ts";
@@ -75,7 +75,7 @@ export function regionRoutes(api: Api, { database, queryThread }: Backend): void
       const status = await regionStatus(database, region);
       return {
         ...(await regionOverview(database, region, status)),
-        settings: settingsOf(region),
+        settings: settingsRecord(region),
         zone_field: region.zoneField,
         products: await productsOf(database, region),
         status,

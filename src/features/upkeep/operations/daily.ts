@@ -22,7 +22,7 @@ const BOOKKEEPING_DAYS = 30;
 
 /** The daily turn is kept in the database, so it is taken within an hour of falling due, by whichever process looks. */
 const CHECK_PAUSE_MS = 3_600_000;
-const TASK = "collect";
+const RUN_NAME = "collect";
 
 export async function cleanUp(
   database: Database,
@@ -40,9 +40,9 @@ export async function cleanUp(
 }
 
 async function cleanUpIfDue({ database, store, log }: Context, signal: AbortSignal): Promise<void> {
-  if (!(await isBackupRunning(database)) && (await claimDailyRun(database, TASK))) {
+  if (!(await isBackupRunning(database)) && (await claimDailyRun(database, RUN_NAME))) {
     const done = await cleanUp(database, store, { signal }).catch(async (error) => {
-      await releaseDailyRun(database, TASK);
+      await releaseDailyRun(database, RUN_NAME);
       throw error;
     });
     log[done.files + done.alerts > 0 ? "info" : "debug"](

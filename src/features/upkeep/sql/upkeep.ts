@@ -51,21 +51,21 @@ export async function listClaims(sql: Sql): Promise<string[]> {
 }
 
 /** True for one process a day, and not before there is a region a day old. */
-export async function claimDailyRun(sql: Sql, task: string): Promise<boolean> {
+export async function claimDailyRun(sql: Sql, name: string): Promise<boolean> {
   const taken = await sql.rows(
     `insert into chores (name)
      select $1 where exists (select from regions where created_at < now() - interval '1 day')
        or exists (select from removed_layers where removed_at < now() - interval '1 day')
      on conflict (name) do update set begun_at = now() where chores.begun_at < now() - interval '1 day'
      returning name`,
-    [task],
+    [name],
   );
   return taken.length > 0;
 }
 
-/** After a task has failed, so that it is not put off for a day. */
-export async function releaseDailyRun(sql: Sql, task: string): Promise<void> {
-  await sql.rows("delete from chores where name = $1", [task]);
+/** After a daily run has failed, so that it is not put off for a day. */
+export async function releaseDailyRun(sql: Sql, name: string): Promise<void> {
+  await sql.rows("delete from chores where name = $1", [name]);
 }
 
 /** Spares an alert that someone has reviewed, or whose retraction a subscriber is still owed. Gives their number. */

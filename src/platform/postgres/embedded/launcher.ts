@@ -43,7 +43,7 @@ const NAMESPACE = ["unshare", "--user", `--map-user=${NOBODY.uid}`, `--map-group
  * Runs its arguments, and interrupts them if descriptor 3 closes without a word, as it does if the supervisor is
  * killed.
  */
-const WATCHDOG = ["/bin/sh", "-c", '(read word <&3 || kill -INT $$) & exec "$@" 3<&-', "leafwatch-tether"];
+const WATCHDOG = ["/bin/sh", "-c", '(read word <&3 || kill -INT $$) & exec "$@" 3<&-', "leafwatch-watchdog"];
 
 export function launcherFor(installation: Installation, home: string): Launcher {
   const method = chooseMethod(installation, home);

@@ -29,18 +29,18 @@ const RESTART_PAUSE_MS = 1000;
  */
 export async function leaseEmbeddedPostgres(dataFolder: string): Promise<Lease> {
   const home = openHome(dataFolder);
-  const release = hold(home, await joinSupervisor(home));
+  const endLease = hold(home, await joinSupervisor(home));
   const identity = { user: SUPERUSER, database: DATABASE, ssl: false };
   if (process.platform === "win32") {
     const { loopbackAccess } = await import("./windows.ts");
-    return { connection: { ...identity, ...loopbackAccess(home) }, release };
+    return { connection: { ...identity, ...loopbackAccess(home) }, release: endLease };
   }
   const short = shortPathTo(clusterOf(home));
   let released: Promise<void> | undefined;
   return {
     connection: { ...identity, host: short.path, port: SOCKET_PORT },
     release: () => {
-      released ??= release().finally(short.close);
+      released ??= endLease().finally(short.close);
       return released;
     },
   };
