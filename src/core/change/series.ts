@@ -16,6 +16,11 @@ import { STALE_WEEKS } from "./pixel/event.ts";
 export interface SeriesObservation {
   day: Day;
   ndvi: number;
+  /** Surface reflectance from 0 to 1, where it is known. The short-wave bands are those at 1.6 and 2.2 µm. */
+  red?: number;
+  nir?: number;
+  swir1?: number;
+  swir2?: number;
 }
 
 export interface SeriesEvent
