@@ -1,3 +1,4 @@
+import type { Cause } from "../change/cause.ts";
 import type { Shape } from "../geo/geometry.ts";
 import type { Day } from "../week.ts";
 
@@ -19,6 +20,7 @@ export interface AlertFacts {
   kind: AlertKind;
   direction: Direction;
   status: Exclude<AlertStatus, "retracted">;
+  cause: Cause;
   /** The zone that holds most of it, or 0 for none. */
   zone: number;
   startedOn: Day;

@@ -65,6 +65,7 @@ function describeSpell(zone: number, hectares: number, flagged: JudgedWeek[], en
     spell: first.week,
     direction,
     status: end ? "ended" : confirmedOn ? "confirmed" : "provisional",
+    cause: "weather",
     zone,
     startedOn: first.firstDay,
     confirmedOn,

@@ -149,6 +149,7 @@ export function describePatch(pieces: Piece[], grid: Grid, minAreaHa: number): A
     kind: "patch",
     direction: harm.direction,
     status: endedOn ? "ended" : confirmedOn ? "confirmed" : "provisional",
+    cause: "unknown",
     zone: largestZone?.[0] ?? WHOLE_REGION,
     startedOn,
     confirmedOn,

@@ -96,7 +96,7 @@ export function queryAlerts(sql: Sql, filter: AlertFilter, page: AlertPage = {})
   const { where, values } = whereOf(filter);
   return sql.rows<AlertRow>(
     `select a.id, layer_id, kind, direction, status, a.zone, started_on, confirmed_on, ended_on, last_seen_on, outcome, area_ha,
-       ndvi_before, ndvi_after, magnitude, steadiness, severity, land_cover, west, south, east, north, merged_into, updated_at,
+       ndvi_before, ndvi_after, magnitude, steadiness, severity, cause, land_cover, west, south, east, north, merged_into, updated_at,
        ${REVIEW} as review, review_note, reviewed_at,
        r.name as region, l.product, z.name as zone_name, ${page.withShapes ? "coalesce(a.shape, z.shape, r.shape)" : "null"} as shape
      from ${JOINED} where ${where} order by ${ORDERS[page.order ?? "severity"]}, started_on, west, south, a.id
