@@ -23,6 +23,8 @@ export interface LongTable {
   ndviColumn: number;
   /** The name of the column of ids, where that is settled. */
   idColumn?: string;
+  /** Whether it was made from a column for each date or series, and so has no other columns. */
+  isUnfolded?: boolean;
 }
 
 /** With fewer dates in the first row, it is a row of data in a table that has no header. */
@@ -64,7 +66,7 @@ function unfold(table: Table, columns: number[], key: (row: number, column: numb
       long.lines.push(table.lines[row]);
     }
   }
-  return { table: long, dateColumn: 1, ndviColumn: 2, idColumn: "id" };
+  return { table: long, dateColumn: 1, ndviColumn: 2, idColumn: "id", isUnfolded: true };
 }
 
 function unfoldDates(table: Table, dates: Map<number, string>, { idColumn }: ColumnOptions): LongTable {

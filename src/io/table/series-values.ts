@@ -8,7 +8,9 @@ import { holdsNumbers, parseNumbers } from "./numbers.ts";
 import { cellError, plainName, type Table } from "./table.ts";
 
 /** MODIS's, VIIRS's and HLS's fill values, the ends of 16 bits, and the ones that people choose. */
-const FILL_VALUES = new Set([-3000, -13_000, -15_000, -28_672, -32_768, -32_767, 32_767, 65_535, -9999, -999, -99_999]);
+export const FILL_VALUES = new Set([
+  -3000, -13_000, -15_000, -28_672, -32_768, -32_767, 32_767, 65_535, -9999, -999, -99_999,
+]);
 
 /** Some tools scale MODIS's -3000 and the usual -9999 along with the data. */
 const SCALED_FILL_VALUES = new Set([-0.3, -0.9999]);
@@ -40,7 +42,12 @@ export function qualityColumns({ header }: Table): number[] {
 }
 
 /** Sets to NaN the values that `reject` picks, and notes how many there were. */
-function drop(table: Table, values: Float64Array, why: string, reject: (value: number, row: number) => boolean): void {
+export function drop(
+  table: Table,
+  values: Float64Array,
+  why: string,
+  reject: (value: number, row: number) => boolean,
+): void {
   const rows: number[] = [];
   for (let row = 0; row < values.length; row++) {
     if (!Number.isNaN(values[row]) && reject(values[row], row)) {

@@ -1,16 +1,18 @@
+import type { SeriesObservation } from "../../core/change/series.ts";
 import { InputError } from "../../core/errors.ts";
-import type { Day } from "../../core/week.ts";
 import { counted } from "../../core/wording.ts";
 import { type DateOrder, parseDays } from "./dates.ts";
 import { readTable } from "./read.ts";
+import { BANDS, type BandOptions, findBandColumns } from "./series-band-columns.ts";
+import { type BandValues, readBands } from "./series-bands.ts";
 import { type ColumnOptions, isSeriesHeader } from "./series-columns.ts";
 import { findIds } from "./series-ids.ts";
-import { toLongTable } from "./series-layout.ts";
+import { type LongTable, toLongTable } from "./series-layout.ts";
 import { readNdvi } from "./series-values.ts";
 import { cellError, type Table } from "./table.ts";
 
 /** Messages name these as the flags `--id-column`, `--date-order` and so on. */
-export interface SeriesOptions extends ColumnOptions {
+export interface SeriesOptions extends ColumnOptions, BandOptions {
   dateOrder?: DateOrder;
   /** What the values are multiplied by, such as 0.0001. A number above 1 divides them. */
   scale?: number;
@@ -20,7 +22,7 @@ export interface SeriesOptions extends ColumnOptions {
 export interface Series {
   id: string;
   /** By day, and within a day by value, so that the order of the rows changes nothing. Empty if none was usable. */
-  observations: { day: Day; ndvi: number }[];
+  observations: SeriesObservation[];
 }
 
 export interface SeriesTable {
@@ -33,8 +35,33 @@ export interface SeriesTable {
 /** The id of the only series of a table that names none. */
 const ONLY_SERIES = "1";
 
+function byValues(one: SeriesObservation, other: SeriesObservation): number {
+  const differing = BANDS.find((band) => one[band] !== other[band]);
+  return one.ndvi - other.ndvi || (differing ? (one[differing] ?? -1) - (other[differing] ?? -1) : 0);
+}
+
 function sortObservations({ observations }: Series): void {
-  observations.sort((one, other) => (one.day === other.day ? one.ndvi - other.ndvi : one.day < other.day ? -1 : 1));
+  observations.sort((one, other) => (one.day === other.day ? byValues(one, other) : one.day < other.day ? -1 : 1));
+}
+
+function bandsOf(long: LongTable, ndvi: Float64Array, options: BandOptions): BandValues[] {
+  const { table, dateColumn, ndviColumn, isUnfolded } = long;
+  if (!isUnfolded) {
+    return readBands(table, findBandColumns(table, [dateColumn, ndviColumn], options), ndvi);
+  }
+  if (BANDS.some((band) => (options[`${band}Column`] ?? "none") !== "none")) {
+    table.notes.push("Read no bands beside NDVI. They need a table with a row for each observation.");
+  }
+  return [];
+}
+
+function withBands(observation: SeriesObservation, bands: BandValues[], row: number): SeriesObservation {
+  for (const { band, values } of bands) {
+    if (!Number.isNaN(values[row])) {
+      observation[band] = values[row];
+    }
+  }
+  return observation;
 }
 
 function countRepeats({ observations }: Series): number {
@@ -42,9 +69,11 @@ function countRepeats({ observations }: Series): number {
 }
 
 function seriesOf(source: Table, options: SeriesOptions): SeriesTable {
-  const { table, dateColumn, ndviColumn, idColumn } = toLongTable(source, options);
+  const long = toLongTable(source, options);
+  const { table, dateColumn, ndviColumn, idColumn } = long;
   const days = parseDays(table, dateColumn, options);
   const values = readNdvi(table, ndviColumn, options.scale);
+  const bands = bandsOf(long, values, options);
   const ids = findIds(table, days, [dateColumn, ndviColumn], idColumn);
   const isNamed = ids?.some((id) => id !== "");
   const byId = new Map<string, Series>();
@@ -65,7 +94,7 @@ function seriesOf(source: Table, options: SeriesOptions): SeriesTable {
         `has no ${lacking}. Fill in the ${lacking} on every row, or delete the row.`,
       );
     }
-    byId.get(id)?.observations.push({ day, ndvi: values[row] });
+    byId.get(id)?.observations.push(withBands({ day, ndvi: values[row] }, bands, row));
   }
   const series = [...byId.values()];
   series.forEach(sortObservations);

@@ -118,7 +118,7 @@ test.each([
 test.each([
   ["date,ndvi\n01/01/2020,0.5\n02/01/2020,0.6", "--date-order dmy|mdy", { dateOrder: "dmy" }],
   ["date,ndvi\n2020-01-01,50\n2020-01-17,61", "--scale", { scale: 0.01 }],
-  ["date,red,greenness\n2020-01-01,0.1,0.5\n2020-01-17,0.1,0.6", "--ndvi-column", { ndviColumn: "Greenness" }],
+  ["date,blue,greenness\n2020-01-01,0.1,0.5\n2020-01-17,0.1,0.6", "--ndvi-column", { ndviColumn: "Greenness" }],
   [
     "id,date,ndvi_raw,ndvi_fit\na,2020-01-01,0.5,0.4\na,2020-01-17,0.6,0.4",
     "--ndvi-column",
