@@ -28,6 +28,7 @@ export const ndvi: Stage<TileWork> = {
           product: productOf(layer),
           grid: layer.grid,
           storePrefix: layer.storePrefix,
+          infrared: layer.infrared,
           watched: await loadMasks(context.database, layer.id, "watched", tiles),
           parts: pending.map((job) => ({ granule: job.granule.listing, tiles: job.payload.tiles })),
         });

@@ -61,6 +61,13 @@ export class VarintReader {
     throw new RangeError("A stored record ends in the middle of a number.");
   }
 
+  /** Passes over the next number if it is 0, and says whether it was. */
+  skipZero(): boolean {
+    const isZero = this.#bytes[this.#at] === 0;
+    this.#at += isZero ? 1 : 0;
+    return isZero;
+  }
+
   /** Passes over numbers up to and including a 0, and gives their bytes. No other number has a byte of 0. */
   untilZero(): Uint8Array {
     const start = this.#at;

@@ -15,7 +15,7 @@ export interface Band {
 const ROUNDING = 1e-7;
 
 /** NaN for fill, and unless the reflectance is in (0, 1]. */
-function clearReflectance({ scale, offset, fill, noData }: Band, stored: number): number {
+export function clearReflectance({ scale, offset, fill, noData }: Band, stored: number): number {
   const value = stored * scale + offset;
   return value > ROUNDING && value <= 1 + ROUNDING && stored !== fill && stored !== noData ? value : Number.NaN;
 }

@@ -1,3 +1,4 @@
+import type { SwirIndex } from "../raster/infrared.ts";
 import { compareText, copiesOf } from "./copies.ts";
 import { type NamedFile, nameReader } from "./file-name.ts";
 import type { Asset, Granule } from "./granule.ts";
@@ -29,6 +30,15 @@ export function missingRoles(granule: Granule, product: Product): string[] {
 export function ndviRoles(granule: Granule, product: Product): string[] {
   const roles = new Set([...measuredRoles(product), ...qualityRules(granule, product).map((rule) => rule.role)]);
   return [...roles].filter((role) => granule.assets[role]);
+}
+
+/** The index that each short-wave band gives. */
+export const INDEX_OF_ROLE: Record<string, SwirIndex> = { swir2: "nbr", swir1: "ndmi" };
+
+/** The roles that are stored beside NDVI: the near infrared, and then the better short-wave band if there is one. */
+export function infraredRoles({ assets }: Granule): string[] {
+  const shortWave = Object.keys(INDEX_OF_ROLE).find((role) => assets[role]);
+  return assets.nir ? ["nir", ...(shortWave ? [shortWave] : [])] : [];
 }
 
 /** An original that lies beside its converted bands is no granule of its own. */

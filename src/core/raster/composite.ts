@@ -10,6 +10,11 @@ export function emptyStack(pixelCount: number): Stack {
   return { sums: new Int32Array(pixelCount), counts: new Int32Array(pixelCount) };
 }
 
+export function clearStack({ sums, counts }: Stack): void {
+  sums.fill(0);
+  counts.fill(0);
+}
+
 export function addToStack({ sums, counts }: Stack, pixels: NdviPixels): void {
   for (let index = 0; index < pixels.length; index++) {
     if (pixels[index] !== NO_DATA) {

@@ -8,7 +8,7 @@
  */
 import { acquireBuffer } from "../buffer-pool.ts";
 import { type NdviPixels, NO_DATA } from "./ndvi.ts";
-import { countRuns } from "./runs.ts";
+import { countRuns, type Runs } from "./runs.ts";
 import { runsWhere } from "./select.ts";
 
 /** Below this length, a loop beats the call that copies memory. */
@@ -42,6 +42,17 @@ export function encodeTile(pixels: NdviPixels): Uint8Array {
 
 export function isEmptyTile(bytes: Uint8Array): boolean {
   return bytes.length === 2;
+}
+
+/** The pixels of an encoded tile that have a value. */
+export function runsOfTile(bytes: Uint8Array): Runs {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const runs = new Uint32Array(2 * view.getUint16(0, true));
+  for (let run = 0; run < runs.length; run += 2) {
+    runs[run] = view.getUint16(2 + 2 * run, true);
+    runs[run + 1] = view.getUint16(4 + 2 * run, true) + 1;
+  }
+  return runs;
 }
 
 /** A prime, so that it falls in with no row's length. */

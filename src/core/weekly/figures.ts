@@ -1,3 +1,4 @@
+import type { SwirIndex } from "../raster/infrared.ts";
 import { NDVI_SCALE } from "../raster/ndvi.ts";
 import { roundTo } from "../rounding.ts";
 import { BIN_COUNT, BIN_WIDTH, emptySums, readHistogram, SUMS, type ZoneSummary } from "./summary.ts";
@@ -20,6 +21,11 @@ export interface WeekFigures {
   /** Shares of the compared pixels. */
   belowNormal: number | null;
   aboveNormal: number | null;
+  /** Each short-wave index's mean, over the pixels that have that index. */
+  nbrMean: number | null;
+  nbrPixels: number;
+  ndmiMean: number | null;
+  ndmiPixels: number;
 }
 
 const bins = new Float64Array(BIN_COUNT);
@@ -80,6 +86,17 @@ function ratio(part: number, whole: number): number | null {
   return whole === 0 ? null : roundTo(part / whole, 4);
 }
 
+function sumOfIndex(summaries: ZoneSummary[], index: SwirIndex): { pixels: number; sum: number } {
+  const total = { pixels: 0, sum: 0 };
+  for (const { swir } of summaries) {
+    if (swir?.index === index) {
+      total.pixels += swir.pixels;
+      total.sum += swir.sum;
+    }
+  }
+  return total;
+}
+
 /** Adds up what each tile holds of one zone in one week. */
 export function weekFigures(summaries: ZoneSummary[], zonePixels: number): WeekFigures {
   const total = emptySums();
@@ -89,6 +106,8 @@ export function weekFigures(summaries: ZoneSummary[], zonePixels: number): WeekF
     }
   }
   const histogram = summaries.length > 0 ? mergeHistograms(summaries) : [];
+  const nbr = sumOfIndex(summaries, "nbr");
+  const ndmi = sumOfIndex(summaries, "ndmi");
   return {
     pixels: total.pixels,
     coverage: ratio(total.pixels, zonePixels) ?? 0,
@@ -102,5 +121,9 @@ export function weekFigures(summaries: ZoneSummary[], zonePixels: number): WeekF
     anomaly: ratio(total.anomalySum, total.compared * NDVI_SCALE),
     belowNormal: ratio(total.below, total.compared),
     aboveNormal: ratio(total.above, total.compared),
+    nbrMean: ratio(nbr.sum, nbr.pixels * NDVI_SCALE),
+    nbrPixels: nbr.pixels,
+    ndmiMean: ratio(ndmi.sum, ndmi.pixels * NDVI_SCALE),
+    ndmiPixels: ndmi.pixels,
   };
 }

@@ -3,8 +3,13 @@
  * across tiles in any order. The stored form is varints: for each zone with a clear pixel, its number, the fields in
  * the order of `SUMS`, then its bins in order, ended by 0. An even number is twice a bin's count, and an odd one skips
  * half as many empty bins, rounded up.
+ *
+ * That is version 1 of a zone's record. One with a short-wave index is version 2: after the zone's number come 0, the
+ * version, the index's place in `SWIR_INDICES`, its pixels and its sum, and then the same fields. The 0 tells them
+ * apart, as version 1 has its count of pixels there. Summaries are joined end to end, so each record says this itself.
  */
 import type { Stack } from "../raster/composite.ts";
+import { type Infrared, SWIR_INDICES, type SwirIndex } from "../raster/infrared.ts";
 import { NDVI_SCALE, type NdviPixels, NO_DATA } from "../raster/ndvi.ts";
 import type { Runs } from "../raster/runs.ts";
 import type { ZoneMask } from "../raster/zone-masks.ts";
@@ -26,8 +31,16 @@ export interface Sums {
   above: number;
 }
 
+/** Pixels that have a short-wave index, with the sum of its values. */
+export interface IndexSums {
+  index: SwirIndex;
+  pixels: number;
+  sum: number;
+}
+
 export interface ZoneSummary extends Sums {
   zone: number;
+  swir?: IndexSums;
   /** In its stored form, which `readHistogram` reads. */
   histogram: Uint8Array;
 }
@@ -41,6 +54,7 @@ export interface TileWeek {
   composite: NdviPixels;
   /** Absent when the week has one observation, which is then the composite. */
   stack?: Stack;
+  infrared?: Infrared;
   /** Absent while the tile has too little history. */
   baseline?: { expected: NdviPixels; spread: Int16Array };
 }
@@ -64,6 +78,8 @@ const BIN_SHIFT = NDVI_SCALE + BIN_WIDTH / 2;
 
 /** A pixel is off normal past its own noise, and past 0.05, about what haze and sun angle do to steady cover. */
 const LEAST_DEPARTURE = 500;
+
+const INDEXED_VERSION = 2;
 
 const bins = new Int32Array(BIN_COUNT);
 
@@ -136,6 +152,30 @@ function sumDepartures(composite: NdviPixels, expected: NdviPixels, spread: Int1
   }
 }
 
+function sumIndex(index: SwirIndex, swir: Int16Array, runs: Runs): IndexSums {
+  const noData = NO_DATA | 0;
+  let pixels = 0;
+  let sum = 0;
+  for (let at = 0; at < runs.length; at += 2) {
+    const end = (runs[at] + runs[at + 1]) | 0;
+    for (let pixel = runs[at] | 0; pixel < end; pixel++) {
+      if (swir[pixel] !== noData) {
+        pixels = (pixels + 1) | 0;
+        sum = (sum + swir[pixel]) | 0;
+      }
+    }
+  }
+  return { index, pixels, sum };
+}
+
+function writeIndexSums(writer: VarintWriter, { index, pixels, sum }: IndexSums): void {
+  writer.unsigned(0);
+  writer.unsigned(INDEXED_VERSION);
+  writer.unsigned(SWIR_INDICES.indexOf(index));
+  writer.unsigned(pixels);
+  writer.signed(sum);
+}
+
 function writeBins(writer: VarintWriter, { pixels, bins }: PixelTally): void {
   let next = 0;
   for (let bin = 0, left = pixels; left > 0 && bin < BIN_COUNT; bin++) {
@@ -153,7 +193,7 @@ function writeBins(writer: VarintWriter, { pixels, bins }: PixelTally): void {
 
 /** `kernel` may stand in for `tallyPixels`. */
 export function summarizeTileWeek(
-  { composite, stack, baseline }: TileWeek,
+  { composite, stack, infrared, baseline }: TileWeek,
   masks: ZoneMask[],
   kernel?: Tallier,
 ): Uint8Array {
@@ -174,6 +214,9 @@ export function summarizeTileWeek(
       sumDepartures(composite, baseline.expected, baseline.spread, runs, sums);
     }
     writer.unsigned(zone);
+    if (infrared?.index) {
+      writeIndexSums(writer, sumIndex(infrared.index, infrared.swir, runs));
+    }
     for (const field of SUMS) {
       writer.signed(sums[field]);
     }
@@ -182,15 +225,23 @@ export function summarizeTileWeek(
   return writer.finish();
 }
 
+function readIndexSums(reader: VarintReader): IndexSums {
+  if (reader.unsigned() !== INDEXED_VERSION) {
+    throw new Error("A weekly summary was written by a newer Leafwatch: upgrade to read it.");
+  }
+  return { index: SWIR_INDICES[reader.unsigned()], pixels: reader.unsigned(), sum: reader.signed() };
+}
+
 export function* decodeSummaries(bytes: Uint8Array): Iterable<ZoneSummary> {
   const reader = new VarintReader(bytes);
   while (!reader.done) {
     const zone = reader.unsigned();
+    const swir = reader.skipZero() ? readIndexSums(reader) : undefined;
     const sums = emptySums();
     for (const field of SUMS) {
       sums[field] = reader.signed();
     }
-    yield Object.assign(sums, { zone, histogram: reader.untilZero() });
+    yield Object.assign(sums, { zone, swir, histogram: reader.untilZero() });
   }
 }
 

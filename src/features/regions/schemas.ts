@@ -12,6 +12,7 @@ export const RegionSettings = z.object({
   sensitivity: Sensitivity,
   min_area_ha: z.number().min(0).describe("The smallest patch that makes an alert."),
   objects: z.boolean().describe("Whether the imagery is segmented into objects."),
+  infrared: z.boolean().describe("Whether new granules' near- and short-wave infrared is read and stored."),
 });
 export type RegionSettings = z.infer<typeof RegionSettings>;
 

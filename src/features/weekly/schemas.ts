@@ -20,6 +20,10 @@ export const AreaWeek = z
     expected: Figure.describe("`ndvi_mean` minus `anomaly`. Null under cloud, and while history is short."),
     granules: z.int(),
     product: z.string(),
+    nbr_mean: Figure.describe("The mean of (NIR − SWIR) ÷ (NIR + SWIR), with the 2.2 µm band."),
+    nbr_pixels: z.int().describe("The clear pixels that `nbr_mean` is of."),
+    ndmi_mean: Figure.describe("The same with the 1.6 µm band, where there is no 2.2 µm band."),
+    ndmi_pixels: z.int().describe("The clear pixels that `ndmi_mean` is of."),
   })
   .meta({ id: "AreaWeek" });
 export type AreaWeek = z.infer<typeof AreaWeek>;

@@ -1,17 +1,22 @@
-import { InputError } from "../../core/errors.ts";
-import { type Grid, type Tile, tileWindow, type Window } from "../../core/geo/grid.ts";
-import { type Placement, placeWindow } from "../../core/geo/resample.ts";
-import { ndviOfBands, readyNdvi, scaledValues } from "../../core/products/clear.ts";
+import { type Grid, type Tile, tileWindow } from "../../core/geo/grid.ts";
+import { type Band, ndviOfBands, readyNdvi, scaledValues } from "../../core/products/clear.ts";
 import type { Granule } from "../../core/products/granule.ts";
 import { measuredRoles, missingRoles, ndviRoles, qualityRules } from "../../core/products/names.ts";
 import type { Product } from "../../core/products/product.ts";
-import type { NdviPixels } from "../../core/raster/ndvi.ts";
+import { type NdviPixels, NO_DATA } from "../../core/raster/ndvi.ts";
 import { countRuns, type Runs } from "../../core/raster/runs.ts";
-import { type Locate, type MeasuredBand, measuredBand, type QualityFilter, qualityFilter } from "./granule-band.ts";
+import { runsWhere } from "../../core/raster/select.ts";
+import { type Locate, type MeasuredBand, type QualityFilter, qualityFilter } from "./granule-band.ts";
+import { allInOrder, type GranuleFiles, granuleFiles, locator } from "./granule-files.ts";
+import { type InfraredRead, type InfraredReader, infraredReader } from "./infrared-reader.ts";
 import { kernelNdvi } from "./kernels.ts";
-import { openRaster, type Raster } from "./raster.ts";
 import { hasUnknownDatum } from "./tiff/datum.ts";
 import { errorOfFile } from "./tiff/errors.ts";
+
+export interface Observed {
+  ndvi: NdviPixels;
+  infrared: InfraredRead;
+}
 
 /**
  * An open granule. Its methods throw `InputError` for a lasting fault, `TransientError` otherwise, and nothing else.
@@ -22,23 +27,13 @@ export interface GranuleReader {
   warnings: string[];
   /** NDVI over a tile of `target`, at the clear pixels among `wanted`. Undefined if none is clear. */
   observe(target: Grid, tile: Tile, wanted: Runs): Promise<NdviPixels | undefined>;
+  /** As `observe`, with the infrared of the same pixels. A fault in a band that NDVI does not need is handed back. */
+  observeWithInfrared(target: Grid, tile: Tile, wanted: Runs): Promise<Observed | undefined>;
   /** Optional, for remote files: fetches at once what `observe` may need for some tiles, under cloud or not. */
-  fetchAhead(target: Grid, wanted: Map<Tile, Runs>): Promise<void>;
+  fetchAhead(target: Grid, wanted: Map<Tile, Runs>, withInfrared?: boolean): Promise<void>;
   /** Each role's scaled values over a whole tile, cloudy or not. NaN at fill and past the file's edge. */
   reflectance(target: Grid, tile: Tile, roles: string[]): Promise<Float32Array[]>;
   close(): Promise<void>;
-}
-
-/** As `Promise.all`, but nothing is still running when it fails, and the same fault is reported every time. */
-async function allInOrder<Value>(work: Promise<Value>[]): Promise<Value[]> {
-  const values: Value[] = [];
-  for (const result of await Promise.allSettled(work)) {
-    if (result.status === "rejected") {
-      throw result.reason;
-    }
-    values.push(result.value);
-  }
-  return values;
 }
 
 /** Separate files are read at once. Bands that may share a file go in turn, so that its blocks are decoded once. */
@@ -57,31 +52,6 @@ async function readBands<Item, Value>(
   return values;
 }
 
-function sameLattice(one: Grid, other: Grid): boolean {
-  return (
-    one.left === other.left &&
-    one.top === other.top &&
-    one.pixelWidth === other.pixelWidth &&
-    one.pixelHeight === other.pixelHeight &&
-    one.width === other.width &&
-    one.height === other.height &&
-    one.crs.proj === other.crs.proj
-  );
-}
-
-/** A granule's files mostly share one grid, and a reprojection is worked out once for all of them. */
-function locator(target: Grid, window: Window): Locate {
-  const known: { grid: Grid; placement: Placement }[] = [];
-  return (grid) => {
-    let same = known.find((other) => sameLattice(other.grid, grid));
-    if (!same) {
-      same = { grid, placement: placeWindow(target, window, grid) };
-      known.push(same);
-    }
-    return same.placement;
-  };
-}
-
 interface Layers {
   product: Product;
   filters: QualityFilter[];
@@ -91,10 +61,16 @@ interface Layers {
   measured: MeasuredBand[];
 }
 
-async function observe(layers: Layers, target: Grid, tile: Tile, wanted: Runs): Promise<NdviPixels | undefined> {
+/** A tile's NDVI, with the pixels that passed QA, how many of them are clear, and the bands that it came from. */
+interface Measurement {
+  pixels: NdviPixels;
+  runs: Runs;
+  clear: number;
+  bands: Band[];
+}
+
+async function measure(layers: Layers, locate: Locate, wanted: Runs): Promise<Measurement | undefined> {
   const { product, screens, measured } = layers;
-  const window = tileWindow(target, tile);
-  const locate = locator(target, window);
   let runs = wanted;
   for (const filter of screens) {
     runs = runs.length > 0 ? await filter(locate, runs) : runs;
@@ -111,19 +87,29 @@ async function observe(layers: Layers, target: Grid, tile: Tile, wanted: Runs): 
       band.checkScaling(bands[at], runs);
     }
   }
-  return clear > 0 ? pixels : undefined;
+  return clear > 0 ? { pixels, runs, clear, bands } : undefined;
 }
 
-async function fetchAhead(files: Map<Raster, number[]>, target: Grid, tiles: Map<Tile, Runs>): Promise<void> {
-  const located = [...tiles].map(([tile, wanted]) => ({ locate: locator(target, tileWindow(target, tile)), wanted }));
-  await allInOrder(
-    [...files].map(([raster, bands]) =>
-      raster.fetchAhead(
-        bands,
-        located.map(({ locate, wanted }) => ({ placement: locate(raster.grid as Grid), wanted })),
-      ),
-    ),
-  );
+async function observeWithInfrared(
+  layers: Layers,
+  reader: InfraredReader,
+  locate: Locate,
+  wanted: Runs,
+): Promise<Observed | undefined> {
+  const measurement = await measure(layers, locate, wanted);
+  if (!measurement) {
+    return undefined;
+  }
+  const { pixels, runs, clear, bands } = measurement;
+  const clearRuns = clear === countRuns(runs) ? runs : runsWhere(runs, (at) => pixels[at] !== NO_DATA);
+  const nir = layers.product.ndvi ? undefined : bands[1];
+  return { ndvi: pixels, infrared: await reader.read(locate, clearRuns, nir) };
+}
+
+async function reflectance(files: GranuleFiles, role: string, locate: Locate, whole: Runs): Promise<Float32Array> {
+  const band = await files.band(role);
+  const stored = await band.read(locate, await band.covered(locate, whole));
+  return scaledValues(stored, stored.runs);
 }
 
 function warningsOf(granule: Granule, { product, filters, measured }: Layers): string[] {
@@ -143,82 +129,44 @@ function warningsOf(granule: Granule, { product, filters, measured }: Layers): s
   return warnings;
 }
 
+async function openLayers(files: GranuleFiles, product: Product): Promise<Layers> {
+  const { granule } = files;
+  await allInOrder([...missingRoles(granule, product), ...ndviRoles(granule, product)].map(files.file));
+  const measured = await allInOrder(measuredRoles(product).map(files.band));
+  const filters = await allInOrder(
+    qualityRules(granule, product).map(async (rule) => qualityFilter(await files.file(rule.role), product, rule)),
+  );
+  return { product, measured, filters, screens: [...measured.map((band) => band.covered), ...filters] };
+}
+
 /** Reads and checks the header of every file that NDVI depends on. Other bands are opened when they are asked for. */
 export async function openGranule(granule: Granule, product: Product): Promise<GranuleReader> {
-  const files = new Map<string, Promise<Raster>>();
-  const fileOf = async (role: string): Promise<Raster> => {
-    const asset = granule.assets[role];
-    if (!asset) {
-      throw new InputError(`${granule.name} has no file for ${role}. Put it beside the others.`);
-    }
-    const file = files.get(asset.href) ?? openRaster(asset);
-    files.set(asset.href, file);
-    return file;
-  };
-  const bandOf = async (role: string): Promise<MeasuredBand> =>
-    measuredBand(await fileOf(role), granule.assets[role], product, role);
-  const opened: Raster[] = [];
-  let reading = 0;
-  const recycle = (all: boolean): void => {
-    for (const raster of reading === 0 ? opened : []) {
-      raster.recycle(all);
-    }
-  };
-  const read = <Value>(work: () => Promise<Value>): Promise<Value> => {
-    recycle(false);
-    reading++;
-    return work()
-      .catch(fail)
-      .finally(() => reading--);
-  };
-  const close = async (): Promise<void> => {
-    recycle(true);
-    await Promise.allSettled([...files.values()].map(async (file) => (await file).close()));
-  };
-  const fail = (thrown: unknown): never => {
-    throw errorOfFile(granule.name, thrown);
-  };
+  const files = granuleFiles(granule, product);
   try {
-    opened.push(...(await allInOrder([...missingRoles(granule, product), ...ndviRoles(granule, product)].map(fileOf))));
-    const rules = qualityRules(granule, product);
-    const measured = await allInOrder(measuredRoles(product).map(bandOf));
-    const filters = await allInOrder(rules.map(async (rule) => qualityFilter(await fileOf(rule.role), product, rule)));
-    const layers: Layers = {
-      product,
-      measured,
-      filters,
-      screens: [...measured.map((band) => band.covered), ...filters],
-    };
-    const bands = new Map(measuredRoles(product).map((role, at) => [role, layers.measured[at]]));
-    const reflectance = async (window: Window, locate: Locate, role: string): Promise<Float32Array> => {
-      const band = bands.get(role) ?? (await bandOf(role));
-      bands.set(role, band);
-      const stored = await band.read(
-        locate,
-        await band.covered(locate, Uint32Array.of(0, window.width * window.height)),
-      );
-      return scaledValues(stored, stored.runs);
-    };
+    const layers = await openLayers(files, product);
+    const infrared = infraredReader(files);
     return {
       grid: layers.measured[0].grid,
       warnings: warningsOf(granule, layers),
-      observe: (target, tile, wanted) => read(() => observe(layers, target, tile, wanted)),
-      async fetchAhead(target, wanted): Promise<void> {
+      observe: (target, tile, wanted) =>
+        files.read(async () => (await measure(layers, locator(target, tile), wanted))?.pixels),
+      observeWithInfrared: (target, tile, wanted) =>
+        files.read(() => observeWithInfrared(layers, infrared, locator(target, tile), wanted)),
+      async fetchAhead(target, wanted, withInfrared): Promise<void> {
         const roles = ndviRoles(granule, product);
-        const rasters = await Promise.all(roles.map(fileOf));
-        const bandsIn = (raster: Raster): number[] =>
-          roles.flatMap((role, at) => (rasters[at] === raster ? [product.bands?.[role] ?? 0] : []));
-        await fetchAhead(new Map(rasters.map((raster) => [raster, bandsIn(raster)])), target, wanted).catch(fail);
+        const extra = withInfrared ? [infrared.fetchAhead(target, wanted, roles)] : [];
+        await allInOrder([files.fetchAhead(roles, target, wanted), ...extra]);
       },
       reflectance(target, tile, roles): Promise<Float32Array[]> {
-        const window = tileWindow(target, tile);
-        const locate = locator(target, window);
-        return read(() => readBands(product, roles, (role) => reflectance(window, locate, role)));
+        const { width, height } = tileWindow(target, tile);
+        const locate = locator(target, tile);
+        const whole = Uint32Array.of(0, width * height);
+        return files.read(() => readBands(product, roles, (role) => reflectance(files, role, locate, whole)));
       },
-      close,
+      close: files.close,
     };
   } catch (thrown) {
-    await close();
-    return fail(thrown);
+    await files.close();
+    throw errorOfFile(granule.name, thrown);
   }
 }

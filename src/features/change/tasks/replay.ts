@@ -56,7 +56,6 @@ async function replayTile(
     : startDetector(job.observations, window);
   const needed = job.observations.filter(({ week }) => detector || week >= fromWeek);
   const weeks = [...groupBy(needed, ({ week }) => week).values()];
-  const slices = weeks.map((observations) => observations.map(({ slice }) => slice));
   const round: Round = {
     resumedAt: checkpoint?.week ?? 0,
     checkpointAt: checkpointWeek(tile, needed.at(-1)?.week ?? 0),
@@ -72,7 +71,8 @@ async function replayTile(
 
   let index = 0;
   let summaryBytes = 0;
-  for await (const { composite, stack } of readComposites(store, slices, window.width * window.height)) {
+  const composites = readComposites(store, weeks, window.width * window.height, { infrared: true });
+  for await (const { composite, stack, infrared } of composites) {
     const observations = weeks[index++];
     const { week } = observations[0];
     const pause = history.checkpoint ? undefined : pauseBefore(round, week, summaryBytes);
@@ -86,7 +86,7 @@ async function replayTile(
     }
     const baseline = detector && detectWeek(detector, observations, composite, input.sensitivity);
     if (week >= fromWeek) {
-      const summary = summarizeTileWeek({ composite, stack, baseline }, masks, kernelTally);
+      const summary = summarizeTileWeek({ composite, stack, infrared, baseline }, masks, kernelTally);
       history.weeks.push({ week, summary, expected: baseline ? await storeExpected(pack, baseline.expected) : null });
       summaryBytes += summary.length;
     }

@@ -10,6 +10,7 @@ export interface Observation {
   week: Week;
   day: Day;
   slice: Slice;
+  infrared: Slice | null;
 }
 
 /** The observations that a finished granule has added, replaced or taken away. */
@@ -73,7 +74,7 @@ export function loadObservations(
   lastWeek?: Week,
 ): Promise<Observation[]> {
   return sql.rows<Observation>(
-    `select o.tile, o.week, o.day, o.slice
+    `select o.tile, o.week, o.day, o.slice, o.infrared
      from unnest($2::integer[], $3::integer[]) as span (tile, from_week), lateral (
        select * from counted_observations
        where layer_id = $1 and tile = span.tile and week between span.from_week and coalesce($4, 2147483647) offset 0

@@ -20,8 +20,8 @@ export interface View {
 
 /** Where the stored parts of one tile of a view lie. */
 export type TileInputs =
-  | { kind: "ndvi"; observations: Slice[] }
-  | { kind: "anomaly"; weeks: { observations: Slice[]; expected: Slice }[] }
+  | { kind: "ndvi"; observations: Observation[] }
+  | { kind: "anomaly"; weeks: { observations: Observation[]; expected: Slice }[] }
   | { kind: "change"; cells: Uint8Array[]; firstDay: number; lastDay: number };
 
 function observationsIn(sql: Sql, layerId: number, tiles: Tile[], view: View): Promise<Observation[]> {
@@ -32,10 +32,7 @@ function observationsIn(sql: Sql, layerId: number, tiles: Tile[], view: View): P
 async function ndviInputs(sql: Sql, layerId: number, tiles: Tile[], view: View): Promise<[Tile, TileInputs][]> {
   const inWeeks = await observationsIn(sql, layerId, tiles, view);
   const inDays = inWeeks.filter(({ day }) => day >= view.from && day <= view.to);
-  return [...groupBy(inDays, ({ tile }) => tile)].map(([tile, observations]) => [
-    tile,
-    { kind: "ndvi", observations: observations.map(({ slice }) => slice) },
-  ]);
+  return [...groupBy(inDays, ({ tile }) => tile)].map(([tile, observations]) => [tile, { kind: "ndvi", observations }]);
 }
 
 /** An anomaly belongs to a whole week, so the span is widened to whole weeks. */
@@ -43,8 +40,8 @@ async function anomalyInputs(sql: Sql, layerId: number, tiles: Tile[], view: Vie
   const observations = groupBy(await observationsIn(sql, layerId, tiles, view), ({ tile, week }) => `${tile} ${week}`);
   const rows = await loadExpectations(sql, layerId, tiles, weekOf(view.from), weekOf(view.to));
   const weeks = rows.flatMap(({ tile, week, expected }) => {
-    const slices = observations.get(`${tile} ${week}`)?.map(({ slice }) => slice);
-    return slices ? [{ tile, observations: slices, expected }] : [];
+    const ofWeek = observations.get(`${tile} ${week}`);
+    return ofWeek ? [{ tile, observations: ofWeek, expected }] : [];
   });
   return [...groupBy(weeks, ({ tile }) => tile)].map(([tile, ofTile]) => [tile, { kind: "anomaly", weeks: ofTile }]);
 }

@@ -1,6 +1,6 @@
 import type { RegionSettings } from "../schemas.ts";
 import type { Region } from "../sql/regions.ts";
 
-export function settingsRecord({ sensitivity, minAreaHa, objects }: Region): RegionSettings {
-  return { sensitivity, min_area_ha: minAreaHa, objects };
+export function settingsRecord({ sensitivity, minAreaHa, objects, infrared }: Region): RegionSettings {
+  return { sensitivity, min_area_ha: minAreaHa, objects, infrared };
 }

@@ -31,7 +31,7 @@ export interface Layout {
   zonePixels: number[];
 }
 
-const SELECT = `select l.*, r.name as region_name, r.sensitivity, r.min_area_ha, r.objects, r.simulated
+const SELECT = `select l.*, r.name as region_name, r.sensitivity, r.min_area_ha, r.objects, r.infrared, r.simulated
   from layers l join regions r on r.id = l.region_id`;
 
 export function hasGrid(layer: Layer): layer is GriddedLayer {

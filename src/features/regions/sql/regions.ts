@@ -10,6 +10,8 @@ export interface RegionSettings {
   minAreaHa: number;
   /** Whether the objects stage runs. */
   objects: boolean;
+  /** Whether new granules' near- and short-wave infrared is read and stored beside their NDVI. */
+  infrared: boolean;
   /** Its imagery is simulated, which must be said wherever it is shown. */
   simulated: boolean;
 }
@@ -21,7 +23,7 @@ export interface Region extends RegionSettings {
   zoneField: string | null;
 }
 
-export const REGION_COLUMNS = "id, name, hectares, zone_field, sensitivity, min_area_ha, objects, simulated";
+export const REGION_COLUMNS = "id, name, hectares, zone_field, sensitivity, min_area_ha, objects, infrared, simulated";
 
 /** Enough to recognise a slip by, within a line or two. */
 const NAMES_SHOWN = 12;

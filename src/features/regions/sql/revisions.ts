@@ -41,7 +41,7 @@ export function readRevisions(sql: Sql, regionId?: number): Promise<Revisions[]>
      ), polls as (
        select region_id, string_agg(xmin::text, ',' order by id) as mark from sources group by region_id
      )
-     select r.id, r.name, concat_ws(':', sensitivity, min_area_ha, objects) as settings, concat(${DATA}) as data,
+     select r.id, r.name, concat_ws(':', sensitivity, min_area_ha, objects, infrared) as settings, concat(${DATA}) as data,
        concat(${ALERTS}, '/', reviews.mark) as alerts, ${OBJECTS} as objects,
        concat(work.mark, '/', polls.mark) as progress
      from regions r left join work on work.region_id = r.id left join reviews on reviews.region_id = r.id

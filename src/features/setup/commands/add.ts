@@ -33,6 +33,7 @@ interface AddOptions extends BoundaryOptions {
   sensitivity?: Sensitivity;
   minArea?: number;
   objects: boolean;
+  infrared: boolean;
   check: boolean;
 }
 
@@ -124,6 +125,7 @@ export function define(command: Command): void {
     .addOption(sensitivityOption())
     .addOption(minAreaOption("the smallest patch that makes an alert (default: 0.5)"))
     .option("--no-objects", "do not segment the imagery into objects")
+    .option("--no-infrared", "store only NDVI, and do not download the short-wave band")
     .option("--no-check", "take the source even if it has no granule over the region yet")
     .action(async (name: string, options: AddOptions) => {
       const source = await sourceOf(options);
@@ -132,6 +134,7 @@ export function define(command: Command): void {
         sensitivity: options.sensitivity,
         minAreaHa: options.minArea,
         objects: options.objects ? undefined : false,
+        infrared: options.infrared ? undefined : false,
       };
       const boundaryName = options.boundary ?? (options.bbox ? "--bbox" : `the region "${name}"`);
       const request = {

@@ -15,6 +15,7 @@ interface SetOptions {
   sensitivity?: Sensitivity;
   minArea?: number;
   objects?: boolean;
+  infrared?: boolean;
   model?: string | false;
 }
 
@@ -39,32 +40,41 @@ async function setModel(database: Database, name: string, file: string | false):
 }
 
 async function setSettings(database: Database, name: string, options: SetOptions): Promise<void> {
-  const { sensitivity, minArea, objects } = options;
+  const { sensitivity, minArea, objects, infrared } = options;
   const region = await database.transaction(async (sql) =>
-    applySettings(sql, await regionNamed(sql, name), { sensitivity, minAreaHa: minArea, objects }),
+    applySettings(sql, await regionNamed(sql, name), { sensitivity, minAreaHa: minArea, objects, infrared }),
   );
   printNote(
     `"${name}" has ${region.sensitivity} sensitivity, a minimum area of ${region.minAreaHa} ha and objects ${region.objects ? "on" : "off"}. \`leafwatch run\` applies them.`,
   );
+  if (infrared !== undefined) {
+    printNote(
+      infrared
+        ? `The infrared of new granules is read. \`leafwatch infrared ${name}\` reads it for those stored without it.`
+        : "Only the NDVI of new granules is read. The infrared that is stored stays.",
+    );
+  }
 }
 
 export function define(command: Command): void {
   command
-    .summary("change a region's sensitivity, minimum area, objects or model")
+    .summary("change a region's sensitivity, minimum area, objects, infrared or model")
     .description("Changes a region's settings. The next run computes its alerts again from the stored tiles.")
     .argument("<name>", "the region")
     .addOption(sensitivityOption())
     .addOption(minAreaOption("the smallest patch that makes an alert"))
     .option("--objects", "segment the imagery into objects")
     .option("--no-objects", "stop segmenting; the objects that there are stay")
+    .option("--infrared", "store the near infrared and a short-wave index of new granules")
+    .option("--no-infrared", "store only their NDVI, and do not download the short-wave band")
     .option("--model <file>", "classify its objects with what train saved, so that alerts say what the land was")
     .option("--no-model", "take the model away, and the classes with it")
     .action(async (name: string, options: SetOptions) => {
-      const { sensitivity, minArea, objects, model } = options;
-      const hasSettings = [sensitivity, minArea, objects].some((value) => value !== undefined);
+      const { sensitivity, minArea, objects, infrared, model } = options;
+      const hasSettings = [sensitivity, minArea, objects, infrared].some((value) => value !== undefined);
       if (!hasSettings && model === undefined) {
         throw new UsageError(
-          "Nothing to set: give --sensitivity, --min-area, --objects, --no-objects, --model or --no-model.",
+          "Nothing to set: give --sensitivity, --min-area, --objects, --no-objects, --infrared, --no-infrared, --model or --no-model.",
         );
       }
       await withDatabase(command, async (database) => {

@@ -61,7 +61,12 @@ export function addRoutes(api: Api, { database, policy, queryThread }: Backend):
       }
       const source = await allowedSource(policy, given);
       const { boundary, warnings } = await readInput(queryThread.for(reply), input);
-      const settings = { sensitivity: chosen.sensitivity, minAreaHa: chosen.min_area_ha, objects: chosen.objects };
+      const settings = {
+        sensitivity: chosen.sensitivity,
+        minAreaHa: chosen.min_area_ha,
+        objects: chosen.objects,
+        infrared: chosen.infrared,
+      };
       const naming = { boundaryName: input.file?.name ?? "the boundary", zoneField: input.zone_field };
       const added = await addAndPoll(
         database,

@@ -31,9 +31,9 @@ export async function insertRegion(sql: Sql, name: string, boundary: Boundary, z
 export async function updateRegion(sql: Sql, id: number, settings: Partial<RegionSettings>): Promise<Region> {
   const [region] = await sql.rows<Region>(
     `update regions set sensitivity = coalesce($2, sensitivity), min_area_ha = coalesce($3, min_area_ha),
-       objects = coalesce($4, objects), simulated = coalesce($5, simulated)
+       objects = coalesce($4, objects), simulated = coalesce($5, simulated), infrared = coalesce($6, infrared)
      where id = $1 returning ${REGION_COLUMNS}`,
-    [id, settings.sensitivity, settings.minAreaHa, settings.objects, settings.simulated],
+    [id, settings.sensitivity, settings.minAreaHa, settings.objects, settings.simulated, settings.infrared],
   );
   return region;
 }

@@ -19,6 +19,9 @@ interface WeeklyOptions {
 
 const BRIEF = WEEKLY_COLUMNS.slice(0, WEEKLY_COLUMNS.indexOf("ndvi_p90") + 1);
 
+/** The table has only those that the region has. */
+const INDEX_MEANS = ["nbr_mean", "ndmi_mean"] as const;
+
 export function define(command: Command): void {
   command
     .summary("print a region's weekly NDVI")
@@ -40,7 +43,8 @@ export function define(command: Command): void {
         }
         return found;
       });
-      printRows(options.format, WEEKLY_COLUMNS, records, options.allZones ? ["zone", ...BRIEF] : BRIEF);
+      const shown = [...BRIEF, ...INDEX_MEANS.filter((mean) => records.some((record) => record[mean] !== null))];
+      printRows(options.format, WEEKLY_COLUMNS, records, options.allZones ? ["zone", ...shown] : shown);
     });
   examples(command, [
     "weekly farm",

@@ -31,6 +31,10 @@ export type WeeklyRecord = {
   /** Null for the whole region. */
   zone: string | null;
   product: string;
+  nbr_mean: number | null;
+  nbr_pixels: number;
+  ndmi_mean: number | null;
+  ndmi_pixels: number;
 };
 
 export const WEEKLY_COLUMNS: (keyof WeeklyRecord)[] = [
@@ -55,6 +59,10 @@ export const WEEKLY_COLUMNS: (keyof WeeklyRecord)[] = [
   "granules",
   "zone",
   "product",
+  "nbr_mean",
+  "nbr_pixels",
+  "ndmi_mean",
+  "ndmi_pixels",
 ];
 
 export function weeklyRecord(row: WeekRow, zone: string | null, product: string): WeeklyRecord {
@@ -80,6 +88,10 @@ export function weeklyRecord(row: WeekRow, zone: string | null, product: string)
     granules: row.granules,
     zone,
     product,
+    nbr_mean: row.nbrMean,
+    nbr_pixels: row.nbrPixels,
+    ndmi_mean: row.ndmiMean,
+    ndmi_pixels: row.ndmiPixels,
   };
 }
 

@@ -60,6 +60,10 @@ const COLUMNS: Column[] = [
     anomaly: "float8",
     belowNormal: "float8",
     aboveNormal: "float8",
+    nbrMean: "float8",
+    nbrPixels: "bigint",
+    ndmiMean: "float8",
+    ndmiPixels: "bigint",
   }),
   ...columnsOf((row) => row.condition, {
     zScore: "float8",

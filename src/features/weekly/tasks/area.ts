@@ -51,7 +51,7 @@ async function* summarizeTile(
   pixelCount: number,
 ): AsyncGenerator<ZoneSummary & { week: Week }> {
   const weeks = [...groupBy(observations, ({ week }) => week)];
-  const groups = weeks.map(([, ofWeek]) => ofWeek.map(({ slice }) => slice));
+  const groups = weeks.map(([, ofWeek]) => ofWeek);
   const expectations = readSlices(
     store,
     weeks.flatMap(([week]) => expected.get(week) ?? []),
@@ -59,7 +59,7 @@ async function* summarizeTile(
   // The spread is not stored, so the shares below and above normal mean nothing here.
   const baseline = { expected: new Int16Array(pixelCount), spread: new Int16Array(pixelCount) };
   let index = 0;
-  for await (const composite of readComposites(store, groups, pixelCount)) {
+  for await (const composite of readComposites(store, groups, pixelCount, { infrared: true })) {
     const [week] = weeks[index++];
     const bytes = expected.has(week) ? (await expectations.next()).value : undefined;
     if (bytes) {
