@@ -1,16 +1,40 @@
-/** Reads a granule's pixels for some tiles, and stores their cloud-masked NDVI as observations. */
-import type { Tile } from "../src/core/geo/grid.ts";
+/** Reads a granule's pixels for some tiles, and stores their cloud-masked NDVI and infrared as observations. */
 import { productOf } from "../src/core/products/table.ts";
 import { workOnGranules } from "../src/features/ingest/operations/granule-jobs.ts";
-import { type GranuleRevision, saveParts } from "../src/features/ingest/sql/granules.ts";
+import { saveParts } from "../src/features/ingest/sql/granules.ts";
+import type { TileWork } from "../src/features/ingest/sql/tile-work.ts";
 import { TASKS as INGEST_TASKS } from "../src/features/ingest/tasks/index.ts";
 import type { ObservedTile } from "../src/features/ingest/tasks/observe.ts";
-import { loadGriddedLayer, loadMasks } from "../src/features/regions/sql/layers.ts";
-import type { Stage } from "../src/platform/jobs/stage.ts";
+import { type GriddedLayer, loadGriddedLayer, loadMasks } from "../src/features/regions/sql/layers.ts";
+import { type Job, queueJobs } from "../src/platform/jobs/queue.ts";
+import type { Context, Stage } from "../src/platform/jobs/stage.ts";
 import { finishGranules } from "./finish-granules.ts";
+import { infraredRetries, readInfrared } from "./read-infrared.ts";
 
-export interface TileWork extends GranuleRevision {
-  tiles: Tile[];
+function observe(context: Context, layer: GriddedLayer, jobs: Job<TileWork>[]): Promise<void> {
+  return workOnGranules<TileWork, ObservedTile[]>(
+    context,
+    jobs,
+    async (pending) => {
+      const tiles = pending.flatMap((job) => job.payload.tiles);
+      return context.pool.run(INGEST_TASKS.observe, {
+        product: productOf(layer),
+        grid: layer.grid,
+        storePrefix: layer.storePrefix,
+        infrared: layer.infrared,
+        watched: await loadMasks(context.database, layer.id, "watched", tiles),
+        parts: pending.map((job) => ({ granule: job.granule.listing, tiles: job.payload.tiles })),
+      });
+    },
+    async (sql, parts) => {
+      const observations = parts.flatMap(({ granule: { id, revision, week }, value }) =>
+        value.map((observed) => ({ granuleId: id, revision, layerId: layer.id, week, ...observed })),
+      );
+      const partsOf = parts.map((part) => part.granule.id);
+      await finishGranules(sql, layer, await saveParts(sql, partsOf, observations), "done");
+      await queueJobs(sql, infraredRetries(layer, parts));
+    },
+  );
 }
 
 export const ndvi: Stage<TileWork> = {
@@ -19,27 +43,13 @@ export const ndvi: Stage<TileWork> = {
   heaviestBatch: 3,
   async handle(context, jobs): Promise<void> {
     const layer = await loadGriddedLayer(context.database, jobs[0].layerId);
-    await workOnGranules<TileWork, ObservedTile[]>(
-      context,
-      jobs,
-      async (pending) => {
-        const tiles = pending.flatMap((job) => job.payload.tiles);
-        return context.pool.run(INGEST_TASKS.observe, {
-          product: productOf(layer),
-          grid: layer.grid,
-          storePrefix: layer.storePrefix,
-          infrared: layer.infrared,
-          watched: await loadMasks(context.database, layer.id, "watched", tiles),
-          parts: pending.map((job) => ({ granule: job.granule.listing, tiles: job.payload.tiles })),
-        });
-      },
-      async (sql, parts) => {
-        const observations = parts.flatMap(({ granule: { id, revision, week }, value }) =>
-          value.map((observed) => ({ granuleId: id, revision, layerId: layer.id, week, ...observed })),
-        );
-        const partsOf = parts.map((part) => part.granule.id);
-        await finishGranules(sql, layer, await saveParts(sql, partsOf, observations), "done");
-      },
-    );
+    const unread = jobs.filter((job) => !job.payload.infrared);
+    const stored = jobs.filter((job) => job.payload.infrared);
+    if (unread.length > 0) {
+      await observe(context, layer, unread);
+    }
+    if (stored.length > 0) {
+      await readInfrared(context, layer, stored);
+    }
   },
 };

@@ -1,11 +1,12 @@
 /** Checks each new granule's headers, and cuts the tiles that it covers into work for the ndvi stage. */
-import { type Tile, tilesIn, tileWindow, type Window } from "../src/core/geo/grid.ts";
+import { type Tile, tilesIn, type Window } from "../src/core/geo/grid.ts";
 import { inSheets, runsMeetWindow } from "../src/core/geo/sheets.ts";
 import { productOf } from "../src/core/products/table.ts";
 import { decodeRuns } from "../src/core/raster/zone-masks.ts";
 import { loadLayerChoosingGrid } from "../src/features/ingest/operations/choose-grid.ts";
 import { type GranuleJob, workOnGranules } from "../src/features/ingest/operations/granule-jobs.ts";
 import { type GranuleRevision, recordPlans } from "../src/features/ingest/sql/granules.ts";
+import { tileJob } from "../src/features/ingest/sql/tile-work.ts";
 import { TASKS as INGEST_TASKS } from "../src/features/ingest/tasks/index.ts";
 import type { Footprint } from "../src/features/ingest/tasks/locate.ts";
 import { type GriddedLayer, hasGrid, loadMasks } from "../src/features/regions/sql/layers.ts";
@@ -13,13 +14,8 @@ import { type NewJob, queueJobs } from "../src/platform/jobs/queue.ts";
 import type { Stage } from "../src/platform/jobs/stage.ts";
 import type { Sql } from "../src/platform/postgres/sql.ts";
 import { finishGranules } from "./finish-granules.ts";
-import type { TileWork } from "./ndvi.ts";
 
 type Located = GranuleJob<GranuleRevision> & { value: Footprint };
-
-/** A batch of the ndvi stage reads about this many pixels, or this many granules if they are small. */
-const BATCH_PIXELS = 2 ** 22;
-const BATCH_GRANULES = 32;
 
 function tileJobs(layer: GriddedLayer, job: Located, watched: Map<Tile, Uint8Array>): NewJob[] {
   const { grid } = layer;
@@ -29,19 +25,7 @@ function tileJobs(layer: GriddedLayer, job: Located, watched: Map<Tile, Uint8Arr
     return mask !== undefined && runsMeetWindow(grid, tile, decodeRuns(mask), footprint);
   };
   const covered = window ? tilesIn(grid, window).filter((tile) => isCovered(tile, window)) : [];
-  return inSheets(grid, covered).map((tiles) => {
-    const pixels = tiles
-      .map((tile) => tileWindow(grid, tile))
-      .reduce((sum, { width, height }) => sum + width * height, 0);
-    return {
-      stage: "ndvi",
-      key: `${job.key}.${tiles[0]}`,
-      regionId: layer.regionId,
-      layerId: layer.id,
-      payload: { ...job.payload, tiles } satisfies TileWork,
-      weight: Math.max(pixels / BATCH_PIXELS, 1 / BATCH_GRANULES),
-    };
-  });
+  return inSheets(grid, covered).map((tiles) => tileJob(layer, { ...job.payload, tiles }));
 }
 
 async function queueTileWork(sql: Sql, layer: GriddedLayer, located: Located[]): Promise<void> {

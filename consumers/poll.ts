@@ -2,10 +2,11 @@
 
 import { listSource } from "../src/features/ingest/operations/listing.ts";
 import { trailingWindow } from "../src/features/ingest/operations/trailing-window.ts";
+import { retryTransientInfrared } from "../src/features/ingest/sql/infrared.ts";
 import { findSource, recordPoll, recordPollFault } from "../src/features/ingest/sql/sources.ts";
-import { queueObjectsOfGranules } from "../src/features/objects/sql/jobs.ts";
 import { commit, postpone, type Stage } from "../src/platform/jobs/stage.ts";
 import { attempt } from "../src/platform/threads/outcome.ts";
+import { followChangedBands } from "./changed-bands.ts";
 
 export const poll: Stage<{ sourceId: number }> = {
   name: "poll",
@@ -19,9 +20,12 @@ export const poll: Stage<{ sourceId: number }> = {
       return;
     }
     const since = await trailingWindow(database, source);
-    const outcome = await attempt(() => listSource(database, source, since, queueObjectsOfGranules));
+    const outcome = await attempt(() => listSource(database, source, since, followChangedBands));
     if (outcome.kind === "ok") {
-      await commit(context, [job], (sql) => recordPoll(sql, source, since === undefined));
+      await commit(context, [job], async (sql) => {
+        await recordPoll(sql, source, since === undefined);
+        await retryTransientInfrared(sql, source);
+      });
     } else if (outcome.kind === "transient") {
       await recordPollFault(database, source.id, outcome.cause);
       await postpone(context, [job], outcome.cause);

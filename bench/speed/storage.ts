@@ -25,8 +25,8 @@ async function weigh(instance: Instance, what: string): Promise<Line[]> {
       [SCHEMA],
     ),
   );
-  const [ndvi, expected, checkpoints] = await Promise.all(
-    ["ndvi", "expected", "checkpoints"].map((kind) => bytesUnder(instance.settings.store, kind)),
+  const [ndvi, infrared, expected, checkpoints] = await Promise.all(
+    ["ndvi", "infrared", "expected", "checkpoints"].map((kind) => bytesUnder(instance.settings.store, kind)),
   );
   const line = (work: string, bytes: number, count: number = observations, unit: string = "an observation"): Line => ({
     work,
@@ -34,8 +34,9 @@ async function weigh(instance: Instance, what: string): Promise<Line[]> {
     peer: `${(bytes / 1e6).toFixed(1)} MB in all`,
   });
   return [
-    line(`Stored for ${what}`, ndvi + expected + checkpoints + postgres),
+    line(`Stored for ${what}`, ndvi + infrared + expected + checkpoints + postgres),
     line("  observations", ndvi),
+    line("  their infrared", infrared),
     line("  expected values", expected),
     line("  Postgres's tables and indexes", postgres),
     line("  checkpoints", checkpoints, pixels, "a pixel"),

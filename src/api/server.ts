@@ -15,6 +15,7 @@ import { setupRoutes } from "../features/setup/routes/regions.ts";
 import { eventRoutes } from "../features/status/routes/events.ts";
 import { pipelineRoutes } from "../features/status/routes/pipeline.ts";
 import { regionRoutes } from "../features/status/routes/regions.ts";
+import { infraredRoutes } from "../features/upkeep/routes/infrared.ts";
 import { retryRoutes } from "../features/upkeep/routes/retry.ts";
 import { areaRoutes } from "../features/weekly/routes/areas.ts";
 import { weeklyRoutes } from "../features/weekly/routes/weekly.ts";
@@ -49,6 +50,7 @@ const ROUTES = [
   subscriptionRoutes,
   pipelineRoutes,
   retryRoutes,
+  infraredRoutes,
   eventRoutes,
   monitorRoutes,
   serverRoutes,

@@ -28,6 +28,7 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ["list", () => import("../features/status/commands/list.ts")],
   ["set", () => import("../features/setup/commands/set.ts")],
   ["retry", () => import("../features/upkeep/commands/retry.ts")],
+  ["infrared", () => import("../features/upkeep/commands/infrared.ts")],
   ["remove", () => import("../features/setup/commands/remove.ts")],
   ["backup", () => import("../features/upkeep/commands/backup.ts")],
   ["restore", () => import("../features/upkeep/commands/restore.ts")],

@@ -90,7 +90,7 @@ test("a region is added, backfilled with no further call, changed and removed", 
 
   const change = { method: "PATCH", body: { sensitivity: "high" } };
   const settings = await server.json(RegionSettings, `${path}/settings`, change);
-  expect(settings).toEqual({ sensitivity: "high", min_area_ha: 0.5, objects: false });
+  expect(settings).toEqual({ sensitivity: "high", min_area_ha: 0.5, objects: false, infrared: true });
   await settled(name);
   expect((await server.ask(path, { method: "DELETE" })).status).toBe(204);
   expect(await server.refusal(path)).toMatch(/^404/);

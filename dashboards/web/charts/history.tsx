@@ -5,6 +5,7 @@ import { api } from "../data/request.ts";
 import { Download } from "../parts/download.tsx";
 import { type Choices, chosen, Switch } from "../parts/form.tsx";
 import { Empty, Loaded } from "../parts/states.tsx";
+import { MeasureSwitch, useMeasure } from "./measure.tsx";
 import { isClear, type WeekPoint } from "./series.ts";
 import { useSeries } from "./use-series.ts";
 import { WeeklyChart } from "./weekly.tsx";
@@ -43,6 +44,7 @@ function windowOf(series: WeekPoint[], years: number, marked: Week | undefined):
 /** A history as a chart, with the choice of how to see it. */
 export function History({ region, subject, path, query, week, onPick }: HistoryProps): VNode {
   const resource = useSeries(region, path, query);
+  const measure = useMeasure(resource.data);
   const view = chosen(VIEWS, useQuery().get("chart") ?? USUAL_VIEW);
 
   function draw(series: WeekPoint[]): VNode {
@@ -51,13 +53,14 @@ export function History({ region, subject, path, query, week, onPick }: HistoryP
     }
     if (view === "years") {
       const year = isoYear(week ?? (series.findLast(isClear) ?? series[0]).week);
-      return <YearsChart series={series} subject={subject} year={year} />;
+      return <YearsChart series={series} measure={measure} subject={subject} year={year} />;
     }
     const span = windowOf(series, YEARS_SHOWN[view], week);
     const markedLabel = week === undefined ? undefined : "On the map";
     return (
       <WeeklyChart
         series={series}
+        measure={measure}
         subject={subject}
         {...span}
         marked={week}
@@ -70,12 +73,15 @@ export function History({ region, subject, path, query, week, onPick }: HistoryP
   return (
     <div class="stack tight history">
       <div class="row apart">
-        <Switch
-          label="Period"
-          choices={VIEWS}
-          value={view}
-          onChange={(chart) => setQuery({ chart: chart === USUAL_VIEW ? null : chart })}
-        />
+        <div class="row">
+          <Switch
+            label="Period"
+            choices={VIEWS}
+            value={view}
+            onChange={(chart) => setQuery({ chart: chart === USUAL_VIEW ? null : chart })}
+          />
+          <MeasureSwitch series={resource.data} />
+        </div>
         <Download href={api(path, { ...query, format: "csv" })} format="CSV" of={`the weeks of ${subject}`} />
       </div>
       <Loaded resource={resource}>{draw}</Loaded>

@@ -1,12 +1,18 @@
+import type { SwirIndex } from "../../../src/core/raster/infrared.ts";
 import { type Week, weekOf } from "../../../src/core/week.ts";
-import { FLAG_ANOMALY, FLAG_SCORE } from "../../../src/core/weekly/condition.ts";
+import { FLAG_ANOMALY, FLAG_SCORE, LEAST_SHARE_SEEN } from "../../../src/core/weekly/condition.ts";
 import type { AreaWeek, Week as WeekRecord } from "../../../src/features/weekly/schemas.ts";
 import { type Condition, conditionOf } from "../words/condition.ts";
+
+export type Measure = "ndvi" | SwirIndex;
 
 /** One week of a region, a zone, a patch or a pixel, as the charts and the slider need it. */
 export interface WeekPoint {
   week: Week;
   ndvi: number | null;
+  /** Null unless enough of the area has that index. */
+  nbr: number | null;
+  ndmi: number | null;
   coverage: number;
   /** Null unless the week could be compared. */
   expected: number | null;
@@ -15,15 +21,23 @@ export interface WeekPoint {
   condition: Condition;
 }
 
-export function seriesOf(
-  weeks: (Pick<AreaWeek, "start" | "ndvi_mean" | "coverage" | "expected"> | WeekRecord)[],
-): WeekPoint[] {
+/** An object's weeks have only the fields that are required here. */
+type ChartedWeek = Pick<AreaWeek, "start" | "ndvi_mean" | "pixels" | "coverage" | "expected"> & Partial<WeekRecord>;
+
+function indexMean(record: ChartedWeek, index: SwirIndex): number | null {
+  const seen = (record.coverage * (record[`${index}_pixels`] ?? 0)) / record.pixels;
+  return seen >= LEAST_SHARE_SEEN ? (record[`${index}_mean`] ?? null) : null;
+}
+
+export function seriesOf(weeks: ChartedWeek[]): WeekPoint[] {
   return weeks.map((record) => {
     const condition = conditionOf(record);
-    const spread = "usual_spread" in record ? record.usual_spread : null;
+    const spread = record.usual_spread ?? null;
     return {
       week: weekOf(record.start),
       ndvi: record.ndvi_mean,
+      nbr: indexMean(record, "nbr"),
+      ndmi: indexMean(record, "ndmi"),
       coverage: record.coverage,
       expected: condition === "cloudy" || condition === "learning" ? null : record.expected,
       margin: spread === null ? null : Math.max(FLAG_SCORE * spread, FLAG_ANOMALY),
@@ -34,6 +48,16 @@ export function seriesOf(
 
 export function isClear(point: WeekPoint): boolean {
   return point.condition !== "cloudy";
+}
+
+/** The weeks to draw of a measure. Expected values and flags are of NDVI, so an index has none. */
+export function seriesIn(series: WeekPoint[], measure: Measure): WeekPoint[] {
+  if (measure === "ndvi") {
+    return series;
+  }
+  return series
+    .filter((point) => !isClear(point) || point[measure] !== null)
+    .map((point) => ({ ...point, expected: null, margin: null, condition: isClear(point) ? "compared" : "cloudy" }));
 }
 
 /** A map looks back a season at most for a good view. */
@@ -60,7 +84,7 @@ export function nearest(series: WeekPoint[], week: number): WeekPoint | undefine
 /** So that the noise of an evergreen forest is not blown up into seasons. */
 const LEAST_RANGE = 0.3;
 
-/** The lowest and highest NDVI that a chart of these values makes room for. */
+/** The lowest and highest value that a chart of these values makes room for. */
 export function rangeOf(values: number[]): [number, number] {
   const [low, high] = [Math.min(...values), Math.max(...values)];
   const spare = Math.max(0, LEAST_RANGE - (high - low));

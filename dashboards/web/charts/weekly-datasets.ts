@@ -1,6 +1,6 @@
 import type { ChartDataset, Point } from "chart.js";
 import { colour } from "../app/theme.ts";
-import { isClear, LONGEST_GAP_WEEKS, type WeekPoint } from "./series.ts";
+import { isClear, LONGEST_GAP_WEEKS, type Measure, type WeekPoint } from "./series.ts";
 
 type Dataset = ChartDataset<"line">;
 
@@ -42,8 +42,8 @@ function bandEdge(series: WeekPoint[], side: number): Point[] {
 }
 
 /** The topmost first. Cloudy weeks are rings along the foot: their means are of too little land to plot. */
-export function weeklyDatasets(series: WeekPoint[]): Dataset[] {
-  const seen = points(series, (point) => (isClear(point) ? point.ndvi : null));
+export function weeklyDatasets(series: WeekPoint[], measure: Measure): Dataset[] {
+  const seen = points(series, (point) => (isClear(point) ? point[measure] : null));
   return [
     flags(series, "low"),
     flags(series, "high"),

@@ -1,4 +1,4 @@
-/** Weekly NDVI against what was expected. */
+/** Weekly NDVI against what was expected, or a weekly short-wave index. */
 import type { ChartDataset } from "chart.js";
 import type { VNode } from "preact";
 import { useCallback, useMemo } from "preact/hooks";
@@ -7,15 +7,17 @@ import { colour } from "../app/theme.ts";
 import { Empty } from "../parts/states.tsx";
 import { CONDITION_WORDS } from "../words/condition.ts";
 import { decimal, percent, weekDates } from "../words/format.ts";
+import { MEASURE_WORDS } from "../words/measure.ts";
 import { ChartCanvas, type LineChart } from "./canvas.tsx";
 import { Key } from "./key.tsx";
-import { ndviAxis } from "./ndvi-axis.ts";
-import { isClear, LONGEST_GAP_WEEKS, nearest, type WeekPoint } from "./series.ts";
+import { isClear, LONGEST_GAP_WEEKS, type Measure, nearest, seriesIn, type WeekPoint } from "./series.ts";
 import { timeTicks } from "./time-axis.ts";
+import { valueAxis } from "./value-axis.ts";
 import { weeklyDatasets } from "./weekly-datasets.ts";
 
 interface WeeklyProps {
   series: WeekPoint[];
+  measure: Measure;
   /** Whose history it is. */
   subject: string;
   first: Week;
@@ -28,13 +30,15 @@ interface WeeklyProps {
 
 const PIXELS_PER_TICK = 56;
 
-function describe(point: WeekPoint | undefined): string[] {
+function describe(point: WeekPoint | undefined, measure: Measure): string[] {
   if (!point) {
     return [];
   }
   const standing = `${CONDITION_WORDS[point.condition].label} · ${percent(point.coverage)} in view`;
   const expected = point.expected === null ? "" : `, expected ${decimal(point.expected)}`;
-  return isClear(point) ? [`NDVI ${decimal(point.ndvi)}${expected}`, standing] : [standing];
+  return isClear(point)
+    ? [`${MEASURE_WORDS[measure].name} ${decimal(point[measure])}${expected}`, standing]
+    : [standing];
 }
 
 function markerAt(week: Week): ChartDataset<"line"> {
@@ -42,11 +46,11 @@ function markerAt(week: Week): ChartDataset<"line"> {
   return { data, yAxisID: "foot", borderColor: colour("text"), borderWidth: 1, pointRadius: 0, pointHoverRadius: 0 };
 }
 
-function configure({ series, first, last, marked, onPick }: Omit<WeeklyProps, "subject">): LineChart {
+function configure({ series, measure, first, last, marked, onPick }: Omit<WeeklyProps, "subject">): LineChart {
   let labels = new Map<number, string>();
   return {
     type: "line",
-    data: { datasets: [...weeklyDatasets(series), ...(marked === undefined ? [] : [markerAt(marked)])] },
+    data: { datasets: [...weeklyDatasets(series, measure), ...(marked === undefined ? [] : [markerAt(marked)])] },
     options: {
       parsing: false,
       interaction: { mode: "nearest", axis: "x", intersect: false },
@@ -67,7 +71,7 @@ function configure({ series, first, last, marked, onPick }: Omit<WeeklyProps, "s
           },
           ticks: { callback: (value) => labels.get(Number(value)), maxRotation: 0, autoSkip: false },
         },
-        y: ndviAxis(series),
+        y: valueAxis(series, measure),
         foot: { type: "linear", display: false, min: 0, max: 1 },
       },
       plugins: {
@@ -75,7 +79,11 @@ function configure({ series, first, last, marked, onPick }: Omit<WeeklyProps, "s
           filter: (_item, index) => index === 0,
           callbacks: {
             title: ([item]) => (item ? weekDates(item.parsed.x ?? 0) : ""),
-            label: (item) => describe(series.find((point) => point.week === item.parsed.x)),
+            label: (item) =>
+              describe(
+                series.find((point) => point.week === item.parsed.x),
+                measure,
+              ),
           },
         },
       },
@@ -83,26 +91,34 @@ function configure({ series, first, last, marked, onPick }: Omit<WeeklyProps, "s
   };
 }
 
-export function WeeklyChart({ series: all, subject, first, last, marked, markedLabel, onPick }: WeeklyProps): VNode {
+export function WeeklyChart(props: WeeklyProps): VNode {
+  const { series: all, measure, subject, first, last, marked, markedLabel, onPick } = props;
+  const { name, note } = MEASURE_WORDS[measure];
   // A little beyond each end, so that the lines run off the chart.
   const series = useMemo(
-    () => all.filter(({ week }) => week >= first - LONGEST_GAP_WEEKS && week <= last + LONGEST_GAP_WEEKS),
-    [all, first, last],
+    () =>
+      seriesIn(all, measure).filter(
+        ({ week }) => week >= first - LONGEST_GAP_WEEKS && week <= last + LONGEST_GAP_WEEKS,
+      ),
+    [all, measure, first, last],
   );
   const draw = useCallback(
-    () => configure({ series, first, last, marked, onPick }),
-    [series, first, last, marked, onPick],
+    () => configure({ series, measure, first, last, marked, onPick }),
+    [series, measure, first, last, marked, onPick],
   );
   const shown = series.filter(({ week }) => week >= first && week <= last);
   const latest = shown.findLast(isClear);
+  if (!latest && all.some((point) => point.week >= first && point.week <= last && isClear(point))) {
+    return <Empty title={`No ${name} in this period`}>Its images lack the band, or were stored without it.</Empty>;
+  }
   if (!latest) {
     return <Empty title="No clear view in this period">Cloud, snow or water hid it in every image.</Empty>;
   }
   const has = (test: (point: WeekPoint) => boolean): boolean => shown.some(test);
-  const summary = `Latest clear week, ${weekDates(latest.week)}: ${describe(latest).join(". ")}.`;
+  const summary = `Latest clear week, ${weekDates(latest.week)}: ${describe(latest, measure).join(". ")}.`;
   return (
     <figure class="stack tight">
-      <ChartCanvas label={`Weekly NDVI of ${subject}. ${summary}`} configure={draw} />
+      <ChartCanvas label={`Weekly ${name} of ${subject}. ${summary}`} configure={draw} />
       <Key
         items={[
           { mark: "seen", label: "Seen" },
@@ -117,6 +133,7 @@ export function WeeklyChart({ series: all, subject, first, last, marked, markedL
       {has((point) => point.condition === "learning") && (
         <figcaption class="note">Weeks with no expected value had too little history to be judged.</figcaption>
       )}
+      {note && <figcaption class="note">{note}</figcaption>}
     </figure>
   );
 }

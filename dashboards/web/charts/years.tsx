@@ -1,15 +1,16 @@
 /** One year's curve over those of the others. */
 import type { ChartDataset } from "chart.js";
 import type { VNode } from "preact";
-import { useCallback } from "preact/hooks";
+import { useCallback, useMemo } from "preact/hooks";
 import { dayNumber, isoYear, type Week } from "../../../src/core/week.ts";
 import { colour } from "../app/theme.ts";
 import { Empty } from "../parts/states.tsx";
 import { decimal, MONTHS, weekDates } from "../words/format.ts";
+import { MEASURE_WORDS } from "../words/measure.ts";
 import { ChartCanvas, type LineChart } from "./canvas.tsx";
 import { Key } from "./key.tsx";
-import { ndviAxis } from "./ndvi-axis.ts";
-import { isClear, LONGEST_GAP_WEEKS, type WeekPoint } from "./series.ts";
+import { isClear, LONGEST_GAP_WEEKS, type Measure, seriesIn, type WeekPoint } from "./series.ts";
+import { valueAxis } from "./value-axis.ts";
 
 const DAYS_PER_MONTH = 30.44;
 
@@ -37,11 +38,11 @@ function yearsOf(series: WeekPoint[]): number[] {
   return [...new Set(series.filter(isClear).map((point) => isoYear(point.week)))];
 }
 
-function configure(series: WeekPoint[], year: number): LineChart {
+function configure(series: WeekPoint[], measure: Measure, year: number): LineChart {
   const years = yearsOf(series);
   const weeks = years.map((one) => series.filter((point) => isClear(point) && isoYear(point.week) === one));
   const datasets = years.map((one, index) => ({
-    data: weeks[index].map((point) => ({ x: monthsIntoYear(point.week), y: point.ndvi })),
+    data: weeks[index].map((point) => ({ x: monthsIntoYear(point.week), y: point[measure] })),
     spanGaps: (LONGEST_GAP_WEEKS * 7) / DAYS_PER_MONTH,
     borderJoinStyle: "round" as const,
     ...styleOf(year - one),
@@ -60,13 +61,13 @@ function configure(series: WeekPoint[], year: number): LineChart {
           grid: { drawOnChartArea: false, tickColor: colour("edge") },
           ticks: { stepSize: 1, align: "start", maxRotation: 0, callback: (month) => MONTHS[Number(month)] ?? "" },
         },
-        y: ndviAxis(series),
+        y: valueAxis(series, measure),
       },
       plugins: {
         tooltip: {
           callbacks: {
             title: ([item]) => weekDates(weeks[item.datasetIndex][item.dataIndex].week),
-            label: (item) => `NDVI ${decimal(item.parsed.y)}`,
+            label: (item) => `${MEASURE_WORDS[measure].name} ${decimal(item.parsed.y)}`,
           },
         },
       },
@@ -74,15 +75,26 @@ function configure(series: WeekPoint[], year: number): LineChart {
   };
 }
 
-export function YearsChart({ series, subject, year }: { series: WeekPoint[]; subject: string; year: number }): VNode {
-  const draw = useCallback(() => configure(series, year), [series, year]);
+interface YearsProps {
+  series: WeekPoint[];
+  measure?: Measure;
+  subject: string;
+  year: number;
+}
+
+export function YearsChart({ series: all, measure = "ndvi", subject, year }: YearsProps): VNode {
+  const series = useMemo(() => seriesIn(all, measure), [all, measure]);
+  const draw = useCallback(() => configure(series, measure, year), [series, measure, year]);
   const years = yearsOf(series);
   if (years.length === 0) {
     return <Empty title="No clear view so far">Cloud, snow or water hid it in every image.</Empty>;
   }
   return (
     <figure class="stack tight">
-      <ChartCanvas label={`NDVI of ${subject} through ${year}, against its other years.`} configure={draw} />
+      <ChartCanvas
+        label={`${MEASURE_WORDS[measure].name} of ${subject} through ${year}, against its other years.`}
+        configure={draw}
+      />
       <Key
         items={[
           years.includes(year) && { mark: "seen", label: String(year) },

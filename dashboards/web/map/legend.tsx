@@ -8,6 +8,8 @@ const ENDS: Record<MapKind, [(label: string) => string, (label: string) => strin
   ndvi: [(value) => `${value} bare`, (value) => `dense leaves ${value}`],
   anomaly: [(value) => `${value.replace("-", "−")} less green`, (value) => `greener ${value}`],
   change: [date, date],
+  nbr: [(value) => `${value.replace("-", "−")} burnt`, (value) => `lush ${value}`],
+  ndmi: [(value) => `${value.replace("-", "−")} dry`, (value) => `moist ${value}`],
 };
 
 export function MapLegend({ tiles: { map, legend }, withOutside }: { tiles: TileJson; withOutside?: boolean }): VNode {

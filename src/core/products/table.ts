@@ -34,6 +34,7 @@ function vegetationIndex(code: string, size: string, prefix: string, revisitDays
       VIQ_B03: "vi_quality",
       RR_B04: "red",
       NIRR_B05: "nir",
+      MIRR_B07: "swir2",
       PR_B12: "reliability",
     }),
     reflectance: { scale: 0.0001, offset: 0, fill: -1000, types: ["int16"] },

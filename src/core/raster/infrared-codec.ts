@@ -56,7 +56,7 @@ function spread(codes: Uint8Array, values: Int16Array, runs: Runs, pixels: Int16
 /** Overwrites all of `infrared`, whose arrays have the tile's size. `clear` are the runs of the observation's NDVI. */
 export function decodeInfrared(bytes: Uint8Array, clear: Runs, infrared: Infrared): Infrared {
   if (bytes[0] !== FORMAT_VERSION) {
-    throw new Error("A stored tile's infrared was written by a newer Leafwatch: upgrade to read it.");
+    throw new RangeError("A stored tile's infrared was written by a newer Leafwatch: upgrade to read it.");
   }
   const count = countRuns(clear);
   infrared.index = bytes[1] === 0 ? undefined : SWIR_INDICES[bytes[1] - 1];

@@ -2,6 +2,10 @@
 export const SWIR_INDICES = ["nbr", "ndmi"] as const;
 export type SwirIndex = (typeof SWIR_INDICES)[number];
 
+export function isSwirIndex(name: string): name is SwirIndex {
+  return SWIR_INDICES.some((index) => index === name);
+}
+
 /**
  * What the bands beyond NDVI show of a window, row by row. Values are × `NDVI_SCALE`, or `NO_DATA` where the band is
  * missing or bad, and wherever the NDVI is.

@@ -1,13 +1,14 @@
 /** How each map looks, and the legend that says so. */
 import { type Day, dayFromNumber, dayNumber } from "../week.ts";
+import type { SwirIndex } from "./infrared.ts";
 import { NDVI_SCALE, NO_DATA } from "./ndvi.ts";
-import { ANOMALY_RAMP, cssColour, DATE_RAMP, NDVI_RAMP, paint, type Ramp } from "./palette.ts";
+import { ANOMALY_RAMP, cssColour, DATE_RAMP, INDEX_RAMP, NDVI_RAMP, paint, type Ramp } from "./palette.ts";
 
 /** A pixel outside the region. Within it, a pixel with no value is `NO_DATA`. */
 export const OUTSIDE = NO_DATA + 1;
 
 export interface MapStyle {
-  kind: "ndvi" | "anomaly" | "change";
+  kind: "ndvi" | "anomaly" | "change" | SwirIndex;
   from: Day;
   to: Day;
   direction?: string;
@@ -26,7 +27,17 @@ const LOOKS: Record<MapStyle["kind"], { ramp: Ramp; empty: string; opacity: numb
   ndvi: { ramp: NDVI_RAMP, empty: "No clear view: cloud, shadow, snow or water", opacity: 0xb0 },
   anomaly: { ramp: ANOMALY_RAMP, empty: "No clear view, or too little history", opacity: 0xb0 },
   change: { ramp: DATE_RAMP, empty: "No confirmed change", opacity: 0x40 },
+  nbr: { ramp: INDEX_RAMP, empty: "No clear view, or no 2.2 µm band", opacity: 0xb0 },
+  ndmi: { ramp: INDEX_RAMP, empty: "No clear view, or no NDMI stored", opacity: 0xb0 },
 };
+
+export function rampOf({ kind }: MapStyle): Ramp {
+  return LOOKS[kind].ramp;
+}
+
+export function titleOf({ kind, direction = "loss" }: MapStyle): string {
+  return { ndvi: "NDVI", anomaly: "NDVI anomaly", change: `Start of ${direction}`, nbr: "NBR", ndmi: "NDMI" }[kind];
+}
 
 function daysIn({ from, to }: MapStyle): number {
   return dayNumber(to) - dayNumber(from);
@@ -42,7 +53,7 @@ function labelOf(style: MapStyle, value: number): string {
 export function legendOf(style: MapStyle): Legend {
   const { ramp, empty, opacity } = LOOKS[style.kind];
   return {
-    title: { ndvi: "NDVI", anomaly: "NDVI anomaly", change: `Start of ${style.direction ?? "loss"}` }[style.kind],
+    title: titleOf(style),
     stops: ramp.map(({ value, colour }, index) => ({
       position: index / (ramp.length - 1),
       label: labelOf(style, value),

@@ -20,6 +20,9 @@ function evenRamp(low: number, high: number, colours: number[]): Ramp {
 /** Pale sand to dark green. It darkens all the way, so it reads without any sense of hue. */
 export const NDVI_RAMP = evenRamp(0, 1, [0xf6efe0, 0xe6d6a0, 0xb9c46a, 0x6fa84b, 0x24773a, 0x003a24]);
 
+/** For NBR and NDMI, from burnt or dry to moist: Cynthia Brewer's YlGnBu, which cannot be taken for NDVI's. */
+export const INDEX_RAMP = evenRamp(-0.4, 0.8, [0xffffcc, 0xc7e9b4, 0x7fcdbb, 0x41b6c4, 0x1d91c0, 0x225ea8, 0x0c2c84]);
+
 /** Brown below normal and teal above: Cynthia Brewer's BrBG (colorbrewer2.org). */
 export const ANOMALY_RAMP = evenRamp(-0.3, 0.3, [0x8c510a, 0xd8b365, 0xf6e8c3, 0xf5f5f5, 0xc7eae5, 0x5ab4ac, 0x01665e]);
 

@@ -227,21 +227,31 @@ export function summarizeTileWeek(
 
 function readIndexSums(reader: VarintReader): IndexSums {
   if (reader.unsigned() !== INDEXED_VERSION) {
-    throw new Error("A weekly summary was written by a newer Leafwatch: upgrade to read it.");
+    throw new RangeError("A weekly summary is damaged, or was written by a newer Leafwatch.");
   }
   return { index: SWIR_INDICES[reader.unsigned()], pixels: reader.unsigned(), sum: reader.signed() };
+}
+
+/** All of a zone's record but its histogram. */
+export type SummaryHead = Omit<ZoneSummary, "histogram">;
+
+/** The zone, the index's five numbers and the sums, each a varint of at most eight bytes. */
+export const MOST_HEAD_BYTES = 8 * (6 + SUMS.length);
+
+export function readSummaryHead(reader: VarintReader): SummaryHead {
+  const zone = reader.unsigned();
+  const swir = reader.skipZero() ? readIndexSums(reader) : undefined;
+  const sums = emptySums();
+  for (const field of SUMS) {
+    sums[field] = reader.signed();
+  }
+  return Object.assign(sums, { zone, swir });
 }
 
 export function* decodeSummaries(bytes: Uint8Array): Iterable<ZoneSummary> {
   const reader = new VarintReader(bytes);
   while (!reader.done) {
-    const zone = reader.unsigned();
-    const swir = reader.skipZero() ? readIndexSums(reader) : undefined;
-    const sums = emptySums();
-    for (const field of SUMS) {
-      sums[field] = reader.signed();
-    }
-    yield Object.assign(sums, { zone, swir, histogram: reader.untilZero() });
+    yield Object.assign(readSummaryHead(reader), { histogram: reader.untilZero() });
   }
 }
 

@@ -3,7 +3,7 @@ import { DIRECTIONS } from "../../core/alerts/alert.ts";
 import { Bounds, Day, inUrl, Period, Text, WeekName } from "../../platform/http/schemas.ts";
 import { ProductChoice, RegionPath } from "../regions/schemas.ts";
 
-export const MapKind = z.enum(["ndvi", "anomaly", "change"]);
+export const MapKind = z.enum(["ndvi", "anomaly", "change", "nbr", "ndmi"]);
 export type MapKind = z.infer<typeof MapKind>;
 
 /** A map pixel is then under 4 cm. */

@@ -29,6 +29,17 @@ export const RegionStatus = z
     failures: z.array(Granule.extend({ cause: z.string() })).describe("The newest 200. `granules` has the full count."),
     waiting: z.array(GranuleNote),
     warnings: z.array(GranuleNote),
+    infrared: z.object({
+      enabled: z.boolean().describe("Whether the infrared of new granules is read."),
+      granules: z.object({
+        nbr: z.int(),
+        ndmi: z.int(),
+        no_short_wave: z.int().describe("Their source lists no short-wave band, or no near infrared."),
+        unread: z.int().describe("Stored with NDVI alone."),
+        faulty: z.int().describe("A band beyond NDVI could not be used. Their NDVI is whole."),
+      }),
+      faults: z.array(GranuleNote).describe("The newest 200."),
+    }),
     sources: z.array(Source),
     layers: z.array(
       z.object({

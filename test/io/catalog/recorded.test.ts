@@ -72,7 +72,13 @@ testOnSharedData("USGS's files are read from its bucket, and only by a user who 
   expect(() => recorded("earth-search/search-landsat-and-sentinel2")).toThrow("--requester-pays");
 });
 
-const MOD13 = { ndvi: "NDVI", reliability: "pixel_reliability", vi_quality: "VI_Quality" };
+const MOD13 = {
+  ndvi: "NDVI",
+  reliability: "pixel_reliability",
+  vi_quality: "VI_Quality",
+  nir: "NIR_reflectance",
+  swir2: "MIR_reflectance",
+};
 const MOD09 = { red: "sur_refl_b01", nir: "sur_refl_b02" };
 
 for (const [code, product, day, layers] of [
@@ -85,13 +91,14 @@ for (const [code, product, day, layers] of [
       nir: "Reflectance_Band2",
       blue: "Reflectance_Band3",
       green: "Reflectance_Band4",
+      swir2: "Reflectance_Band7",
       red_quality: "Quality_Band1",
       nir_quality: "Quality_Band2",
     },
   ],
   ["13Q1", "mod13q1", "2025-02-18", MOD13],
   ["13A1", "mod13a1", "2025-02-18", MOD13],
-  ["09A1", "mod09a1", "2025-02-26", { ...MOD09, state: "state_500m" }],
+  ["09A1", "mod09a1", "2025-02-26", { ...MOD09, swir2: "sur_refl_b07", state: "state_500m" }],
   ["09Q1", "mod09q1", "2025-02-26", { ...MOD09, state: "state_250m" }],
 ] as const) {
   testOnSharedData(`MODIS ${code} counts on the date in its name, and its token is that of its own container`, () => {
@@ -121,7 +128,7 @@ testOnSharedData("Earth Search's two Sentinel-2 collections declare one offset, 
     expect(granules.map(({ name }) => name)).toEqual(offset === undefined ? [] : [item.id]);
     if (offset !== undefined) {
       expect(endings(granule, SENTINEL_BAND)).toEqual(SENTINEL);
-      expect(["red", "nir", "blue"].map(scaling)).toEqual(Array(3).fill([0.0001, offset]));
+      expect(["red", "nir", "blue", "swir2"].map(scaling)).toEqual(Array(4).fill([0.0001, offset]));
     }
   }
 });

@@ -16,7 +16,7 @@ import { Sources } from "./sources.tsx";
 export function RegionWork({ status, children }: { status: RegionStatus; children: ComponentChildren }): VNode {
   const canWrite = useSite().settings.can_write;
   const action = useAction();
-  const { region, granules, backlog, warnings } = status;
+  const { region, granules, backlog, warnings, infrared } = status;
 
   async function retry(granule?: string): Promise<string> {
     const retried = await send<Retried>("POST", api(regionPath(region, "retry"), { granule }));
@@ -65,6 +65,7 @@ export function RegionWork({ status, children }: { status: RegionStatus; childre
       />
       <GranuleNotes title="Waiting for files" notes={status.waiting} total={granules.waiting} />
       <GranuleNotes title="Read with a warning" notes={warnings} total={warnings.length} />
+      <GranuleNotes title="Read with a bad infrared band" notes={infrared.faults} total={infrared.granules.faulty} />
     </section>
   );
 }

@@ -10,6 +10,7 @@ import { ActionButton, Field, Form, Outcome, Submit } from "../../parts/form.tsx
 import { SourceFields, sourceOf } from "../../parts/source-fields.tsx";
 import { RegionWork } from "../pipeline/region-work.tsx";
 import { describeAdded } from "../region/just-added.tsx";
+import { InfraredCard } from "./infrared.tsx";
 
 const SENSITIVITIES = {
   low: "Low: only large changes",
@@ -103,6 +104,7 @@ export function SettingsPage({ region }: RegionPageProps): VNode {
       </div>
       <div class="stack">
         <Detection region={region} canWrite={canWrite} />
+        <InfraredCard region={region} canWrite={canWrite} />
         {canWrite && <Remove region={region.name} />}
       </div>
     </div>

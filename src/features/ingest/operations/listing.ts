@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { Shape } from "../../../core/geo/geometry.ts";
 import { groupBy } from "../../../core/groups.ts";
 import type { Asset, Granule } from "../../../core/products/granule.ts";
-import { missingRoles, ndviRoles } from "../../../core/products/names.ts";
+import { infraredRoles, missingRoles, ndviRoles } from "../../../core/products/names.ts";
 import type { Product } from "../../../core/products/product.ts";
 import { productOf } from "../../../core/products/table.ts";
 import type { Day } from "../../../core/week.ts";
@@ -14,8 +14,16 @@ import { loadBoundary } from "../../regions/sql/regions.ts";
 import { findGranules, forgetUnlisted, type GranuleRow, saveGranules, updateListing } from "../sql/granules.ts";
 import type { Source } from "../sql/sources.ts";
 
+/** Granules of one layer that have changed only in bands that NDVI does not use. */
+export interface ChangedBands {
+  layerId: number;
+  granuleIds: number[];
+  /** Those among them that have a new infrared band, as they were known before. */
+  infrared: GranuleRow[];
+}
+
 /** Queues the work that follows from a change in bands that NDVI does not use. It runs under the layer's lock. */
-type OnBandsChanged = (sql: Sql, granuleIds: number[]) => Promise<unknown>;
+type OnBandsChanged = (sql: Sql, changed: ChangedBands) => Promise<unknown>;
 
 type Step = "keep" | "relist" | "queue";
 
@@ -23,6 +31,15 @@ function changedIn(roles: string[], listing: Granule, known: GranuleRow, overloo
   // Through JSON, as the known listing has been, which drops fields that are undefined.
   const plain = (asset: Asset): unknown => JSON.parse(JSON.stringify({ ...asset, ...overlooked }));
   return roles.some((role) => !isDeepStrictEqual(plain(listing.assets[role]), plain(known.listing.assets[role])));
+}
+
+/** Another way of reaching the same files changes no result, though it may mend a failure. */
+const ACCESS: Partial<Asset> = { access: undefined };
+
+/** A band that arrived or changed, and not one that is gone or only stands in for one that is. */
+function hasNewInfrared(listing: Granule, known: GranuleRow): boolean {
+  const lostBand = infraredRoles(known.listing).some((role) => !listing.assets[role]);
+  return !lostBand && changedIn(infraredRoles(listing), listing, known, ACCESS);
 }
 
 function stepFor(listing: Granule, product: Product, known: GranuleRow | undefined): Step {
@@ -39,12 +56,13 @@ function stepFor(listing: Granule, product: Product, known: GranuleRow | undefin
     return "keep";
   }
   const lostFiles = roles.length < ndviRoles(known.listing, product).length;
-  // Another way of reaching the same files changes no result, though it may mend a failure.
-  const overlooked = known.state === "done" || known.state === "outside" ? { access: undefined } : {};
+  const overlooked = known.state === "done" || known.state === "outside" ? ACCESS : {};
   if (
     changedIn(roles, listing, known, overlooked) ||
     listing.version !== known.listing.version ||
-    (lostFiles && known.state !== "done")
+    (lostFiles && known.state !== "done") ||
+    // Work that is under way has the old listing, and would store its tiles without the new band.
+    ((known.state === "pending" || known.state === "failed") && hasNewInfrared(listing, known))
   ) {
     return "queue";
   }
@@ -54,6 +72,23 @@ function stepFor(listing: Granule, product: Product, known: GranuleRow | undefin
 function waitsFor(listing: Granule, product: Product): string | null {
   const missing = missingRoles(listing, product);
   return missing.length > 0 ? `No file yet for: ${missing.join(", ")}.` : null;
+}
+
+async function relist(
+  sql: Sql,
+  layerId: number,
+  granules: { listing: Granule; row: GranuleRow }[],
+  onBandsChanged: OnBandsChanged,
+): Promise<void> {
+  await lockLayer(sql, layerId);
+  for (const { listing, row } of granules) {
+    await updateListing(sql, row.id, listing);
+  }
+  await onBandsChanged(sql, {
+    layerId,
+    granuleIds: granules.map(({ row }) => row.id),
+    infrared: granules.filter(({ listing, row }) => hasNewInfrared(listing, row)).map(({ row }) => row),
+  });
 }
 
 /** Compares one page of a source's listing with what is known, and records and queues the differences. */
@@ -74,13 +109,12 @@ async function recordListing(
         await saveGranules(sql, source, await ensureLayer(sql, source.regionId, id, source.definition), queued);
       });
     }
-    for (const listing of steps.get("relist") ?? []) {
-      const granule = known.get(listing.name) as GranuleRow;
-      await database.transaction(async (sql) => {
-        await lockLayer(sql, granule.layerId);
-        await updateListing(sql, granule.id, listing);
-        await onBandsChanged(sql, [granule.id]);
-      });
+    const relisted = (steps.get("relist") ?? []).map((listing) => ({
+      listing,
+      row: known.get(listing.name) as GranuleRow,
+    }));
+    for (const [layerId, ofLayer] of groupBy(relisted, ({ row }) => row.layerId)) {
+      await database.transaction((sql) => relist(sql, layerId, ofLayer, onBandsChanged));
     }
   }
 }

@@ -1,4 +1,4 @@
-import type { Day } from "../../../core/week.ts";
+import type { Day, Week } from "../../../core/week.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { GranuleState } from "./granules.ts";
 
@@ -53,4 +53,13 @@ export function listNewestGranules(
      where region_id = $1 and stored_revision is not null group by 1, 2 order by 3 desc`,
     [regionId],
   );
+}
+
+/** The week of the layer's newest stored granule, or 0. */
+export async function findLastWeek(sql: Sql, layerId: number): Promise<Week> {
+  const [{ week }] = await sql.rows<{ week: Week }>(
+    "select coalesce(max(week), 0) as week from granules where layer_id = $1 and counted",
+    [layerId],
+  );
+  return week;
 }

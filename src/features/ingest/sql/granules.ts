@@ -109,7 +109,7 @@ export async function saveGranules(
   await queuePlans(sql, source.regionId, complete);
 }
 
-/** For a change in bands that NDVI does not use, though objects may. Call it under the layer's lock. */
+/** For a change in bands that NDVI does not use. Call it under the layer's lock. */
 export async function updateListing(sql: Sql, id: number, listing: Granule): Promise<void> {
   await sql.rows("update granules set listing = $2 where id = $1", [id, listing]);
 }

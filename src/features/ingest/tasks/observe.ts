@@ -11,8 +11,7 @@ import { withGranule } from "../../../io/imagery/with-granule.ts";
 import { PackWriter, type Slice } from "../../../platform/store/pack.ts";
 import type { TileStore } from "../../../platform/store/store.ts";
 import { attempt, type Outcome } from "../../../platform/threads/outcome.ts";
-import type { StoredInfrared } from "../sql/infrared.ts";
-import { storeInfrared } from "./infrared.ts";
+import { infraredPackOf, storeInfrared, type TileInfrared } from "./infrared.ts";
 import { granulesAtOnce, liesElsewhere, TILES_AHEAD } from "./remote.ts";
 
 export interface ObserveInput {
@@ -24,8 +23,7 @@ export interface ObserveInput {
   parts: { granule: Granule; tiles: Tile[] }[];
 }
 
-export interface ObservedTile extends StoredInfrared {
-  tile: Tile;
+export interface ObservedTile extends TileInfrared {
   slice: Slice;
   pixels: number;
   greenness: number;
@@ -68,7 +66,7 @@ function readPart(input: ObserveInput, granule: Granule, tiles: Tile[]): Promise
 export async function observe(input: ObserveInput, store: TileStore): Promise<Outcome<ObservedTile[]>[]> {
   const { parts, storePrefix } = input;
   const ndviPack = new PackWriter(store, `${storePrefix}ndvi/`);
-  const infraredPack = new PackWriter(store, `${storePrefix}infrared/`);
+  const infraredPack = infraredPackOf(store, storePrefix);
   const outcomes = await granulesAtOnce(parts).map(
     parts,
     async ({ granule, tiles }): Promise<Outcome<ObservedTile[]>> => {

@@ -64,7 +64,7 @@ async function write(picture: Picture, path: string): Promise<void> {
 
 export function define(command: Command): void {
   command
-    .summary("write a map of NDVI, anomaly or change dates as GeoTIFF or PNG")
+    .summary("write a map of NDVI, NBR, NDMI, anomaly or change dates as GeoTIFF or PNG")
     .description(
       "Writes each pixel's mean over a week or a range of dates. With no dates it takes the latest clear week.",
     )
@@ -99,6 +99,7 @@ export function define(command: Command): void {
   examples(command, [
     "export farm --week 2024-W26 --out ndvi.tif --out ndvi.png",
     "export farm --from 2024-06 --to 2024-08 --layer anomaly --out summer.tif",
+    "export forest --week 2024-W36 --layer nbr --out burn.tif",
     "export forest --layer change --out losses.tif",
   ]);
 }

@@ -1,7 +1,8 @@
 /** Writes a view of a layer as a file. */
 import { type Grid, type Tile, tileAt, tileWindow } from "../../../core/geo/grid.ts";
+import { rampOf, titleOf } from "../../../core/raster/map-style.ts";
 import { emptyPixels, NDVI_SCALE, NO_DATA } from "../../../core/raster/ndvi.ts";
-import { ANOMALY_RAMP, DATE_RAMP, NDVI_RAMP, paint } from "../../../core/raster/palette.ts";
+import { DATE_RAMP, paint } from "../../../core/raster/palette.ts";
 import { dayFromNumber } from "../../../core/week.ts";
 import { type GeoTiffLayout, writeGeoTiff } from "../../../io/imagery/write/geotiff.ts";
 import { encodePng } from "../../../io/imagery/write/png.ts";
@@ -44,9 +45,7 @@ export async function writePictureAsGeoTiff({ layer, view, tiles, read }: Pictur
     grid: layer.grid,
     type: isDates ? "int32" : "float32",
     noData: isDates ? 0 : FLOAT_NO_DATA,
-    descriptions: [
-      { ndvi: "NDVI", anomaly: "NDVI anomaly", change: `Start of ${view.direction ?? "loss"} (YYYYMMDD)` }[view.kind],
-    ],
+    descriptions: [isDates ? `${titleOf(view)} (YYYYMMDD)` : titleOf(view)],
     metadata: { REGION: layer.regionName, PRODUCT: layer.product, FROM: view.from, TO: view.to },
   };
   await writeGeoTiff(path, layout, async (window) => {
@@ -88,7 +87,6 @@ export async function writePictureAsPng({ layer: { grid }, view, tiles, read }: 
       placeTile(grid, tile, values, step, whole);
     }
   }
-  const colours =
-    view.kind === "change" ? paintDates(whole) : paint(whole, view.kind === "ndvi" ? NDVI_RAMP : ANOMALY_RAMP);
+  const colours = view.kind === "change" ? paintDates(whole) : paint(whole, rampOf(view));
   await writeWhole(path, encodePng(width, height, colours));
 }

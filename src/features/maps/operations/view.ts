@@ -6,6 +6,7 @@ import type { GriddedLayer } from "../../regions/sql/layers.ts";
 import { latestClearWeek } from "../../weekly/operations/weekly.ts";
 import { readHistoryExtent } from "../../weekly/sql/history.ts";
 import type { View } from "../sql/tile-inputs.ts";
+import { checkIndex } from "./check-index.ts";
 import { weeksRead } from "./layout.ts";
 
 export interface ViewChoice {
@@ -61,6 +62,7 @@ export async function chooseView(sql: Sql, layer: GriddedLayer, kind: View["kind
       `${view.from} to ${view.to} is more than ${MOST_VIEW_WEEKS} weeks, the limit for a map. Give a shorter range, or use \`leafwatch export\`.`,
     );
   }
+  await checkIndex(sql, layer, view);
   if (kind === "anomaly") {
     return { kind, from: weekStart(weekOf(view.from)), to: weekEnd(weekOf(view.to)) };
   }

@@ -1,10 +1,11 @@
 /** A view at low zoom, from what Postgres holds, so that no pixels are read. */
 import { type Grid, TILE_SIZE, type Tile, tileWindow, type Window } from "../../../core/geo/grid.ts";
 import { groupBy } from "../../../core/groups.ts";
+import { isSwirIndex } from "../../../core/raster/infrared.ts";
 import { WHOLE_REGION } from "../../../core/raster/zone-masks.ts";
 import { VarintReader } from "../../../core/varint.ts";
 import { dayNumber, weekOf, weekStart } from "../../../core/week.ts";
-import { emptySums, SUMS, type Sums } from "../../../core/weekly/summary.ts";
+import { MOST_HEAD_BYTES, readSummaryHead, type SummaryHead } from "../../../core/weekly/summary.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { GriddedLayer } from "../../regions/sql/layers.ts";
 import type { View } from "./tile-inputs.ts";
@@ -15,20 +16,21 @@ export interface Blocks {
   cells: { column: number; row: number; value: number }[];
 }
 
-/** A summary begins with its zone and its sums, each a varint of at most eight bytes. */
-const HEAD_BYTES = 8 * (1 + SUMS.length);
-
-function addHeads(heads: { head: Uint8Array }[]): Sums {
-  const total = emptySums();
-  for (const { head } of heads) {
-    const reader = new VarintReader(head);
-    if (!reader.done && reader.unsigned() === WHOLE_REGION) {
-      for (const field of SUMS) {
-        total[field] += reader.signed();
-      }
-    }
+/** The sum that a map's mean is taken from, and its count of pixels. */
+function termsOf(head: SummaryHead, kind: View["kind"]): [number, number] {
+  if (isSwirIndex(kind)) {
+    return head.swir?.index === kind ? [head.swir.sum, head.swir.pixels] : [0, 0];
   }
-  return total;
+  return kind === "ndvi" ? [head.sum, head.pixels] : [head.anomalySum, head.compared];
+}
+
+function meanOfHeads(heads: { head: Uint8Array }[], kind: View["kind"]): number {
+  const terms = heads
+    .filter(({ head }) => head.length > 0)
+    .map(({ head }) => readSummaryHead(new VarintReader(head)))
+    .filter(({ zone }) => zone === WHOLE_REGION)
+    .map((head) => termsOf(head, kind));
+  return terms.reduce((total, [sum]) => total + sum, 0) / terms.reduce((total, [, pixels]) => total + pixels, 0);
 }
 
 function blockOf(grid: Grid, tile: Tile, side: number): Pick<Window, "column" | "row"> {
@@ -36,7 +38,7 @@ function blockOf(grid: Grid, tile: Tile, side: number): Pick<Window, "column" | 
   return { column: Math.floor(column / side), row: Math.floor(row / side) };
 }
 
-/** Blocks of `stride` by `stride` tiles, each with the mean NDVI or anomaly of its first tile. */
+/** Blocks of `stride` by `stride` tiles, each with the mean NDVI, anomaly or index of its first tile. */
 export async function loadMeanBlocks(
   sql: Sql,
   { id, grid }: GriddedLayer,
@@ -47,13 +49,12 @@ export async function loadMeanBlocks(
   const side = stride * TILE_SIZE;
   const blocks = groupBy(tiles, (tile) => Object.values(blockOf(grid, tile, side)).join());
   const rows = await sql.rows<{ tile: Tile; head: Uint8Array }>(
-    `select tile, substring(summary for ${HEAD_BYTES}) as head from tile_weeks
+    `select tile, substring(summary for ${MOST_HEAD_BYTES}) as head from tile_weeks
      where layer_id = $1 and tile = any($2) and week between $3 and $4 order by tile`,
     [id, [...blocks.values()].map(([first]) => first), weekOf(view.from), weekOf(view.to)],
   );
   const cells = [...groupBy(rows, ({ tile }) => tile)].flatMap(([tile, heads]) => {
-    const { sum, pixels, anomalySum, compared } = addHeads(heads);
-    const mean = view.kind === "ndvi" ? sum / pixels : anomalySum / compared;
+    const mean = meanOfHeads(heads, view.kind);
     return Number.isFinite(mean) ? { ...blockOf(grid, tile, side), value: Math.round(mean) } : [];
   });
   return { side, cells };

@@ -1,13 +1,14 @@
 import type { Direction } from "../../../core/alerts/alert.ts";
 import type { Tile } from "../../../core/geo/grid.ts";
 import { groupBy } from "../../../core/groups.ts";
+import { isSwirIndex, SWIR_INDICES, type SwirIndex } from "../../../core/raster/infrared.ts";
 import { type Day, dayNumber, weekOf } from "../../../core/week.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { Slice } from "../../../platform/store/pack.ts";
 import { loadExpectations } from "../../change/sql/expectations.ts";
 import { loadObservations, type Observation } from "../../ingest/sql/observations.ts";
 
-export const VIEW_KINDS = ["ndvi", "anomaly", "change"] as const;
+export const VIEW_KINDS = ["ndvi", "anomaly", "change", ...SWIR_INDICES] as const;
 
 /** A picture of a layer over a span of days, both included. */
 export interface View {
@@ -21,6 +22,7 @@ export interface View {
 /** Where the stored parts of one tile of a view lie. */
 export type TileInputs =
   | { kind: "ndvi"; observations: Observation[] }
+  | { kind: SwirIndex; observations: Observation[] }
   | { kind: "anomaly"; weeks: { observations: Observation[]; expected: Slice }[] }
   | { kind: "change"; cells: Uint8Array[]; firstDay: number; lastDay: number };
 
@@ -29,10 +31,13 @@ function observationsIn(sql: Sql, layerId: number, tiles: Tile[], view: View): P
   return loadObservations(sql, layerId, spans, weekOf(view.to));
 }
 
-async function ndviInputs(sql: Sql, layerId: number, tiles: Tile[], view: View): Promise<[Tile, TileInputs][]> {
+async function observedInputs(sql: Sql, layerId: number, tiles: Tile[], view: View): Promise<[Tile, TileInputs][]> {
+  const kind = isSwirIndex(view.kind) ? view.kind : "ndvi";
   const inWeeks = await observationsIn(sql, layerId, tiles, view);
-  const inDays = inWeeks.filter(({ day }) => day >= view.from && day <= view.to);
-  return [...groupBy(inDays, ({ tile }) => tile)].map(([tile, observations]) => [tile, { kind: "ndvi", observations }]);
+  const inDays = inWeeks.filter(
+    ({ day, infrared }) => day >= view.from && day <= view.to && (kind === "ndvi" || infrared),
+  );
+  return [...groupBy(inDays, ({ tile }) => tile)].map(([tile, observations]) => [tile, { kind, observations }]);
 }
 
 /** An anomaly belongs to a whole week, so the span is widened to whole weeks. */
@@ -68,6 +73,12 @@ export async function loadTileInputs(
   tiles: Tile[],
   view: View,
 ): Promise<Map<Tile, TileInputs>> {
-  const load = { ndvi: ndviInputs, anomaly: anomalyInputs, change: changeInputs }[view.kind];
+  const load = {
+    ndvi: observedInputs,
+    nbr: observedInputs,
+    ndmi: observedInputs,
+    anomaly: anomalyInputs,
+    change: changeInputs,
+  }[view.kind];
   return new Map(await load(sql, layerId, tiles, view));
 }

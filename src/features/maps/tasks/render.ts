@@ -1,5 +1,6 @@
 import { decodeCells } from "../../../core/alerts/patch/cells.ts";
 import { addToStack, emptyStack, meanOfStack, subtractExpected } from "../../../core/raster/composite.ts";
+import type { SwirIndex } from "../../../core/raster/infrared.ts";
 import { emptyPixels } from "../../../core/raster/ndvi.ts";
 import { decodeTile } from "../../../core/raster/tile-codec.ts";
 import { readSlice } from "../../../platform/store/pack.ts";
@@ -14,6 +15,18 @@ async function renderNdvi(store: TileStore, inputs: Inputs<"ndvi">, pixels: Int1
     pixels.set(composite);
   }
   return pixels;
+}
+
+/** Of the observations that have this index, so that the other is never mixed in. */
+async function renderIndex(store: TileStore, inputs: Inputs<SwirIndex>, pixels: Int16Array): Promise<Int16Array> {
+  const stack = emptyStack(pixels.length);
+  const groups = inputs.observations.map((observation) => [observation]);
+  for await (const { infrared } of readComposites(store, groups, pixels.length, { infrared: true })) {
+    if (infrared?.index === inputs.kind) {
+      addToStack(stack, infrared.swir);
+    }
+  }
+  return meanOfStack(stack, pixels);
 }
 
 async function renderAnomaly(store: TileStore, { weeks }: Inputs<"anomaly">, pixels: Int16Array): Promise<Int16Array> {
@@ -37,7 +50,7 @@ function renderChange({ cells, firstDay, lastDay }: Inputs<"change">, pixels: In
 }
 
 /**
- * One tile of a view: each pixel's mean NDVI or mean weekly anomaly × 10,000, or the day number on which its latest
+ * One tile of a view: each pixel's mean NDVI, index or weekly anomaly × 10,000, or the day number on which its latest
  * change began. `NO_DATA` where there is none.
  */
 export async function renderTile(store: TileStore, inputs: TileInputs, pixelCount: number): Promise<Int16Array> {
@@ -45,6 +58,9 @@ export async function renderTile(store: TileStore, inputs: TileInputs, pixelCoun
   switch (inputs.kind) {
     case "ndvi":
       return renderNdvi(store, inputs, pixels);
+    case "nbr":
+    case "ndmi":
+      return renderIndex(store, inputs, pixels);
     case "anomaly":
       return renderAnomaly(store, inputs, pixels);
     case "change":

@@ -22,6 +22,7 @@ function describeWork({ stage, jobs }: Backlog, counts: GranuleCounts): string {
   }
   const doing: Partial<Record<Backlog["stage"], string>> = {
     poll: "Looking for granules",
+    ndvi: `Reading the infrared: ${counted(jobs, "part")} to go`,
     change: `Looking for change: ${counted(jobs, "tile")} to go`,
     weekly: "Adding up the weeks",
     objects: `Finding objects: ${counted(jobs, "tile-year")} to go`,

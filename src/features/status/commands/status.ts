@@ -30,6 +30,27 @@ function firstOf(lines: string[], total: number): string[] {
   return [...lines.slice(0, NOTES_SHOWN), ...(total > NOTES_SHOWN ? [`and ${total - NOTES_SHOWN} more`] : [])];
 }
 
+function describeInfrared({ region, infrared: { enabled, granules, faults } }: RegionStatus): string[] {
+  const counts: [number, string][] = [
+    [granules.nbr, "with NBR"],
+    [granules.ndmi, "with NDMI"],
+    [granules.no_short_wave, "with no short-wave band"],
+    [granules.unread, "not read"],
+    [granules.faulty, "with a bad band"],
+  ];
+  const facts = counts.filter(([count]) => count > 0).map(([count, words]) => `${count} ${words}`);
+  const summary = [...(enabled ? [] : ["off"]), ...facts].join(", ");
+  const lacking = enabled && granules.unread + granules.faulty > 0;
+  return [
+    ...(summary ? [summary] : []),
+    ...firstOf(
+      faults.map(({ granule, note }) => `${granule}: ${note}`),
+      granules.faulty,
+    ),
+    ...(lacking ? [`Their NDVI is whole. \`leafwatch infrared ${shellWord(region)}\` reads what they lack.`] : []),
+  ];
+}
+
 function describeRegion(status: RegionStatus): string {
   const { granules, failures, waiting, warnings } = status;
   const counts = Object.entries(granules).filter(([, count], index) => count > 0 || index < 3);
@@ -41,6 +62,7 @@ function describeRegion(status: RegionStatus): string {
     granules: [counts.map(([state, count]) => `${count} ${state}`).join(", ")],
     sources: status.sources.flatMap(describeSource),
     layers: status.layers.flatMap(describeLayer),
+    infrared: describeInfrared(status),
     backlog: status.backlog.map(
       ({ stage, jobs, error }) => `${stage}: ${counted(jobs, "job")}${error ? `, retrying: ${error}` : ""}`,
     ),

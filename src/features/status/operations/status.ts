@@ -10,6 +10,7 @@ import {
   listGranuleNotes,
   listNewestGranules,
 } from "../../ingest/sql/granule-counts.ts";
+import { countInfrared, type InfraredCounts, listInfraredFaults } from "../../ingest/sql/infrared-counts.ts";
 import { listSources, type Source } from "../../ingest/sql/sources.ts";
 import { listLayers } from "../../regions/sql/layers.ts";
 import { type Region, zoneNames } from "../../regions/sql/regions.ts";
@@ -42,6 +43,7 @@ export interface RegionStatus {
   failures: (Omit<GranuleNote, "note"> & { cause: string })[];
   waiting: GranuleNote[];
   warnings: GranuleNote[];
+  infrared: { enabled: boolean; granules: InfraredCounts; faults: GranuleNote[] };
   sources: SourceStatus[];
   layers: LayerStatus[];
   backlog: Backlog[];
@@ -97,6 +99,11 @@ export async function regionStatus(sql: Sql, region: Region): Promise<RegionStat
     failures: failures.map(({ note, ...granule }) => ({ ...granule, cause: note })),
     waiting: await listGranuleNotes(sql, region.id, "waiting", NOTES_LISTED),
     warnings: await listGranuleNotes(sql, region.id, "done", NOTES_LISTED),
+    infrared: {
+      enabled: region.infrared,
+      granules: await countInfrared(sql, region.id),
+      faults: await listInfraredFaults(sql, region.id, NOTES_LISTED),
+    },
     sources: sources.map((source) =>
       sourceStatus(
         source,

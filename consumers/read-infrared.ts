@@ -1,0 +1,61 @@
+/** What the ndvi stage does with tiles whose NDVI is stored: it reads their infrared, and has them replayed. */
+import { productOf } from "../src/core/products/table.ts";
+import { changeJob } from "../src/features/change/sql/jobs.ts";
+import { loadStoredParts, type StoredPart, saveInfrared } from "../src/features/ingest/sql/infrared.ts";
+import { type TileWork, tileJob } from "../src/features/ingest/sql/tile-work.ts";
+import { TASKS as INGEST_TASKS } from "../src/features/ingest/tasks/index.ts";
+import type { TileInfrared } from "../src/features/ingest/tasks/infrared.ts";
+import type { GriddedLayer } from "../src/features/regions/sql/layers.ts";
+import { type Job, type NewJob, queueJobs, STUCK_ATTEMPTS } from "../src/platform/jobs/queue.ts";
+import { type Context, commit, postpone } from "../src/platform/jobs/stage.ts";
+
+type Read = { payload: TileWork; value: TileInfrared[] };
+
+const TURNED_OFF = "Its infrared bands changed while the region was set not to read them.";
+
+/** Another try at the parts that met a transient fault. */
+export function infraredRetries(layer: GriddedLayer, parts: Read[]): NewJob[] {
+  return parts
+    .filter(({ value }) => value.some((read) => read.infraredTransient))
+    .map(({ payload, value }) =>
+      tileJob(layer, { ...payload, tiles: value.map(({ tile }) => tile), infrared: "retry" }),
+    );
+}
+
+/** Records that are out of date are marked, so that they are read again if the infrared is turned back on. */
+function leftUnread({ observations }: StoredPart): TileInfrared[] {
+  return observations
+    .filter(({ infrared }) => infrared)
+    .map(({ tile }) => ({ tile, infrared: null, infraredFault: TURNED_OFF, infraredTransient: false }));
+}
+
+export async function readInfrared(context: Context, layer: GriddedLayer, jobs: Job<TileWork>[]): Promise<void> {
+  const { database, pool } = context;
+  const work = jobs.map((job) => job.payload);
+  const stored = await loadStoredParts(database, work);
+  const parts = stored.filter((part) => part !== undefined);
+  const input = { product: productOf(layer), grid: layer.grid, storePrefix: layer.storePrefix, parts };
+  const values = layer.infrared ? await pool.run(INGEST_TASKS.readInfrared, input) : parts.map(leftUnread);
+  const readOfPart = new Map<StoredPart | undefined, TileInfrared[]>(parts.map((part, at) => [part, values[at]]));
+
+  const finished: (Job<TileWork> & Read)[] = [];
+  for (const [at, job] of jobs.entries()) {
+    const value = readOfPart.get(stored[at]) ?? [];
+    const cause = value.find((read) => read.infraredTransient)?.infraredFault;
+    // A retry gives up before it counts as stuck. The source's next poll queues another.
+    if (cause && job.payload.infrared === "retry" && job.attempts < STUCK_ATTEMPTS - 1) {
+      await postpone(context, [job], cause);
+    } else {
+      finished.push({ ...job, value });
+    }
+  }
+
+  await commit(context, finished, async (sql, current) => {
+    const read = current.flatMap(({ payload: { granuleId, revision }, value }) =>
+      value.map((one) => ({ granuleId, revision, ...one })),
+    );
+    const replays = (await saveInfrared(sql, read)).map(({ tile, week }) => changeJob(layer, tile, week));
+    const firstTries = current.filter((job) => job.payload.infrared === "read");
+    await queueJobs(sql, [...replays, ...infraredRetries(layer, firstTries)]);
+  });
+}
