@@ -30,7 +30,7 @@ export interface Archive {
   known: Known[];
 }
 
-/** This year has a clear-cut, a fire and a drought, and the one before it has none. */
+/** This year has the simulator's events, and the one before it has none. */
 const LAST_YEAR = 2024;
 const YEARS_BETWEEN_EVENTS = 5;
 
@@ -68,8 +68,10 @@ export async function addScene(archive: Archive, day: Day, source: Day = day): P
   const scene = await cachedInput(`landsat-${plan.valley.join("x")}-${plan.copies.join("x")}-${source}`, async (to) => {
     const grid = gridOf(plan);
     const bands = sceneAt(simulation, source);
-    const [red, nir, qa] = [bands.red, bands.nir, bands.qa].map((band) => repeatBand(band, plan.valley, grid));
-    const paths = await writeLandsatFiles(to, "", grid, { red, nir, qa });
+    const [red, nir, swir1, swir2, qa] = [bands.red, bands.nir, bands.swir1, bands.swir2, bands.qa].map((band) =>
+      repeatBand(band, plan.valley, grid),
+    );
+    const paths = await writeLandsatFiles(to, "", grid, { red, nir, swir1, swir2, qa });
     const { ndvi, clear } = truthAt(simulation, source);
     const { pixels, sum } = knownOf(ndvi.filter((_, at) => clear[at]));
     const copies = plan.copies[0] * plan.copies[1];

@@ -16,6 +16,7 @@ import { regionNamed } from "../../regions/sql/regions.ts";
 import { followProgress } from "../../status/commands/progress.ts";
 import { DEMO_REGION, type Demo, feedDemo, planDemo, setUpDemo } from "../operations/demo.ts";
 import { learnSimulatedCover } from "../operations/land-cover.ts";
+import { guideTo } from "./guide.ts";
 
 interface DemoOptions {
   host: string;
@@ -87,6 +88,9 @@ async function runDemo(start: StartDemoService, settings: Settings, options: Dem
     await processArchive(service, demo, signal);
     if (signal.aborted) {
       return;
+    }
+    for (const line of guideTo(demo.simulation)) {
+      printNote(line);
     }
     printNote(`Ready: ${service.url}`);
     printNote(`From another terminal, try: leafwatch --data ${shellWord(settings.dataFolder)} alerts ${DEMO_REGION}`);

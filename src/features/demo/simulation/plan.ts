@@ -39,7 +39,7 @@ export interface Simulation extends Setting {
   days: Day[];
   /** Three months of scenes after the archive. All of them show the fresh clearing. */
   laterDays: Day[];
-  /** Oldest first. One that would precede a short archive is left out. */
+  /** Oldest first. One that would precede a short archive, or that a small image has no room for, is left out. */
   events: SimulatedEvent[];
 }
 

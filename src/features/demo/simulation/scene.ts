@@ -11,12 +11,24 @@ import { timelineOf } from "./timeline.ts";
 export interface Truth {
   /** Of the digital numbers in the files, row by row, whether the pixel is clear or not. */
   ndvi: Float64Array;
+  /** The normalised burn ratio, of near infrared and short-wave infrared at 2.2 µm. */
+  nbr: Float64Array;
+  /** Near-infrared reflectance. */
+  nir: Float64Array;
   /** 1 where the pixel counts: QA reports clear land, and red and near infrared are in (0, 1]. */
   clear: Uint8Array;
 }
 
 /** In the order of writing. QA comes last, so a poll never finds a scene that looks whole and is not. */
-const FILE_ENDINGS = { blue: "SR_B2", green: "SR_B3", red: "SR_B4", nir: "SR_B5", qa: "QA_PIXEL" } as const;
+const FILE_ENDINGS = {
+  blue: "SR_B2",
+  green: "SR_B3",
+  red: "SR_B4",
+  nir: "SR_B5",
+  swir1: "SR_B6",
+  swir2: "SR_B7",
+  qa: "QA_PIXEL",
+} as const;
 
 const FIRST_LANDSAT_9_DAY = "2021-10-31";
 
@@ -64,7 +76,7 @@ export async function writeLandsatFiles(
   return paths;
 }
 
-/** Writes a day's blue, green, red, near-infrared and QA files into a folder, and gives their paths in that order. */
+/** Writes a day's six bands, from blue to short-wave infrared, and then its QA, and gives their paths in that order. */
 export function writeScene(simulation: Simulation, day: Day, folder: string): Promise<string[]> {
   return writeLandsatFiles(folder, sceneName(day), simulation.grid, sceneAt(simulation, day));
 }
@@ -72,11 +84,20 @@ export function writeScene(simulation: Simulation, day: Day, folder: string): Pr
 /** What a faultless reader would find in a day's files. */
 export function truthAt(simulation: Simulation, day: Day): Truth {
   const scene = sceneAt(simulation, day);
-  const truth = { ndvi: new Float64Array(scene.qa.length), clear: new Uint8Array(scene.qa.length) };
-  for (let at = 0; at < scene.qa.length; at++) {
+  const pixels = scene.qa.length;
+  const truth = {
+    ndvi: new Float64Array(pixels),
+    nbr: new Float64Array(pixels),
+    nir: new Float64Array(pixels),
+    clear: new Uint8Array(pixels),
+  };
+  for (let at = 0; at < pixels; at++) {
     const red = scene.red[at] * GAIN + OFFSET;
     const nir = scene.nir[at] * GAIN + OFFSET;
+    const swir2 = scene.swir2[at] * GAIN + OFFSET;
     truth.ndvi[at] = (nir - red) / (nir + red);
+    truth.nbr[at] = (nir - swir2) / (nir + swir2);
+    truth.nir[at] = nir;
     truth.clear[at] = Number(scene.qa[at] === QA.clear && Math.min(red, nir) > 0 && Math.max(red, nir) <= 1);
   }
   return truth;

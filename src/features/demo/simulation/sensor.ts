@@ -1,12 +1,12 @@
-import { BANDS, groundOn } from "./ground.ts";
+import { groundOn } from "./ground.ts";
 import type { Landscape } from "./landscape.ts";
-import { chance, ease, seedFor, sequence } from "./noise.ts";
+import { ease, seedFor, sequence } from "./noise.ts";
 import { skyOn } from "./sky.ts";
-import type { Spectrum } from "./spectra.ts";
+import { BANDS, type Spectrum } from "./spectra.ts";
 import type { Timeline } from "./timeline.ts";
 
 /** Digital numbers, row by row. */
-export type Scene = Record<"blue" | "green" | "red" | "nir" | "qa", Uint16Array>;
+export type Scene = Record<"blue" | "green" | "red" | "nir" | "swir1" | "swir2" | "qa", Uint16Array>;
 
 /** Collection 2 Level-2: reflectance is the digital number times the gain, plus the offset. */
 export const GAIN = 0.0000275;
@@ -15,29 +15,49 @@ export const OFFSET = -0.2;
 /** Values of `QA_PIXEL` as real OLI scenes hold them. */
 export const QA = { clear: 21824, water: 21952, dilatedCloud: 21762, cloud: 22280, shadow: 23888 };
 
-const CLOUD: Spectrum = [0.42, 0.42, 0.42, 0.48];
-const HAZE: Spectrum = [0.36, 0.32, 0.28, 0.3];
+/** Droplets absorb some short-wave infrared, and the fine particles of haze hardly scatter it. */
+const CLOUD: Spectrum = [0.42, 0.42, 0.42, 0.48, 0.38, 0.28];
+const HAZE: Spectrum = [0.36, 0.32, 0.28, 0.3, 0.18, 0.11];
 
 /** The share of each band that a full shadow takes. Skylight is blue, so blue suffers least. */
-const SHADE: Spectrum = [0.45, 0.56, 0.62, 0.72];
+const SHADE: Spectrum = [0.45, 0.56, 0.62, 0.72, 0.8, 0.82];
 
 /** Cloud densities at which the QA band begins to report each thing. Its margin covers the faint fringe. */
 const CLOUD_DENSITY = 0.08;
 const MARGIN_DENSITY = -0.1;
 
-/** Standard deviations, in reflectance: of a pixel, and of a whole scene's atmospheric correction. */
-const PIXEL_NOISE = 0.0011;
-const SCENE_NOISE = 0.0009;
+/**
+ * Standard deviations, in reflectance: of a pixel, and of a scene's correction for aerosol, which moves all bands one
+ * way. Over standing forest in Washington, real Landsat 5 and 7 vary in red by 0.0034 and 0.0048, and in NDVI by 0.036.
+ */
+const PIXEL_NOISE: Spectrum = [0.0035, 0.003, 0.003, 0.006, 0.004, 0.003];
+const SCENE_NOISE: Spectrum = [0.005, 0.004, 0.0035, 0.002, 0.001, 0.001];
+
+/** Misregistration and the angle of view brighten all bands alike, of a pixel and of a scene. These are fractions. */
+const PIXEL_BRIGHTNESS_NOISE = 0.04;
+const SCENE_BRIGHTNESS_NOISE = 0.04;
 
 /** The low bits would hold only noise, and would make the files half as large again. */
-const KEPT_BITS = 0xfff0;
+const KEPT_BITS = 0xffe0;
 
-const NOISE_LENGTH = 2 ** 16;
+/** The noise repeats after this many pixels. */
+const NOISE_PIXELS = 2 ** 15;
 
-/** The sum of three uniform numbers is close enough to normal. */
-const noise = new Float32Array(NOISE_LENGTH).map(
-  (_, at) => 2 * PIXEL_NOISE * (chance(1, at) + chance(2, at) + chance(3, at) - 1.5),
-);
+/** A pixel takes an error for each band, and then one for its brightness. */
+const SPREADS = [...PIXEL_NOISE, PIXEL_BRIGHTNESS_NOISE];
+
+/** The sum of three uniform numbers is close enough to normal. Its standard deviation is 1. */
+function normal(draw: () => number): number {
+  return 2 * (draw() + draw() + draw() - 1.5);
+}
+
+/** Made on first use, since many import this file only for its constants. */
+let noiseTable: Float32Array | undefined;
+
+function makeNoise(): Float32Array {
+  const draw = sequence(1, 0);
+  return new Float32Array(SPREADS.length * NOISE_PIXELS).map((_, at) => SPREADS[at % SPREADS.length] * normal(draw));
+}
 
 /** Lays haze, shadow and cloud over the ground, in place, and gives the QA band. */
 function veil(light: Float32Array, land: Landscape, timeline: Timeline, day: number): Uint16Array {
@@ -71,19 +91,25 @@ function veil(light: Float32Array, land: Landscape, timeline: Timeline, day: num
 
 /** One pass with the bands spelled out, as this runs for every pixel of every scene. */
 function digitise(light: Float32Array, qa: Uint16Array, draw: () => number): Scene {
-  const [blue, green, red, nir] = Array.from({ length: BANDS }, () => new Uint16Array(qa.length));
-  const bias = Float64Array.from({ length: BANDS }, () => 2 * SCENE_NOISE * (draw() + draw() + draw() - 1.5) - OFFSET);
-  const [blueBias, greenBias, redBias, nirBias] = bias;
-  const start = BANDS * Math.floor(draw() * NOISE_LENGTH);
+  noiseTable ??= makeNoise();
+  const noise = noiseTable;
+  const aerosol = normal(draw);
+  const sceneBrightness = 1 + SCENE_BRIGHTNESS_NOISE * normal(draw);
+  const start = Math.floor(draw() * NOISE_PIXELS);
   const perUnit = 1 / GAIN;
-  for (let at = 0, from = 0; at < qa.length; at++, from += 4) {
-    const noiseAt = (start + from) & (NOISE_LENGTH - 1);
-    blue[at] = ((light[from] + blueBias + noise[noiseAt]) * perUnit) & KEPT_BITS;
-    green[at] = ((light[from + 1] + greenBias + noise[noiseAt + 1]) * perUnit) & KEPT_BITS;
-    red[at] = ((light[from + 2] + redBias + noise[noiseAt + 2]) * perUnit) & KEPT_BITS;
-    nir[at] = ((light[from + 3] + nirBias + noise[noiseAt + 3]) * perUnit) & KEPT_BITS;
+  const [blue, green, red, nir, swir1, swir2] = Array.from({ length: BANDS }, () => new Uint16Array(qa.length));
+  const bias = Float64Array.from(SCENE_NOISE, (spread) => aerosol * spread - OFFSET);
+  for (let at = 0, from = 0; at < qa.length; at++, from += 6) {
+    const drawn = 7 * ((start + at) & (NOISE_PIXELS - 1));
+    const brightness = sceneBrightness + noise[drawn + 6];
+    blue[at] = ((light[from] * brightness + bias[0] + noise[drawn]) * perUnit) & KEPT_BITS;
+    green[at] = ((light[from + 1] * brightness + bias[1] + noise[drawn + 1]) * perUnit) & KEPT_BITS;
+    red[at] = ((light[from + 2] * brightness + bias[2] + noise[drawn + 2]) * perUnit) & KEPT_BITS;
+    nir[at] = ((light[from + 3] * brightness + bias[3] + noise[drawn + 3]) * perUnit) & KEPT_BITS;
+    swir1[at] = ((light[from + 4] * brightness + bias[4] + noise[drawn + 4]) * perUnit) & KEPT_BITS;
+    swir2[at] = ((light[from + 5] * brightness + bias[5] + noise[drawn + 5]) * perUnit) & KEPT_BITS;
   }
-  return { blue, green, red, nir, qa };
+  return { blue, green, red, nir, swir1, swir2, qa };
 }
 
 /** What the satellite records on a day, counted from 1970. */

@@ -1,6 +1,6 @@
 import { winterness } from "./ground.ts";
 import { chance, ease, mix, seedFor, sequence, smoothNoise } from "./noise.ts";
-import { type Setting, type Site, sitesOf } from "./setting.ts";
+import { type ScarKind, type Setting, type Site, sitesOf } from "./setting.ts";
 import { dryness, type Timeline } from "./timeline.ts";
 
 export interface Sky {
@@ -17,7 +17,8 @@ export interface Sky {
 const PERIOD = 512;
 const WRAP = PERIOD - 1;
 
-/** After an event its site is kept in view for this many days, so that no run of bad luck hides it. */
+/** These sites are kept in view for some days after their events. The others take the weather as it comes. */
+const KEPT_IN_VIEW: ScarKind[] = ["clear-cut", "burn", "fresh-clearing"];
 const VIEWING_DAYS = 48;
 
 /** A gap is this clear, well short of what the QA band flags, and fades out over this many pixels. */
@@ -83,7 +84,7 @@ function openGap({ density, rowLength }: Sky, x: number, y: number, radius: numb
 function sitesInView(setting: Setting, timeline: Timeline, day: number): Site[] {
   return sitesOf(setting).filter(({ kind }) => {
     const age = day - timeline[kind];
-    return age >= 0 && (age < VIEWING_DAYS || kind === "fresh-clearing");
+    return KEPT_IN_VIEW.includes(kind) && age >= 0 && (age < VIEWING_DAYS || kind === "fresh-clearing");
   });
 }
 

@@ -13,6 +13,9 @@ const SETTLING_DAYS = 122;
 /** The drought breaks after this many days, and the land greens again over as many more. */
 const DRY_DAYS = 60;
 
+/** Dieback keeps to no season, and has run this long when the archive ends. */
+const DIEBACK_DAYS = 360;
+
 /** The last time that a date of the year comes round, up to day number `latest`. */
 function lastOccurrence(monthAndDay: string, latest: number): number {
   const year = new Date(latest * 86_400_000).getUTCFullYear();
@@ -20,13 +23,18 @@ function lastOccurrence(monthAndDay: string, latest: number): number {
   return day <= latest ? day : dayNumber(`${year - 1}-${monthAndDay}`);
 }
 
-/** Each event keeps to its season, and falls in the last year and a half. */
+/** Each event falls in the last year and a half, in its season. */
 export function timelineOf(lastDay: Day): Timeline {
   const last = dayNumber(lastDay);
+  const drought = lastOccurrence("06-25", last - SETTLING_DAYS - DRY_DAYS);
   return {
     last,
     burn: lastOccurrence("04-18", last - SETTLING_DAYS),
-    drought: lastOccurrence("06-25", last - SETTLING_DAYS - DRY_DAYS),
+    drought,
+    "drought-clearing": drought + DRY_DAYS / 2,
+    "stepped-clearing": lastOccurrence("09-20", last - SETTLING_DAYS),
+    "greening-clearing": lastOccurrence("04-02", last - SETTLING_DAYS),
+    dieback: last - DIEBACK_DAYS,
     "clear-cut": lastOccurrence("03-06", last - SETTLING_DAYS),
     "fresh-clearing": last + 3,
   };
