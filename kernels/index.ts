@@ -4,6 +4,7 @@
 
 export { decodeTile, encodeTile } from "./codec";
 export { inflate } from "./inflate";
+export { codesOfRuns, spreadCodes } from "./infrared";
 export { BLOCK, BLOCK_BYTES, NDVI, NIR, RED, RUNS, STORED } from "./memory";
 export { describeBand, ndviOfRuns } from "./ndvi";
 export { undoDifferences } from "./predictor";

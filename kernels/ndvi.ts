@@ -9,8 +9,8 @@ const NDVI_SCALE: f64 = 10_000;
  */
 const MEANINGS: u32 = 3072;
 const MEANING_BYTES: u32 = 6 * 16;
-const RED_MEANING: u32 = MEANINGS;
-const NIR_MEANING: u32 = MEANINGS + MEANING_BYTES;
+export const RED_MEANING: u32 = MEANINGS;
+export const NIR_MEANING: u32 = MEANINGS + MEANING_BYTES;
 
 /** Band 0 is red, and band 1 near infrared. `fill` and `noData` may be any number that is not clear. */
 export function describeBand(band: u32, scale: f64, offset: f64, least: i16, most: i16, fill: i16, noData: i16): void {
@@ -23,21 +23,30 @@ export function describeBand(band: u32, scale: f64, offset: f64, least: i16, mos
   v128.store(at, i16x8.splat(noData), 80);
 }
 
-function unclear(stored: v128, meaning: u32): v128 {
+export function unclear(stored: v128, meaning: u32): v128 {
   const outside = v128.or(i16x8.lt_s(stored, v128.load(meaning, 32)), i16x8.gt_s(stored, v128.load(meaning, 48)));
   return v128.or(outside, v128.or(i16x8.eq(stored, v128.load(meaning, 64)), i16x8.eq(stored, v128.load(meaning, 80))));
 }
 
+/** Of the two low lanes, in doubles. */
+export function reflectanceOfTwo(stored: v128, meaning: u32): v128 {
+  return f64x2.add(f64x2.mul(f64x2.convert_low_i32x4_s(stored), v128.load(meaning)), v128.load(meaning, 16));
+}
+
+/** Truncates into lanes 0 and 2. Adding 2^52 leaves the number in the low bits, far faster than converting it. */
+export function wholeOfTwo(doubles: v128): v128 {
+  return f64x2.add(f64x2.trunc(doubles), f64x2.splat(4_503_599_627_370_496));
+}
+
 /** Of the two low lanes, in doubles and in the same steps as the plain version. The result is in lanes 0 and 2. */
 function raisedNdviOfTwo(reds: v128, nirs: v128): v128 {
-  const red = f64x2.add(f64x2.mul(f64x2.convert_low_i32x4_s(reds), v128.load(RED_MEANING)), v128.load(RED_MEANING, 16));
-  const nir = f64x2.add(f64x2.mul(f64x2.convert_low_i32x4_s(nirs), v128.load(NIR_MEANING)), v128.load(NIR_MEANING, 16));
+  const red = inline.always(reflectanceOfTwo(reds, RED_MEANING));
+  const nir = inline.always(reflectanceOfTwo(nirs, NIR_MEANING));
   const raised = f64x2.add(
     f64x2.div(f64x2.mul(f64x2.splat(2 * NDVI_SCALE), nir), f64x2.add(nir, red)),
     f64x2.splat(0.5),
   );
-  // Adding 2^52 leaves a whole number in the low bits, far faster than the saturating conversion.
-  return f64x2.add(f64x2.trunc(raised), f64x2.splat(4_503_599_627_370_496));
+  return inline.always(wholeOfTwo(raised));
 }
 
 function raisedNdviOfFour(reds: v128, nirs: v128): v128 {

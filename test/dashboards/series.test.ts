@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { clearestRecentWeek, seriesOf } from "../../dashboards/web/charts/series.ts";
+import { clearestRecentWeek, seriesIn, seriesOf } from "../../dashboards/web/charts/series.ts";
 import { timeTicks } from "../../dashboards/web/charts/time-axis.ts";
 import { weekOf, weekStart } from "../../src/core/week.ts";
 
@@ -24,6 +24,16 @@ test("the normal range is two usual spreads, and never narrower than the least a
   const week = { start: "2024-01-01", coverage: 1, ndvi_mean: 0.5, expected: 0.5, flag: "normal" };
   const series = seriesOf([0.04, 0.015].map((spread) => ({ ...week, usual_spread: spread })));
   expect(series.map(({ margin }) => margin)).toEqual([0.08, 0.05]);
+});
+
+test("an index is drawn where enough of the area has it, with none of NDVI's expectations", () => {
+  const week = { coverage: 1, pixels: 100, ndvi_mean: 0.5, expected: 0.7, flag: "low", nbr_mean: 0.4 };
+  const weeks = [{ nbr_pixels: 100 }, { nbr_pixels: 10 }, { coverage: 0.1, pixels: 10, nbr_pixels: 10 }];
+  const series = seriesOf(weeks.map((own, at) => ({ ...week, ...own, start: weekStart(FIRST + at) })));
+  expect(seriesIn(series, "nbr")).toMatchObject([
+    { week: FIRST, nbr: 0.4, expected: null, condition: "compared" },
+    { week: FIRST + 2, condition: "cloudy" },
+  ]);
 });
 
 test("ticks fall on the starts of months, and name the year in January", () => {

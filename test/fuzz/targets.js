@@ -52,6 +52,13 @@ export const TARGETS = {
       (codec, bytes) => codec.decodeTile(bytes, new Int16Array(TILE.length)),
     ),
 
+  "infrared records": () =>
+    storedForm(
+      "core/raster/infrared-codec",
+      (codec) => codec.encodeInfrared({ index: "nbr", nir: new Uint8Array(340).fill(76), swir: new Uint8Array(340) }),
+      (codec, bytes) => codec.decodeInfrared(bytes, MASKS[0].runs, { swir: TILE.slice(), nir: TILE.slice() }),
+    ),
+
   masks: () =>
     storedForm(
       "core/raster/zone-masks",

@@ -7,7 +7,7 @@
  *
  * A code of 0 is no data. Any other stands for `least + (code - 1) * step`.
  */
-import { acquireBuffer } from "../buffer-pool.ts";
+import { acquireBuffer, releaseBuffer } from "../buffer-pool.ts";
 import { type Infrared, SWIR_INDICES, type SwirIndex } from "./infrared.ts";
 import { NDVI_SCALE, NO_DATA } from "./ndvi.ts";
 import { countRuns, type Runs } from "./runs.ts";
@@ -25,36 +25,45 @@ export interface InfraredCodes {
   swir: Uint8Array;
 }
 
-function valuesOfCodes(least: number, most: number): Int16Array {
-  const step = (most - least) / CODE_STEPS;
-  return Int16Array.from({ length: 256 }, (_, code) => (code === 0 ? NO_DATA : least + (code - 1) * step));
+/** What code 1 stands for, and what each further code adds, × `NDVI_SCALE`. */
+export interface CodeScale {
+  least: number;
+  step: number;
 }
 
-const NIR_VALUES = valuesOfCodes(0, NDVI_SCALE);
-const SWIR_VALUES = valuesOfCodes(-NDVI_SCALE, NDVI_SCALE);
+const NIR_SCALE: CodeScale = { least: 0, step: NDVI_SCALE / CODE_STEPS };
+const SWIR_SCALE: CodeScale = { least: -NDVI_SCALE, step: (2 * NDVI_SCALE) / CODE_STEPS };
 
-/** The result is from the buffer pool. */
+type Spreader = (codes: Uint8Array, scale: CodeScale, runs: Runs, pixels: Int16Array) => Int16Array | undefined;
+
+/** The result is from the buffer pool, and the codes are released to it. */
 export function encodeInfrared({ index, nir, swir }: InfraredCodes): Uint8Array {
   const bytes = acquireBuffer(HEADER_BYTES + nir.length + swir.length);
   bytes[0] = FORMAT_VERSION;
   bytes[1] = index ? 1 + SWIR_INDICES.indexOf(index) : 0;
   bytes.set(nir, HEADER_BYTES);
   bytes.set(swir, HEADER_BYTES + nir.length);
+  releaseBuffer(nir);
+  releaseBuffer(swir);
   return bytes;
 }
 
-function spread(codes: Uint8Array, values: Int16Array, runs: Runs, pixels: Int16Array): void {
+/** Overwrites all of `pixels`: those of `runs` with their codes' values, and the rest with no data. */
+export function spreadCodes(codes: Uint8Array, { least, step }: CodeScale, runs: Runs, pixels: Int16Array): Int16Array {
   pixels.fill(NO_DATA);
-  for (let run = 0, from = 0; run < runs.length && from < codes.length; run += 2) {
-    const end = (runs[run] + runs[run + 1]) | 0;
-    for (let at = runs[run] | 0; at < end; at++) {
-      pixels[at] = values[codes[from++]];
+  for (let run = 0, from = 0; run < runs.length; run += 2) {
+    for (let at = runs[run]; at < runs[run] + runs[run + 1]; at++, from++) {
+      pixels[at] = codes[from] === 0 ? NO_DATA : least + (codes[from] - 1) * step;
     }
   }
+  return pixels;
 }
 
-/** Overwrites all of `infrared`, whose arrays have the tile's size. `clear` are the runs of the observation's NDVI. */
-export function decodeInfrared(bytes: Uint8Array, clear: Runs, infrared: Infrared): Infrared {
+/**
+ * Overwrites all of `infrared`, whose arrays have the tile's size. `clear` are the runs of the observation's NDVI.
+ * `kernel` may stand in for `spreadCodes`.
+ */
+export function decodeInfrared(bytes: Uint8Array, clear: Runs, infrared: Infrared, kernel?: Spreader): Infrared {
   if (bytes[0] !== FORMAT_VERSION) {
     throw new RangeError("A stored tile's infrared was written by a newer Leafwatch: upgrade to read it.");
   }
@@ -63,7 +72,12 @@ export function decodeInfrared(bytes: Uint8Array, clear: Runs, infrared: Infrare
   if (bytes.length !== HEADER_BYTES + count * (infrared.index ? 2 : 1)) {
     throw new RangeError("A stored tile's infrared does not match its NDVI.");
   }
-  spread(bytes.subarray(HEADER_BYTES, HEADER_BYTES + count), NIR_VALUES, clear, infrared.nir);
-  spread(bytes.subarray(HEADER_BYTES + count), SWIR_VALUES, clear, infrared.swir);
+  const spread: Spreader = (...given) => kernel?.(...given) ?? spreadCodes(...given);
+  spread(bytes.subarray(HEADER_BYTES, HEADER_BYTES + count), NIR_SCALE, clear, infrared.nir);
+  if (infrared.index) {
+    spread(bytes.subarray(HEADER_BYTES + count), SWIR_SCALE, clear, infrared.swir);
+  } else {
+    infrared.swir.fill(NO_DATA);
+  }
   return infrared;
 }

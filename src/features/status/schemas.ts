@@ -31,13 +31,15 @@ export const RegionStatus = z
     warnings: z.array(GranuleNote),
     infrared: z.object({
       enabled: z.boolean().describe("Whether the infrared of new granules is read."),
-      granules: z.object({
-        nbr: z.int(),
-        ndmi: z.int(),
-        no_short_wave: z.int().describe("Their source lists no short-wave band, or no near infrared."),
-        unread: z.int().describe("Stored with NDVI alone."),
-        faulty: z.int().describe("A band beyond NDVI could not be used. Their NDVI is whole."),
-      }),
+      granules: z
+        .object({
+          nbr: z.int(),
+          ndmi: z.int(),
+          no_short_wave: z.int().describe("Their source lists no short-wave band, or no near infrared."),
+          unread: z.int().describe("Stored with NDVI alone."),
+          faulty: z.int().describe("A band beyond NDVI could not be used. Their NDVI is whole."),
+        })
+        .describe("Of the stored granules that have a clear pixel."),
       faults: z.array(GranuleNote).describe("The newest 200."),
     }),
     sources: z.array(Source),

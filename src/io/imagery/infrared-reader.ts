@@ -8,6 +8,7 @@ import { encodeInfrared } from "../../core/raster/infrared-codec.ts";
 import { countRuns, type Runs } from "../../core/raster/runs.ts";
 import type { Locate } from "./granule-band.ts";
 import type { GranuleFiles } from "./granule-files.ts";
+import { kernelCodes } from "./kernels.ts";
 import { errorOfFile } from "./tiff/errors.ts";
 
 export interface BandFault {
@@ -84,7 +85,12 @@ export function infraredReader(files: GranuleFiles): InfraredReader {
       let nir: Uint8Array;
       try {
         nirBand = known ?? (await readBand(nirRole, locate, clear));
-        nir = await checked(nirRole, nirBand, clear, nirCodes(nirBand, clear));
+        nir = await checked(
+          nirRole,
+          nirBand,
+          clear,
+          kernelCodes(nirBand, undefined, clear) ?? nirCodes(nirBand, clear),
+        );
       } catch (thrown) {
         return { fault: faultOf(nirRole, thrown) };
       }
@@ -94,7 +100,8 @@ export function infraredReader(files: GranuleFiles): InfraredReader {
       }
       try {
         const band = await readBand(swirRole, locate, clear);
-        const swir = await checked(swirRole, band, clear, indexCodes(nirBand, band, clear));
+        const codes = kernelCodes(nirBand, band, clear) ?? indexCodes(nirBand, band, clear);
+        const swir = await checked(swirRole, band, clear, codes);
         return { record: encodeInfrared({ index: INDEX_OF_ROLE[swirRole], nir, swir }) };
       } catch (thrown) {
         return { record: nirAlone(), fault: faultOf(swirRole, thrown) };

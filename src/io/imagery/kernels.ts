@@ -3,6 +3,8 @@
 import { readFileSync } from "node:fs";
 import { copyToPooled } from "../../core/buffer-pool.ts";
 import { type Band, type ClearNdvi, clearRange } from "../../core/products/clear.ts";
+import type { Codes } from "../../core/products/infrared-codes.ts";
+import type { CodeScale } from "../../core/raster/infrared-codec.ts";
 import type { NdviPixels } from "../../core/raster/ndvi.ts";
 import { countRuns, type Runs } from "../../core/raster/runs.ts";
 import { BIN_COUNT, type PixelTally } from "../../core/weekly/summary.ts";
@@ -29,6 +31,8 @@ interface Kernels
   decodeTile(bytes: number, pixels: number): boolean;
   tally(runCount: number): void;
   ndviOfRuns(pixels: number, runCount: number, signed: boolean): number;
+  codesOfRuns(runCount: number, signed: boolean, isIndex: boolean): number;
+  spreadCodes(pixels: number, runCount: number, least: number, step: number): void;
 }
 
 /** Node's own types leave WebAssembly out. It is absent under `--jitless`. */
@@ -127,29 +131,59 @@ function describeBand(kernels: Kernels, index: number, band: Band, signed: boole
   return true;
 }
 
+/** Puts a band in the place of red (0) or of the near infrared (1). False unless it is of the given 16-bit type. */
+function loadBand(kernels: Kernels, index: number, band: Band, signed: boolean): boolean {
+  const { values, scale } = band;
+  if (
+    !(values instanceof (signed ? Int16Array : Uint16Array) && scale > 0 && describeBand(kernels, index, band, signed))
+  ) {
+    return false;
+  }
+  copyIn(kernels, index === 0 ? kernels.RED : kernels.NIR, values);
+  return true;
+}
+
 /** As `ndviOfBands`, for two bands of the same 16-bit type. */
 export function kernelNdvi(red: Band, nir: Band, runs: Runs): ClearNdvi | undefined {
   const kernels = loadKernels();
   const signed = red.values instanceof Int16Array;
-  if (!kernels) {
+  if (!(kernels && loadBand(kernels, 0, red, signed) && loadBand(kernels, 1, nir, signed))) {
     return undefined;
-  }
-  for (const [index, band] of [red, nir].entries()) {
-    if (
-      !(
-        band.values instanceof (signed ? Int16Array : Uint16Array) &&
-        band.scale > 0 &&
-        describeBand(kernels, index, band, signed)
-      )
-    ) {
-      return undefined;
-    }
-    copyIn(kernels, index === 0 ? kernels.RED : kernels.NIR, band.values);
   }
   copyIn(kernels, kernels.RUNS, runs);
   const clear = kernels.ndviOfRuns(red.values.length, runs.length / 2, signed);
   const { buffer } = copyToPooled(new Uint8Array(kernels.memory.buffer, kernels.NDVI.value, 2 * red.values.length));
   return { pixels: new Int16Array(buffer, 0, red.values.length), clear };
+}
+
+/** As `indexCodes`, or without a short-wave band `nirCodes`, for bands of the same 16-bit type. */
+export function kernelCodes(nir: Band, swir: Band | undefined, clear: Runs): Codes | undefined {
+  const kernels = loadKernels();
+  const signed = nir.values instanceof Int16Array;
+  if (!(kernels && loadBand(kernels, 1, nir, signed) && (!swir || loadBand(kernels, 0, swir, signed)))) {
+    return undefined;
+  }
+  copyIn(kernels, kernels.RUNS, clear);
+  const valid = kernels.codesOfRuns(clear.length / 2, signed, swir !== undefined);
+  return { codes: copyToPooled(new Uint8Array(kernels.memory.buffer, kernels.BLOCK.value, countRuns(clear))), valid };
+}
+
+/** As `spreadCodes`, for the runs of a tile that has been decoded. */
+export function kernelSpread(
+  codes: Uint8Array,
+  { least, step }: CodeScale,
+  runs: Runs,
+  pixels: Int16Array,
+): Int16Array | undefined {
+  const kernels = loadKernels();
+  if (!kernels) {
+    return undefined;
+  }
+  copyIn(kernels, kernels.BLOCK, codes);
+  copyIn(kernels, kernels.RUNS, runs);
+  kernels.spreadCodes(pixels.length, runs.length / 2, least, step);
+  pixels.set(new Int16Array(kernels.memory.buffer, kernels.NDVI.value, pixels.length));
+  return pixels;
 }
 
 /** As `encodeTile`. */

@@ -1,8 +1,10 @@
 import { mkdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
+import { followChangedBands } from "../../../consumers/changed-bands.ts";
 import type { Grid } from "../../../src/core/geo/grid.ts";
 import { simulatedGrid } from "../../../src/features/demo/simulation/region.ts";
+import { listSource } from "../../../src/features/ingest/operations/listing.ts";
 import { TileJson } from "../../../src/features/maps/schemas.ts";
 import { RegionSettings } from "../../../src/features/regions/schemas.ts";
 import { InfraredQueued } from "../../../src/features/upkeep/schemas.ts";
@@ -11,7 +13,7 @@ import { boundaryOfBbox } from "../../../src/io/boundary/bbox.ts";
 import { openRaster } from "../../../src/io/imagery/raster.ts";
 import { wholeBands, writeGeoTiff } from "../../../src/io/imagery/write/geotiff.ts";
 import { openServer, type TestServer } from "../../support/api.ts";
-import { FLAT_BOX, FLAT_GRID, writeFlatScene } from "../../support/scenes.ts";
+import { FLAT_BOX, FLAT_GRID, QA, writeFlatScene } from "../../support/scenes.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 import { itemOf, landsatName } from "../../support/stac.ts";
 import { answer, type Web } from "../../support/web.ts";
@@ -67,6 +69,7 @@ describe("from a folder", () => {
     await writeScene(folder, "2020-06-01", "SR_B7");
     await writeScene(folder, "2020-06-08", "SR_B6");
     await writeScene(folder, "2020-06-15");
+    await writeFlatScene(folder, { name: landsatName("2020-06-16"), ...GREEN, qa: QA.cloud });
     expect(await means()).toEqual([
       [NDVI, 0.6, null],
       [NDVI, null, 0.2],
@@ -168,7 +171,7 @@ describe("from a folder", () => {
         faults: [{ note: expect.stringMatching(/SR_B7.TIF is truncated/) }],
       },
     });
-    expect(await server.command.run("status", name)).toMatch(/infrared +1 with a bad band\n.*is truncated/);
+    expect(await server.command.run("status", name)).toMatch(/infrared .* 1 with a bad band\n.*is truncated/);
 
     writeFileSync(swir, bytes);
     expect(await means()).toEqual([[NDVI, 0.6, null]]);
@@ -253,6 +256,26 @@ describe("from a web server", () => {
     expect(await means()).toEqual([["2020-W23", NDVI, 64]]);
     expect(await weekly()).toMatchObject([{ nbr_mean: 0.6 }]);
     expect((await status()).infrared.granules).toMatchObject({ nbr: 1, faulty: 0 });
+  });
+
+  test("a band that is listed while its granule is being read is not missed", async () => {
+    const { web, api, source, leafwatch, weekly, means } = await watch();
+    const paths = Object.values(await writeScene(scratchFolder(), "2020-06-01", "SR_B7"));
+    const hrefs = web.putFiles("/files", paths);
+    api.items.push(itemOf("LC08", "2020-06-01", hrefs.slice(0, 3)));
+    const { database } = leafwatch;
+    let isListed = false;
+    web.routes.push(async ({ url }) => {
+      const isReading = (await database.rows("select from jobs where stage = 'ndvi'")).length > 0;
+      if (isReading && !isListed && url.pathname.includes("SR_B4")) {
+        isListed = true;
+        api.items[0] = itemOf("LC08", "2020-06-01", hrefs);
+        await listSource(database, source, undefined, followChangedBands);
+      }
+    });
+    await means();
+    expect(isListed).toBe(true);
+    expect(await weekly()).toMatchObject([{ nbr_mean: 0.6 }]);
   });
 
   test("a band that stays away leaves no work stuck, and is tried again at a later poll", async () => {

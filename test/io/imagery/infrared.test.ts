@@ -1,6 +1,7 @@
-import { truncateSync } from "node:fs";
+import { existsSync, readFileSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
+import { mean } from "simple-statistics";
 import { expect, test } from "vitest";
 import { tileWindow } from "../../../src/core/geo/grid.ts";
 import { parseProduct } from "../../../src/core/products/own-product.ts";
@@ -8,22 +9,23 @@ import { PRODUCTS } from "../../../src/core/products/table.ts";
 import { decodeInfrared } from "../../../src/core/raster/infrared-codec.ts";
 import { NO_DATA } from "../../../src/core/raster/ndvi.ts";
 import { encodeTile, runsOfTile } from "../../../src/core/raster/tile-codec.ts";
-import { ndviOf, openFolder, type Picture, utmGrid, writeFiles } from "./scenes.ts";
+import type { GranuleReader } from "../../../src/io/imagery/granule-reader.ts";
+import { sharedPath, testOnSharedData } from "../../support/shared.ts";
+import { granulesIn, ndviOf, open, openFolder, type Picture, utmGrid, writeFiles } from "./scenes.ts";
 
 type Files = Parameters<typeof writeFiles>[0];
 
 const plain = (values: Int16Array) => Array.from(values, (value) => (value === NO_DATA ? null : value));
 
-/** The first tile as it would be stored and read back. Its NDVI must be that of a reading without the infrared. */
-async function infraredIn(folder: string, products = PRODUCTS) {
-  const reader = await openFolder(folder, products);
-  const { width, height } = tileWindow(reader.grid, 0);
+/** A tile as it would be stored and read back. Its NDVI must be that of a reading without the infrared. */
+async function infraredAt(reader: GranuleReader, tile: number) {
+  const { width, height } = tileWindow(reader.grid, tile);
   const count = width * height;
-  const observed = await reader.observeWithInfrared(reader.grid, 0, Uint32Array.of(0, count));
+  const observed = await reader.observeWithInfrared(reader.grid, tile, Uint32Array.of(0, count));
   if (!observed) {
     throw new Error("No pixel is clear.");
   }
-  expect(plain(observed.ndvi)).toEqual(await ndviOf(await openFolder(folder, products)));
+  expect(plain(observed.ndvi)).toEqual(await ndviOf(reader, reader.grid, tile));
   const { record, fault } = observed.infrared;
   const empty = { index: undefined, swir: new Int16Array(count), nir: new Int16Array(count) };
   const infrared = record && decodeInfrared(record, runsOfTile(encodeTile(observed.ndvi)), empty);
@@ -35,6 +37,8 @@ async function infraredIn(folder: string, products = PRODUCTS) {
     fault: fault?.cause,
   };
 }
+
+const infraredIn = async (folder: string, products = PRODUCTS) => infraredAt(await openFolder(folder, products), 0);
 
 const infraredOf = async (files: Files, products = PRODUCTS) => infraredIn(await writeFiles(files), products);
 
@@ -243,3 +247,23 @@ test("a truncated short-wave band is a fault, and the rest is kept", async () =>
   truncateSync(join(folder, `${ESPA}sr_band7.tif`), 100);
   expect(await infraredIn(folder)).toMatchObject({ nir: many(3000), fault: expect.stringMatching(/truncated/) });
 });
+
+// The pixels, the index's mean and the near infrared's are NumPy's, on bands that GDAL read and resampled.
+for (const [folder, name, tiles, index, pixels, swir, nir] of [
+  ["sentinel-spruce", "20180806", [0], "nbr", 6400, 0.6714, 0.33913],
+  ["landsat-c2", "LC08_L2SP_008059", [0, 1, 2, 3], "nbr", 21_249, 0.6124, 0.37243],
+  ["landsat-washington/scenes", "LE70460272002226EDC00", [0], "ndmi", 16_384, 0.20717, 0.33552],
+] as const) {
+  testOnSharedData(`a real scene of ${folder} has the ${index} and near infrared that GDAL gives`, async () => {
+    const own = sharedPath(`data/${folder}/product.json`);
+    const products = existsSync(own) ? [parseProduct(JSON.parse(readFileSync(own, "utf8")), own)] : PRODUCTS;
+    const [granule] = granulesIn(sharedPath(`data/${folder}`), products).filter((one) => one.name.includes(name));
+    const reader = await open(granule, products);
+    const read = await Promise.all(tiles.map((tile) => infraredAt(reader, tile)));
+    const valuesOf = (band: "swir" | "nir") => read.flatMap((one) => one[band] ?? []).filter((value) => value !== null);
+    expect(read).toMatchObject(tiles.map(() => ({ index, fault: undefined })));
+    expect(valuesOf("swir")).toHaveLength(pixels);
+    expect(mean(valuesOf("swir")) / 10_000).toBeCloseTo(swir, 3);
+    expect(mean(valuesOf("nir")) / 10_000).toBeCloseTo(nir, 3);
+  });
+}

@@ -3,21 +3,25 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { cropGrid } from "../../../src/core/geo/grid.ts";
 import { ndviOfBands } from "../../../src/core/products/clear.ts";
+import { indexCodes, nirCodes } from "../../../src/core/products/infrared-codes.ts";
 import { groupFiles } from "../../../src/core/products/names.ts";
 import { passingRuns } from "../../../src/core/products/quality.ts";
 import { PRODUCTS, productOf } from "../../../src/core/products/table.ts";
 import { seededRandom } from "../../../src/core/random.ts";
+import { spreadCodes } from "../../../src/core/raster/infrared-codec.ts";
 import { NO_DATA } from "../../../src/core/raster/ndvi.ts";
 import { runsOfMask } from "../../../src/core/raster/runs.ts";
 import { encodeTile } from "../../../src/core/raster/tile-codec.ts";
 import { tallyPixels } from "../../../src/core/weekly/summary.ts";
 import { simulatedGrid } from "../../../src/features/demo/simulation/region.ts";
 import {
+  kernelCodes,
   kernelDecode,
   kernelEncode,
   kernelInflate,
   kernelNdvi,
   kernelPassingRuns,
+  kernelSpread,
   kernelTally,
 } from "../../../src/io/imagery/kernels.ts";
 import { withGranule } from "../../../src/io/imagery/with-granule.ts";
@@ -112,25 +116,34 @@ test.each([
     [-28_672, -1, 0, 1, 500, 10_000, 10_001, 32_767],
   ],
   ["Sentinel-2", Uint16Array, { scale: 0.0001, offset: -0.1, fill: 0, noData: 0.5 }, [0, 1000, 1001, 11_000, 11_001]],
-])("the NDVI kernel equals the plain loop on %s numbers, at the limits too", (_, Numbers, meaning, edges) => {
-  const number = fc.oneof(
-    fc.constantFrom(...edges),
-    fc.integer({ min: 0, max: 45_000 }),
-    fc.integer({ min: 7000, max: 11_000 }),
-  );
-  const property = fc.property(
-    fc.array(fc.tuple(number, number, fc.nat(4)), { maxLength: 300, size: "max" }),
-    (pixels) => {
-      const [red, nir] = [0, 1].map((band) => ({
-        ...meaning,
-        values: Numbers.from(pixels.map((pixel) => pixel[band])),
-      }));
-      const runs = runsOfMask(Uint8Array.from(pixels, (pixel) => Math.min(1, pixel[2])));
-      expect(kernelNdvi(red, nir, runs)).toEqual(ndviOfBands(red, nir, runs));
-    },
-  );
-  fc.assert(property, { seed: 4 });
-});
+])(
+  "the NDVI and infrared kernels equal the plain loops on %s numbers, at the limits too",
+  (_, Numbers, meaning, edges) => {
+    const number = fc.oneof(
+      fc.constantFrom(...edges),
+      fc.integer({ min: 0, max: 45_000 }),
+      fc.integer({ min: 7000, max: 11_000 }),
+    );
+    const property = fc.property(
+      fc.array(fc.tuple(number, number, fc.nat(4)), { maxLength: 300, size: "max" }),
+      (pixels) => {
+        const [red, nir] = [0, 1].map((band) => ({
+          ...meaning,
+          values: Numbers.from(pixels.map((pixel) => pixel[band])),
+        }));
+        const runs = runsOfMask(Uint8Array.from(pixels, (pixel) => Math.min(1, pixel[2])));
+        expect(kernelNdvi(red, nir, runs)).toEqual(ndviOfBands(red, nir, runs));
+        expect(kernelCodes(nir, undefined, runs)).toEqual(nirCodes(nir, runs));
+        const { codes, valid } = indexCodes(nir, red, runs);
+        expect(kernelCodes(nir, red, runs)).toEqual({ codes, valid });
+        const scale = { least: -10_000, step: 80 };
+        const tile = () => new Int16Array(pixels.length);
+        expect(kernelSpread(codes, scale, runs, tile())).toEqual(spreadCodes(codes, scale, runs, tile()));
+      },
+    );
+    fc.assert(property, { seed: 4 });
+  },
+);
 
 test.each([0, 100])(
   "blocks whose memory is used again never show through, %i pixels off their lattice",

@@ -38,7 +38,7 @@ export function InfraredCard({ region: { name, status }, canWrite }: { region: R
         The short-wave infrared shows dieback early, and tells a burn from a clearing. It is one more band to download
         for each image.
       </p>
-      {facts.length > 0 && <p>{facts.join(", ")}.</p>}
+      {facts.length > 0 && <p>Of those with a clear view: {facts.join(", ")}.</p>}
       {canWrite && (
         <div class="row">
           <ActionButton action={action} work={turn}>

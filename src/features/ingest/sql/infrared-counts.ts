@@ -2,7 +2,7 @@ import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { GranuleNote } from "./granule-counts.ts";
 import { HAS_NIR, IS_STORED } from "./infrared.ts";
 
-/** Each stored granule is in one of these. */
+/** Each stored granule that has a clear pixel is in one of these. */
 export type InfraredCounts = Record<"nbr" | "ndmi" | "no_short_wave" | "unread" | "faulty", number>;
 
 const STORED_IN_REGION = `granules g join layers l on l.id = g.layer_id
@@ -18,7 +18,7 @@ export async function countInfrared(sql: Sql, regionId: number): Promise<Infrare
        when g.listing -> 'assets' ? 'swir1' then 'ndmi'
        else 'no_short_wave'
      end as standing, count(*)
-     from ${STORED_IN_REGION} group by 1`,
+     from ${STORED_IN_REGION} and (select true from observations o where ${IS_STORED} limit 1) group by 1`,
     [regionId],
   );
   const counts: InfraredCounts = { nbr: 0, ndmi: 0, no_short_wave: 0, unread: 0, faulty: 0 };

@@ -10,7 +10,7 @@ import {
 } from "../../../core/raster/infrared-stack.ts";
 import type { NdviPixels } from "../../../core/raster/ndvi.ts";
 import { decodeTile, runsOfTile } from "../../../core/raster/tile-codec.ts";
-import { kernelDecode } from "../../../io/imagery/kernels.ts";
+import { kernelDecode, kernelSpread } from "../../../io/imagery/kernels.ts";
 import { readSlices, type Slice } from "../../../platform/store/pack.ts";
 import type { TileStore } from "../../../platform/store/store.ts";
 
@@ -60,7 +60,7 @@ export async function* readComposites(
     }
     const codes = await nextRecord();
     infrared ??= { index: undefined, swir: pooledPixels(pixelCount), nir: pooledPixels(pixelCount) };
-    decodeInfrared(codes, clear, infrared);
+    decodeInfrared(codes, clear, infrared, kernelSpread);
     releaseBuffer(codes);
     return infrared;
   };

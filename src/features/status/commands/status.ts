@@ -39,7 +39,8 @@ function describeInfrared({ region, infrared: { enabled, granules, faults } }: R
     [granules.faulty, "with a bad band"],
   ];
   const facts = counts.filter(([count]) => count > 0).map(([count, words]) => `${count} ${words}`);
-  const summary = [...(enabled ? [] : ["off"]), ...facts].join(", ");
+  const tally = facts.length > 0 && `of the granules with a clear pixel, ${facts.join(", ")}`;
+  const summary = [!enabled && "off", tally].filter(Boolean).join("; ");
   const lacking = enabled && granules.unread + granules.faulty > 0;
   return [
     ...(summary ? [summary] : []),
