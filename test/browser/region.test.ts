@@ -215,3 +215,19 @@ test("a new clearing appears as provisional and is confirmed, with no reload", a
   expect(loads).toBe(0);
   await page.getByText("today", { exact: true }).waitFor();
 });
+
+test("a history can be seen as NBR, and the settings turn the infrared off and on", async () => {
+  const page = await site.visit(PATH);
+  const history = section(page, "History");
+  await history.getByRole("radio", { name: "NBR" }).check();
+  await history.getByRole("img", { name: /^Weekly NBR of Whole region\. .*: NBR -?0\.\d\d\./ }).waitFor();
+  await expect.poll(() => queryOf(page)).toMatchObject({ index: "nbr" });
+  expect(await history.getByRole("radio", { name: "NDMI" }).count()).toBe(0);
+
+  await page.goto(`${PATH}/settings`);
+  await page.getByRole("button", { name: "Turn it off" }).click();
+  await page.getByRole("heading", { name: "Infrared is off" }).waitFor();
+  expect((await site.leafwatch.region(NAME)).infrared).toBe(false);
+  await page.getByRole("button", { name: "Turn it on" }).click();
+  await page.getByRole("heading", { name: "Infrared is on" }).waitFor();
+});

@@ -55,6 +55,14 @@ describe.each(RELEASES)("release %s", (version) => {
     expect(await readHistory(server)).toMatchObject(recorded.history);
   });
 
+  test("opening it has no source file read again", async () => {
+    const stored = () => server.database.rows("select slice, infrared, infrared_fault from observations order by 1");
+    const before = await stored();
+    await server.catchUp();
+    expect(await stored()).toEqual(before);
+    expect((await server.status(REGION)).infrared.faults).toEqual([]);
+  });
+
   test("its models give the same classes", async () => {
     expect(await readModels(server, folder)).toMatchObject(recorded.models);
   });

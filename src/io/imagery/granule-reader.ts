@@ -8,7 +8,7 @@ import { countRuns, type Runs } from "../../core/raster/runs.ts";
 import { runsWhere } from "../../core/raster/select.ts";
 import { type Locate, type MeasuredBand, type QualityFilter, qualityFilter } from "./granule-band.ts";
 import { allInOrder, type GranuleFiles, granuleFiles, locator } from "./granule-files.ts";
-import { type InfraredRead, type InfraredReader, infraredReader } from "./infrared-reader.ts";
+import { type InfraredRead, type InfraredReader, impatientInfraredReader } from "./infrared-reader.ts";
 import { kernelNdvi } from "./kernels.ts";
 import { hasUnknownDatum } from "./tiff/datum.ts";
 import { errorOfFile } from "./tiff/errors.ts";
@@ -144,7 +144,7 @@ export async function openGranule(granule: Granule, product: Product): Promise<G
   const files = granuleFiles(granule, product);
   try {
     const layers = await openLayers(files, product);
-    const infrared = infraredReader(files);
+    const infrared = impatientInfraredReader(files);
     return {
       grid: layers.measured[0].grid,
       warnings: warningsOf(granule, layers),

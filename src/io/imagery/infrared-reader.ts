@@ -6,6 +6,8 @@ import { type Codes, confinedTo, indexCodes, nirCodes } from "../../core/product
 import { INDEX_OF_ROLE, infraredRoles } from "../../core/products/names.ts";
 import { encodeInfrared } from "../../core/raster/infrared-codec.ts";
 import { countRuns, type Runs } from "../../core/raster/runs.ts";
+import { withShortTimeouts } from "../net/retry.ts";
+import { isRemote } from "../net/url.ts";
 import type { Locate } from "./granule-band.ts";
 import type { GranuleFiles } from "./granule-files.ts";
 import { kernelCodes } from "./kernels.ts";
@@ -119,5 +121,18 @@ export function infraredReader(files: GranuleFiles): InfraredReader {
         ),
       );
     },
+  };
+}
+
+/** For when the NDVI is waiting: a remote band is given up on sooner, since it can be read later by itself. */
+export function impatientInfraredReader(files: GranuleFiles): InfraredReader {
+  const reader = infraredReader(files);
+  const { granule } = files;
+  if (!infraredRoles(granule).some((role) => isRemote(granule.assets[role].href))) {
+    return reader;
+  }
+  return {
+    read: (...given) => withShortTimeouts(() => reader.read(...given)),
+    fetchAhead: (...given) => withShortTimeouts(() => reader.fetchAhead(...given)),
   };
 }

@@ -29,7 +29,7 @@ const TRIES = 4;
 const DEFAULT_TIMEOUT_MS = 60_000;
 const DEFAULT_FIRST_PAUSE_MS = 500;
 
-/** For when a person is waiting. */
+/** For when a person, or other work, is waiting. */
 const INTERACTIVE: RetryPolicy = { tries: 2, timeoutMs: 20_000 };
 
 const interactive = new AsyncLocalStorage<boolean>();
