@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { parse } from "csv-parse/sync";
 import type { Page } from "playwright-core";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { containsPoint } from "../../src/core/geo/shape.ts";
 import { writeScene } from "../../src/features/demo/simulation/scene.ts";
 import { expectAccessible } from "../support/browser.ts";
 import { greenPixelsIn, HOSTILE, openSite, planValley, queryOf, type Site, section } from "./valley.ts";
@@ -198,12 +199,16 @@ test("a new clearing appears as provisional and is confirmed, with no reload", a
   await page.locator(".entry").first().waitFor();
   page.on("load", () => loads++);
   const seen = new Set<string>();
+  const { point } = valley.events.find(({ kind }) => kind === "fresh-clearing") ?? expect.unreachable();
 
   for (const day of valley.laterDays.slice(0, 6)) {
     await writeScene(valley, day, site.leafwatch.scenes);
     await site.leafwatch.catchUp();
     const alerts = await site.leafwatch.alerts(NAME);
-    const fresh = alerts.find(({ startedOn, direction }) => startedOn > valley.lastDay && direction === "loss");
+    const fresh = alerts.find(
+      ({ kind, startedOn, direction, shape }) =>
+        kind === "patch" && startedOn > valley.lastDay && direction === "loss" && containsPoint(shape ?? [], point),
+    );
     if (fresh && !seen.has(fresh.status)) {
       seen.add(fresh.status);
       for (const place of [section(page, "Open alerts"), page.getByRole("log")]) {
