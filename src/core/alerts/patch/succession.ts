@@ -1,6 +1,7 @@
 /** Decides which new patch carries on which old alert, so that an alert keeps its id as it grows, shrinks or splits. */
 import type { Grid } from "../../geo/grid.ts";
 import { addCount, groupBy } from "../../groups.ts";
+import { weekOfDayNumber } from "../../week.ts";
 import type { AlertFacts } from "../alert.ts";
 import { decodeCells } from "./cells.ts";
 import { LINK_WEEKS } from "./events.ts";
@@ -35,16 +36,29 @@ interface Claim {
   pixels: number;
 }
 
+/** Of two patches on an old alert's ground, the one that began with it is its likelier heir. */
+const REDATED_SHARE = 0.5;
+
 function mayOverlap(one: Piece, other: Piece): boolean {
   return (
     one.direction === other.direction &&
     one.firstColumn <= other.lastColumn &&
     other.firstColumn <= one.lastColumn &&
     one.firstRow <= other.lastRow &&
-    other.firstRow <= one.lastRow &&
-    one.firstOnset <= other.lastOnset + LINK_WEEKS &&
-    other.firstOnset <= one.lastOnset + LINK_WEEKS
+    other.firstRow <= one.lastRow
   );
+}
+
+/**
+ * What a pixel that two pieces share counts for. A change that is dated much earlier or later than before, as a dying
+ * stand may be, is still the same change if both were seen at one time. `loadChangedPieces` follows the same rule.
+ */
+function likeness(one: Piece, other: Piece): number {
+  if (one.firstOnset <= other.lastOnset + LINK_WEEKS && other.firstOnset <= one.lastOnset + LINK_WEEKS) {
+    return 1;
+  }
+  const lastSeen = weekOfDayNumber(Math.min(one.sums.lastSeen, other.sums.lastSeen));
+  return Math.max(one.firstOnset, other.firstOnset) <= lastSeen ? REDATED_SHARE : 0;
 }
 
 function sharedPixels(one: Piece, other: Piece): number {
@@ -61,7 +75,8 @@ function heldBy(patch: StoredPiece[], goneByTile: Map<number, StoredPiece[]>): M
       continue;
     }
     for (const old of goneByTile.get(piece.tile) ?? []) {
-      const pixels = mayOverlap(piece, old) ? sharedPixels(piece, old) : 0;
+      const weight = mayOverlap(piece, old) ? likeness(piece, old) : 0;
+      const pixels = weight > 0 ? weight * sharedPixels(piece, old) : 0;
       if (old.alertId !== null && pixels > 0) {
         addCount(held, old.alertId, pixels);
       }

@@ -6,9 +6,14 @@ import { retractAlerts, saveAlerts } from "./alert-writes.ts";
 /** Patches are revised for this many tiles at a time, so that memory does not grow with the region. */
 const TILES_AT_ONCE = 16;
 
+/** The week in which a piece was last seen. Week 0 began three days before day 0. */
+function lastWeekOf(piece: string): string {
+  return `((${piece}.sums ->> 'lastSeen')::integer + 3) / 7`;
+}
+
 /**
  * The changed pieces of some tiles, with every piece that may be connected to them, judged by bounds in space and
- * time. A piece inside one of those tiles leads nowhere new, as all that changed around it is loaded already.
+ * time, and every piece that may replace one or be replaced by it. A piece inside one of those tiles leads nowhere new, as all that changed around it is loaded already.
  */
 export async function loadChangedPieces(sql: Sql, layerId: number): Promise<StoredPiece[]> {
   const pieces = await sql.rows<StoredPiece>(
@@ -26,6 +31,14 @@ export async function loadChangedPieces(sql: Sql, layerId: number): Promise<Stor
            and last_onset >= piece.first_onset - $3 and first_onset <= piece.last_onset + $3
            and last_column >= piece.first_column - 1 and first_column <= piece.last_column + 1
            and last_row >= piece.first_row - 1 and first_row <= piece.last_row + 1
+         union all
+         select id from pieces other
+         where (piece.fresh or piece.gone) and piece.tile <> all(tiles)
+           and layer_id = $1 and tile = piece.tile and (fresh or gone) and gone <> piece.gone and direction = piece.direction
+           and (alert_id is not null and gone or piece.alert_id is not null and piece.gone)
+           and last_column >= piece.first_column and first_column <= piece.last_column
+           and last_row >= piece.first_row and first_row <= piece.last_row
+           and first_onset <= ${lastWeekOf("piece")} and piece.first_onset <= ${lastWeekOf("other")}
          offset 0
        ) next
      )

@@ -1,7 +1,7 @@
 import type { Direction } from "../../../core/alerts/alert.ts";
 import { type JudgedWeek, type SpellAlert, spellAlerts } from "../../../core/alerts/spell.ts";
 import { groupBy, inBatches } from "../../../core/groups.ts";
-import type { Week } from "../../../core/week.ts";
+import type { Day, Week } from "../../../core/week.ts";
 import { SPELL_GAP_WEEKS } from "../../../core/weekly/condition.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { Layer } from "../../regions/sql/layers.ts";
@@ -19,10 +19,19 @@ interface StoredSpell {
   zone: number;
   spell: Week;
   direction: Direction;
+  startedOn: Day;
+  lastSeenOn: Day;
 }
 
 /** Bounds the weekly rows in memory during a backfill. */
 const ZONES_AT_ONCE = 50;
+
+/** From the surest to the least sure. A late granule can move a spell's first week, and another detector move it far. */
+const SAME_SPELL: ((old: StoredSpell, facts: SpellAlert) => boolean)[] = [
+  (old, facts) => old.spell === facts.spell,
+  (old, facts) => Math.abs(old.spell - facts.spell) <= SPELL_GAP_WEEKS,
+  (old, facts) => old.startedOn <= facts.lastSeenOn && facts.startedOn <= old.lastSeenOn,
+];
 
 /** A spell is ended by a later row, which may come long after it. So the search starts from the last row that stands. */
 function findOpenZones(sql: Sql, layer: Layer, fromWeek: Week): Promise<OpenZone[]> {
@@ -58,7 +67,7 @@ async function reviseZones(sql: Sql, layerId: number, zones: OpenZone[]): Promis
   );
   const stored = await sql.rows<StoredSpell>(
     `select a.* from ${open}, lateral (
-       select id, zone, spell, direction from alerts
+       select id, zone, spell, direction, started_on, last_seen_on from alerts
        where layer_id = $1 and zone = open.zone and spell >= since and status <> 'retracted' offset 0
      ) a order by spell`,
     values,
@@ -67,16 +76,15 @@ async function reviseZones(sql: Sql, layerId: number, zones: OpenZone[]): Promis
   const unclaimed = new Set(stored);
   const storedByZone = groupBy(stored, (spell) => spell.zone);
   const spells = zones.flatMap(({ zone, hectares }) => spellAlerts(zone, hectares, weeksByZone.get(zone) ?? []));
-  // A late granule can move a spell's first week, and it is still the same spell.
-  const claim = (facts: SpellAlert, slack: number): number | undefined =>
-    storedByZone
-      .get(facts.zone)
-      ?.find(
-        (old) =>
-          old.direction === facts.direction && Math.abs(old.spell - facts.spell) <= slack && unclaimed.delete(old),
-      )?.id;
-  const exact = spells.map((facts) => claim(facts, 0));
-  const updates = spells.map((facts, index) => ({ facts, alertId: exact[index] ?? claim(facts, SPELL_GAP_WEEKS) }));
+  const updates: { facts: SpellAlert; alertId?: number }[] = spells.map((facts) => ({ facts }));
+  for (const isSame of SAME_SPELL) {
+    for (const update of updates) {
+      const { facts } = update;
+      update.alertId ??= storedByZone
+        .get(facts.zone)
+        ?.find((old) => old.direction === facts.direction && isSame(old, facts) && unclaimed.delete(old))?.id;
+    }
+  }
   await saveAlerts(sql, layerId, updates);
   await retractAlerts(
     sql,
