@@ -1,5 +1,6 @@
-/** Joins the tiles' changed pieces into patches, and runs of flagged weeks into spells, and keeps an alert for each. */
+/** Joins changed pieces into patches and flagged weeks into spells, keeps an alert for each, and groups them by event. */
 
+import { regroupAlerts } from "../src/features/alerts/operations/grouping.ts";
 import { loadChangedPieces, savePatches } from "../src/features/alerts/sql/patches.ts";
 import { reviseSpells } from "../src/features/alerts/sql/spells.ts";
 import { TASKS as ALERTS_TASKS } from "../src/features/alerts/tasks/index.ts";
@@ -17,6 +18,7 @@ export const alerts: Stage = {
     if (pieces.length === 0) {
       await commit(context, [job], async (sql) => {
         await reviseSpells(sql, layer, job.fromWeek);
+        await regroupAlerts(sql, layer.id);
         await queueJobs(sql, [layerJob("notify", layer, job.fromWeek, job.foundAt)]);
       });
       return;

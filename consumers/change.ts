@@ -1,8 +1,10 @@
 /** Replays a tile's weekly composites through the detector, and stores its weekly summaries and changed pieces. */
 import pLimit from "p-limit";
+import { DETECTOR_VERSION } from "../src/core/change/pixel/detector.ts";
 import { messageOf } from "../src/core/errors.ts";
 import type { Tile } from "../src/core/geo/grid.ts";
 import { groupBy, inWeightedBatches } from "../src/core/groups.ts";
+import { upgradeLayers } from "../src/features/change/operations/upgrade.ts";
 import { changeJob } from "../src/features/change/sql/jobs.ts";
 import { loadCheckpoints, saveTileHistories } from "../src/features/change/sql/tile-history.ts";
 import { TASKS as CHANGE_TASKS } from "../src/features/change/tasks/index.ts";
@@ -61,6 +63,10 @@ export const change: Stage<{ tile: Tile }> = {
   async handle(context, jobs, shutdown): Promise<void> {
     const { database, pool } = context;
     const layer = await loadGriddedLayer(database, jobs[0].layerId);
+    if (layer.detectorVersion < DETECTOR_VERSION) {
+      // An older backup was restored since this process started. The upgrade queues these tiles again.
+      return upgradeLayers(context);
+    }
     const spans = jobs.map(({ payload, fromWeek }) => ({ tile: payload.tile, fromWeek }));
     const tiles = spans.map(({ tile }) => tile);
     const checkpoints = await loadCheckpoints(database, layer.id, spans);

@@ -18,6 +18,7 @@ alter table layers
   add detector_version integer not null default 4,
   -- The earliest start of an alert that has changed since `part_of` was last worked out.
   add regroup_from date;
+update layers set regroup_from = (select min(started_on) from alerts where layer_id = layers.id);
 
 -- The layers that are being computed again by another method. What that changes in old imagery is not news.
 create table method_changes (
@@ -34,7 +35,8 @@ select a.id, r.name as region, l.product, z.name as zone, a.kind, a.direction, a
   coalesce(v.review, 'unreviewed') as review, v.review_note, v.reviewed_at, a.created_at, a.updated_at,
   json_build_object('type', 'MultiPolygon', 'coordinates', coalesce(a.shape, z.shape, r.shape))::text as geojson,
   a.land_cover, a.cause, a.part_of, (select count(*)::integer from alerts part where part.part_of = a.id) as parts,
-  a.status <> 'retracted' and a.part_of is null and (a.kind <> 'patch' or a.cause not in ('cropping', 'weather')) as notable
+  a.status <> 'retracted' and v.review is distinct from 'dismissed' and a.part_of is null
+    and (a.kind <> 'patch' or a.cause not in ('cropping', 'weather')) as notable
 from alerts a
 cross join lateral (select (a.west + a.east) / 2 + case when a.west > a.east then 180 else 0 end as longitude) middle
 join layers l on l.id = a.layer_id

@@ -92,13 +92,15 @@ async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Se
       () => {},
     ),
   );
-  const [database, { STAGES }, { startSender }, { backupSafeStore }, { startUpkeep }] = await Promise.all([
-    opening,
-    import("../../consumers/stages.ts"),
-    import("../features/notify/operations/sender.ts"),
-    import("../features/upkeep/operations/collect.ts"),
-    import("../features/upkeep/operations/daily.ts"),
-  ]);
+  const [database, { STAGES }, { startSender }, { backupSafeStore }, { startUpkeep }, { upgradeLayers }] =
+    await Promise.all([
+      opening,
+      import("../../consumers/stages.ts"),
+      import("../features/notify/operations/sender.ts"),
+      import("../features/upkeep/operations/collect.ts"),
+      import("../features/upkeep/operations/daily.ts"),
+      import("../features/change/operations/upgrade.ts"),
+    ]);
   const store = backupSafeStore(await openStore(settings.store), database);
   const context: Context = { database, pool, log, store };
   const bus = await openBus(plan.stages.length > 0 ? plan.kafka : undefined, log);
@@ -109,6 +111,9 @@ async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Se
 
   if (plan.upkeep) {
     closers.push(startUpkeep(context, plan.upkeep).stop);
+  }
+  if (plan.stages.length > 0) {
+    await upgradeLayers(context);
   }
   const consumed = STAGES.filter((stage) => plan.stages.includes(stage.name));
   // The in-process bus reaches no other process, so it is given only what this one consumes.

@@ -74,7 +74,7 @@ export async function startWorld(seed: number) {
   const env = { LEAFWATCH_DATA: scratch, DATABASE_URL: postgres.urlOf(), ...s3.env };
   arrivals.open();
   await addRegion(env, arrivals.boundary, arrivals.folder);
-  const everything = "subscribe forest --status all --direction all --kind all --max-age 36500".split(" ");
+  const everything = "subscribe forest --status all --direction all --kind all --cause all --max-age 36500".split(" ");
   await commandWith(env).run(...everything, "--webhook", webhook.url);
   await commandWith(env).run(...everything, "--email", "ana@example.org");
   await postgres.rows(MEMBERS.map((name) => `create role ${name} superuser login`).join(";"));

@@ -2,9 +2,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
-import { beforeEach, describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { STAGE_NAMES, type StageName } from "../../src/core/stages.ts";
 import { replayLayer } from "../../src/features/change/sql/jobs.ts";
-import { openServer, type TestServer } from "../support/api.ts";
+import { openServer } from "../support/api.ts";
 import { standingFacts } from "../support/archive.ts";
 import { webhookReceiver } from "../support/subscribers.ts";
 import { breaksBetween } from "./openapi-breaks.ts";
@@ -33,26 +34,28 @@ describe.each(RELEASES)("release %s", (version) => {
   const folder = join(import.meta.dirname, version);
   const read = (name: string) => readFileSync(join(folder, name));
   const recorded = JSON.parse(gunzipSync(read("readings.json.gz")).toString());
-  let server: TestServer;
 
-  beforeEach(async () => {
-    server = await openServer({}, (command) => command.run("restore", join(folder, "backup.tar")));
-    return server.close;
-  });
+  /** With no stages it is only read, so a newer detector does not compute it again. */
+  async function restored(stages: StageName[] = []) {
+    const server = await openServer({}, (command) => command.run("restore", join(folder, "backup.tar")), stages);
+    onTestFinished(server.close);
+    return server;
+  }
 
   test("its commands, flags, views and exports are all there", async () => {
-    const present = await publicNames(server.database);
+    const present = await publicNames((await restored()).database);
     const names = read("names.txt").toString().trim().split("\n");
     expect(names.filter((name) => !present.includes(name))).toEqual([]);
   });
 
   test("a client of its OpenAPI document still works", async () => {
+    const server = await restored();
     const present = JSON.parse((await server.ask("/openapi.json")).text);
     expect(breaksBetween(JSON.parse(read("openapi.json").toString()), present)).toEqual([]);
   });
 
   test("its database and tiles read as they did", async () => {
-    expect(await readHistory(server)).toMatchObject(recorded.history);
+    expect(await readHistory(await restored())).toMatchObject(recorded.history);
   });
 
   test("opening it has no source file read again", async () => {
@@ -64,12 +67,14 @@ describe.each(RELEASES)("release %s", (version) => {
   });
 
   test("its models give the same classes", async () => {
-    expect(await readModels(server, folder)).toMatchObject(recorded.models);
+    expect(await readModels(await restored(), folder)).toMatchObject(recorded.models);
   });
 
   test("new scenes carry on from its checkpoints, to the same results as a replay of all its tiles", async () => {
+    const server = await restored(STAGE_NAMES);
     const receiver = await webhookReceiver();
-    await server.command.run("subscribe", REGION, "--webhook", receiver.url, "--max-age", "36500", "--status", "all");
+    const everything = "--max-age 36500 --status all --cause all".split(" ");
+    await server.command.run("subscribe", REGION, "--webhook", receiver.url, ...everything);
     await server.command.run("add", REGION, "--source", join(folder, "later-scenes"));
     await server.catchUp();
     const weekly = await server.weekly(REGION);

@@ -2,6 +2,7 @@ import { request } from "node:http";
 import { decode } from "fast-png";
 import { expect } from "vitest";
 import type { z } from "zod";
+import type { StageName } from "../../src/core/stages.ts";
 import { Problem } from "../../src/platform/http/schemas.ts";
 import type { ServerSettings } from "../../src/platform/http/server.ts";
 import { openLeafwatch, type Preparation } from "./leafwatch.ts";
@@ -62,8 +63,8 @@ export function clientOf(base: string, usual: Record<string, string> = {}) {
 }
 
 /** As `openLeafwatch`, with a server. */
-export async function openServer(server: Partial<ServerSettings> = {}, prepare?: Preparation) {
-  const leafwatch = await openLeafwatch({ server: { host: "127.0.0.1", port: 0, ...server } }, prepare);
+export async function openServer(server: Partial<ServerSettings> = {}, prepare?: Preparation, stages?: StageName[]) {
+  const leafwatch = await openLeafwatch({ stages, server: { host: "127.0.0.1", port: 0, ...server } }, prepare);
   const url = leafwatch.url as string;
   return { ...leafwatch, url, ...clientOf(url) };
 }

@@ -28,8 +28,11 @@ export async function writeArchive(options: Partial<SimulationOptions> = {}) {
 
 /** All that the imagery decides about the standing alerts, without the ids, which depend on the order of arrival. */
 export function standingFacts(alerts: AlertRow[]) {
+  const leaders = new Map(alerts.map((one) => [one.id, [one.kind, one.zone, one.startedOn, one.west, one.south]]));
   return alerts
     .filter((alert) => alert.status !== "retracted")
-    .map(({ id, layerId, region, updatedAt, ...facts }) => JSON.stringify(facts))
+    .map(({ id, layerId, region, updatedAt, partOf, ...facts }) =>
+      JSON.stringify({ ...facts, partOf: partOf && leaders.get(partOf) }),
+    )
     .sort();
 }

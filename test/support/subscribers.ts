@@ -26,6 +26,7 @@ export function factsWith(changes: Partial<AlertUpdate["facts"]> = {}): AlertUpd
     kind: "patch",
     direction: "loss",
     status: "confirmed",
+    cause: "unknown",
     zone: 1,
     startedOn: daysAgo(21),
     confirmedOn: changes.status === "provisional" ? null : daysAgo(5),

@@ -1,3 +1,4 @@
+import type { Cause } from "../change/cause.ts";
 import type { Shape } from "../geo/geometry.ts";
 import type { Day } from "../week.ts";
 import type { AlertKind, AlertStatus, Direction, Review } from "./alert.ts";
@@ -29,6 +30,9 @@ export type AlertRecord = {
   review_note: string | null;
   reviewed_at: string | null;
   land_cover: string | null;
+  cause: Cause;
+  part_of: number | null;
+  parts: number;
 };
 
 export interface AlertFeature {
@@ -64,4 +68,7 @@ export const ALERT_COLUMNS: (keyof AlertRecord)[] = [
   "review_note",
   "reviewed_at",
   "land_cover",
+  "cause",
+  "part_of",
+  "parts",
 ];

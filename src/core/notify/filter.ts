@@ -1,5 +1,7 @@
 /** What a subscriber wants to hear of, and whether a change in an alert is news to them. */
 import type { AlertFacts, AlertKind, AlertStatus, Direction } from "../alerts/alert.ts";
+import { isNotable } from "../alerts/notable.ts";
+import type { Cause } from "../change/cause.ts";
 import { UNKNOWN_COVER } from "../objects/earlier-cover.ts";
 import { type Day, dayNumber } from "../week.ts";
 
@@ -21,6 +23,9 @@ export interface Filter {
   min_area_ha: number;
   /** Empty for any. */
   land_covers: string[];
+  causes: Cause[];
+  /** True leaves out routine patches, and whatever is part of another alert. */
+  notable: boolean;
   max_age_days: number;
 }
 
@@ -30,15 +35,27 @@ export interface Traits {
   severity: number;
   areaHa: number;
   landCover: string | null;
+  cause: Cause;
+  partOf: number | null;
+  /** A change of method confirmed it, and nobody has been told yet. */
+  withheld?: boolean;
 }
 
 export type FilteredAlert = Traits & Pick<AlertFacts, "kind" | "direction" | "confirmedOn" | "endedOn" | "lastSeenOn">;
+
+/** A spell that is part of another alert stands in for it to someone who does not follow that kind, or they would hear nothing. */
+function isNotableTo({ kinds }: Filter, alert: FilteredAlert): boolean {
+  const leader = alert.cause === "weather" ? "region" : "patch";
+  return isNotable(alert) || (alert.kind !== "patch" && alert.cause !== "cropping" && !kinds.includes(leader));
+}
 
 function matches(filter: Filter, alert: FilteredAlert): boolean {
   return (
     filter.kinds.includes(alert.kind) &&
     filter.directions.includes(alert.direction) &&
     (filter.land_covers.length === 0 || filter.land_covers.includes(alert.landCover ?? UNKNOWN_COVER)) &&
+    filter.causes.includes(alert.cause) &&
+    (!filter.notable || isNotableTo(filter, alert)) &&
     alert.severity >= filter.min_severity &&
     alert.areaHa >= filter.min_area_ha
   );
@@ -69,7 +86,7 @@ export function newsOf(
   if (!matches(filter, alert)) {
     return [];
   }
-  const matchedBefore = before !== null && matches(filter, { ...alert, ...before });
+  const matchedBefore = before !== null && !before.withheld && matches(filter, { ...alert, ...before });
   return filter.statuses.filter((status) => {
     const heard = status === "provisional" ? notified.length > 0 : notified.includes(status);
     const reachedBefore = before !== null && hasReached(before, status);

@@ -1,9 +1,11 @@
 import { z } from "zod";
 import { ALERT_KINDS, ALERT_STATUSES, DIRECTIONS, REVIEWS } from "../../core/alerts/alert.ts";
+import { CAUSES } from "../../core/change/cause.ts";
 import {
   Bounds,
   BoxInUrl,
   Day,
+  Id,
   inUrl,
   Moment,
   Outline,
@@ -42,6 +44,9 @@ export const Alert = z
     review_note: z.string().nullable(),
     reviewed_at: Moment.nullable(),
     land_cover: z.string().nullable().describe("The class that most of a patch had before. Null if unknown."),
+    cause: z.enum(CAUSES).describe("The likely cause."),
+    part_of: z.int().nullable().describe("The alert that leads for the same event, such as a drought's spell."),
+    parts: z.int().describe("How many alerts are part of this one."),
   })
   .meta({ id: "Alert" });
 export type Alert = z.infer<typeof Alert>;
@@ -72,6 +77,17 @@ export const ALERT_FILTERS = {
     .describe("Any of provisional, confirmed, ended and retracted, with commas, or all. Default: all but retracted."),
   review: someOf(REVIEWS).optional().describe("Any of unreviewed, acknowledged and dismissed. Default: all."),
   direction: z.enum(DIRECTIONS).optional(),
+  cause: someOf(CAUSES)
+    .optional()
+    .describe(`Any of ${CAUSES.join(", ")}, with commas. Default: all.`),
+  notable: z
+    .stringbool()
+    .optional()
+    .describe(
+      "True gives the dashboard's default list: no patch of cropping or weather, and nothing that is part of another " +
+        "alert. Unless `kind` and `review` say otherwise, it has every kind, and nothing that was dismissed.",
+    ),
+  part_of: Id.optional().describe("Only those that are part of the alert with this id."),
   land_cover: Text.optional().describe("Classes that the land had before, with commas; or unknown."),
   min_severity: inUrl(z.number().min(0).max(100)).optional(),
   min_area_ha: inUrl(z.number().min(0)).optional(),

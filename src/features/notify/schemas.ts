@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { ALERT_KINDS, DIRECTIONS } from "../../core/alerts/alert.ts";
+import { CAUSES } from "../../core/change/cause.ts";
 import { CHANNELS } from "../../core/notify/content.ts";
 import { FOLLOWED_STATUSES } from "../../core/notify/filter.ts";
 import { Id, Moment, PAGING, pageOf, someOf } from "../../platform/http/schemas.ts";
@@ -19,6 +20,10 @@ export const Subscription = z
     min_severity: z.number(),
     min_area_ha: z.number(),
     land_covers: z.array(z.string()).describe("Classes that the land had before, or unknown. Empty for any."),
+    causes: z.array(z.enum(CAUSES)),
+    notable: z
+      .boolean()
+      .describe("It leaves out patches of cropping or weather, and whatever is part of another alert."),
     max_age_days: z.int(),
     public_only: z.boolean(),
     enabled: z.boolean(),

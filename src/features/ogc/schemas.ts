@@ -77,5 +77,7 @@ export const ItemsQuery = FormatQuery.extend({
 
 export const AlertItemsQuery = ItemsQuery.extend({
   ...ALERT_FILTERS,
-  kind: ALERT_FILTERS.kind.describe("Any of patch, region and zone, with commas. Default: patch."),
+  kind: ALERT_FILTERS.kind.describe(
+    "Any of patch, region and zone, with commas. Default: patch, or all with `notable` or `part_of`.",
+  ),
 });

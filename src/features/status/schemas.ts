@@ -65,6 +65,15 @@ export const Pipeline = pageOf(RegionStatus).extend({
 });
 export type Pipeline = z.infer<typeof Pipeline>;
 
+const AlertCounts = z.object({
+  total: z.int(),
+  provisional: z.int(),
+  confirmed: z.int(),
+  losses: z.int(),
+  unreviewed: z.int(),
+  top_severity: z.int().nullable(),
+});
+
 export const RegionSummary = z
   .object({
     name: z.string(),
@@ -75,16 +84,12 @@ export const RegionSummary = z
     sparkline: z
       .array(Week.pick({ week: true, start: true, ndvi_mean: true, expected: true, flag: true }))
       .describe("The clear weeks in the year up to `latest`."),
-    open_alerts: z
-      .object({
-        total: z.int(),
-        provisional: z.int(),
-        confirmed: z.int(),
-        losses: z.int(),
-        unreviewed: z.int(),
-        top_severity: z.int().nullable(),
-      })
-      .describe("Alerts of any kind and product that are provisional or confirmed, and not dismissed."),
+    open_alerts: AlertCounts.describe(
+      "Alerts of any kind and product that are provisional or confirmed, and not dismissed.",
+    ),
+    notable_alerts: AlertCounts.describe(
+      "Those of the open alerts that are notable. The dashboard shows these counts.",
+    ),
     watching: z.boolean().describe("False while there is too little history, which is not the same as no change."),
     note: z.string().nullable().describe("What is missing while `watching` is false."),
     newest_granule: Day.nullable(),

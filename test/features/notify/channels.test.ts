@@ -31,7 +31,7 @@ test("a webhook passes the reference library's check, and stays under 20 kB what
   expect(new Webhook(secret).verify(given.requests[0].body, given.requests[0].headers)).toMatchObject({
     type: "alert.confirmed",
     data: {
-      summary: "4.2 ha lost in North ridge (Forêt d'Othe)",
+      summary: "4.2 ha of vegetation lost in North ridge (Forêt d'Othe)",
       simulated: false,
       url: `${PUBLIC_URL}/regions/For%C3%AAt%20d'Othe/alerts/${id}`,
       alert: { id, area_ha: 4.2, zone: "North ridge" },
@@ -75,7 +75,9 @@ test("a message reads as a sentence, says what is simulated, and keeps users' te
   const slack = await hook({ channel: "slack", max_age_days: 36_500 });
   await poll([{ startedOn: "2024-06-03", confirmedOn: "2024-06-19" }]);
   const [mail] = smtp.mails;
-  expect(mail.subject).toMatch(/^\[Simulated\] 4\.2 ha lost in <b>A&B<\/b> <!channel> @here \*x\* +Bcc: eve/);
+  expect(mail.subject).toMatch(
+    /^\[Simulated\] 4\.2 ha of vegetation lost in <b>A&B<\/b> <!channel> @here \*x\* +Bcc: eve/,
+  );
   expect(mail.headers.has("bcc")).toBe(false);
   expect(mail.messageId).toMatch(/^<msg_\w{32}@example\.org>$/);
   expect(mail.text).toContain("First seen 3 Jun 2024, confirmed 19 Jun 2024. NDVI 0.31 where 0.82 was expected.");

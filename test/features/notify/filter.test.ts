@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { CAUSES } from "../../../src/core/change/cause.ts";
 import { FOLLOWED_STATUSES, type FollowedStatus, newsOf, type Traits } from "../../../src/core/notify/filter.ts";
 import { today } from "../../../src/core/week.ts";
 import { readDeliverySettings } from "../../../src/features/notify/channels/settings.ts";
@@ -14,7 +15,7 @@ test("through any history, a recent alert is announced as confirmed once if it e
     landCover: fc.constant(null),
   });
   const toldOnce = fc.property(fc.array(states, { maxLength: 8 }), fc.nat(9), fc.nat(9), (history, severity, area) => {
-    const filter = filterSchema.parse({ min_severity: severity, min_area_ha: area });
+    const filter = filterSchema.parse({ min_severity: severity, min_area_ha: area, causes: CAUSES, notable: false });
     const notified: FollowedStatus[] = [];
     let before: Traits | null = null;
     for (const state of history) {

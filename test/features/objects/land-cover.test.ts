@@ -181,7 +181,7 @@ test("a new alert has its class when subscribers are chosen, with no segmenting 
   await arrive(simulation.laterDays.slice(0, 8));
   await catchUp(server, ["poll", "notify"]);
   expect((await alertAt("valley", "fresh-clearing")).land_cover).toBe("forest");
-  expect(JSON.stringify(forest.bodies())).toMatch(/\d ha of forest lost/);
+  expect(JSON.stringify(forest.bodies())).toMatch(/\d ha of forest (lost|likely cleared)/);
   expect(village.bodies()).toEqual([]);
 });
 

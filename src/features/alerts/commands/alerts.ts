@@ -10,6 +10,7 @@ import {
   type Review,
 } from "../../../core/alerts/alert.ts";
 import { ALERT_COLUMNS } from "../../../core/alerts/alert-record.ts";
+import { CAUSES, type Cause } from "../../../core/change/cause.ts";
 import type { Day } from "../../../core/week.ts";
 import { counted } from "../../../core/wording.ts";
 import { readBacklog } from "../../../platform/jobs/queue.ts";
@@ -31,14 +32,26 @@ import { minAreaOption, productOption } from "../../regions/commands/options.ts"
 import { regionNamed, zoneNamed } from "../../regions/sql/regions.ts";
 import { layerStatus } from "../../weekly/operations/layer-status.ts";
 import { coversNamed } from "../operations/class-filter.ts";
+import { alertNumbered } from "../operations/evidence.ts";
 import { alertFeature, alertRecord } from "../operations/records.ts";
-import { type AlertFilter, type AlertPage, type AlertRow, countAlerts, queryAlerts } from "../sql/alerts.ts";
+import {
+  type AlertFilter,
+  type AlertPage,
+  type AlertRow,
+  countAlerts,
+  defaultKinds,
+  NOT_DISMISSED,
+  queryAlerts,
+} from "../sql/alerts.ts";
 
 interface AlertsOptions {
   kind?: AlertKind[];
   status?: AlertStatus[];
   review?: Review[];
   direction?: Direction;
+  cause?: Cause[];
+  notable?: boolean;
+  partOf?: number;
   zone?: string;
   landCover?: string[];
   from?: Day;
@@ -55,6 +68,7 @@ const BRIEF = [
   "id",
   "severity",
   "direction",
+  "cause",
   "status",
   "started_on",
   "confirmed_on",
@@ -71,13 +85,18 @@ async function findAlerts(sql: Sql, name: string, options: AlertsOptions): Promi
   if (!layer) {
     return [];
   }
+  const leader = options.partOf === undefined ? undefined : await alertNumbered(sql, options.partOf);
   const filter: AlertFilter = {
     regionId: region.id,
-    product: layer.product,
-    kinds: options.kind ?? ["patch"],
+    // The dashboard's list has every product, and an alert's parts are of its own.
+    product: (options.notable || leader) && options.product === undefined ? undefined : layer.product,
+    kinds: options.kind ?? defaultKinds(options),
     statuses: options.status ?? ["provisional", "confirmed", "ended"],
-    reviews: options.review,
+    reviews: options.review ?? (options.notable ? NOT_DISMISSED : undefined),
     direction: options.direction,
+    causes: options.cause,
+    notable: options.notable,
+    partOf: leader?.id,
     zone,
     landCovers: options.landCover && (await coversNamed(sql, region, options.landCover)),
     from: options.from,
@@ -96,7 +115,7 @@ async function findAlerts(sql: Sql, name: string, options: AlertsOptions): Promi
   if (rows.length === 0) {
     printNote((await layerStatus(sql, layer)).note ?? "No alert matches.");
   }
-  const spells = options.kind ? 0 : await countAlerts(sql, { ...filter, kinds: ["region", "zone"] });
+  const spells = options.kind || !filter.kinds ? 0 : await countAlerts(sql, { ...filter, kinds: ["region", "zone"] });
   if (spells > 0 && options.format === "table") {
     printNote(`With --kind region,zone: ${counted(spells, "spell")} of abnormal weeks, such as a drought brings.`);
   }
@@ -118,6 +137,13 @@ export function define(command: Command): void {
     )
     .option("--review <reviews>", `${REVIEWS.join(", ")} or all (default: all)`, someOf(REVIEWS))
     .addOption(new Option("--direction <direction>", "only losses, or only gains").choices(DIRECTIONS))
+    .option("--cause <causes>", `${CAUSES.join(", ")} or all (default: all)`, someOf(CAUSES))
+    .option("--notable", "the dashboard's default list: one alert for each event, of any kind, without cropping")
+    .option(
+      "--part-of <id>",
+      "only those that are part of this alert, such as a drought's",
+      wholeNumberBetween(1, Infinity),
+    )
     .option("--zone <name>", "only those that lie mostly in this zone")
     .option("--land-cover <classes>", "only where the land was of these classes before, or unknown", commaList);
   addDateRange(command, "start date")
@@ -135,7 +161,10 @@ export function define(command: Command): void {
         printJson({ type: "FeatureCollection", features: rows.map(alertFeature) });
         return;
       }
-      const kind = options.kind ? ["kind"] : [];
+      const kind = options.kind || !defaultKinds(options) ? ["kind"] : [];
+      const product = rows.some((row) => row.product !== rows[0].product) ? ["product"] : [];
+      const partOf = rows.some((row) => row.partOf !== null) ? ["part_of"] : [];
+      const parts = rows.some((row) => row.parts > 0) ? ["parts"] : [];
       const zone = rows.some((row) => row.zoneName !== null) ? ["zone"] : [];
       const cover = rows.some((row) => row.landCover !== null) ? ["land_cover"] : [];
       const review = rows.some((row) => row.review !== "unreviewed") ? ["review", "review_note"] : [];
@@ -146,11 +175,15 @@ export function define(command: Command): void {
         "latitude",
         ...kind,
         ...zone,
+        ...product,
+        ...partOf,
+        ...parts,
         ...review,
       ]);
     });
   examples(command, [
-    "alerts forest --limit 10",
+    "alerts forest --notable",
+    "alerts forest --cause clearing,burn --limit 10",
     "alerts forest --direction loss --status confirmed --from 2024 --format geojson > losses.geojson",
     "alerts province --kind region,zone",
   ]);

@@ -40,6 +40,9 @@ export function alertRecord(row: AlertRow): AlertRecord {
     review_note: row.reviewNote,
     reviewed_at: row.reviewedAt?.toISOString() ?? null,
     land_cover: row.landCover,
+    cause: row.cause,
+    part_of: row.partOf,
+    parts: row.parts,
   };
 }
 

@@ -4,8 +4,9 @@ import type { Sql } from "../../../platform/postgres/sql.ts";
 import { chooseLayer } from "../../regions/sql/layers.ts";
 import { regionNamed, zoneNamed } from "../../regions/sql/regions.ts";
 import { coversNamed } from "../operations/class-filter.ts";
+import { alertNumbered } from "../operations/evidence.ts";
 import type { ALERT_FILTERS } from "../schemas.ts";
-import type { AlertFilter } from "../sql/alerts.ts";
+import { type AlertFilter, NOT_DISMISSED } from "../sql/alerts.ts";
 
 /** A name that does not exist is refused, since an empty list would read as "no change". */
 export async function filterOf(sql: Sql, query: z.output<z.ZodObject<typeof ALERT_FILTERS>>): Promise<AlertFilter> {
@@ -16,14 +17,20 @@ export async function filterOf(sql: Sql, query: z.output<z.ZodObject<typeof ALER
   if (region && query.product !== undefined) {
     await chooseLayer(sql, region, query.product);
   }
+  if (query.part_of !== undefined) {
+    await alertNumbered(sql, query.part_of);
+  }
   return {
     regionId: region?.id,
     product: query.product?.toLowerCase(),
     zone: region && query.zone !== undefined ? await zoneNamed(sql, region, query.zone) : undefined,
     kinds: query.kind,
     statuses: query.status ?? ["provisional", "confirmed", "ended"],
-    reviews: query.review,
+    reviews: query.review ?? (query.notable ? NOT_DISMISSED : undefined),
     direction: query.direction,
+    causes: query.cause,
+    notable: query.notable,
+    partOf: query.part_of,
     landCovers:
       query.land_cover === undefined ? undefined : await coversNamed(sql, region, query.land_cover.split(",")),
     minSeverity: query.min_severity,

@@ -1,4 +1,6 @@
 import type { AlertFacts, AlertKind, AlertStatus, Direction, Review } from "../../../core/alerts/alert.ts";
+import { ROUTINE_CAUSES } from "../../../core/alerts/notable.ts";
+import type { Cause } from "../../../core/change/cause.ts";
 import type { Box, Shape } from "../../../core/geo/geometry.ts";
 import { UNKNOWN_COVER } from "../../../core/objects/earlier-cover.ts";
 import type { Day } from "../../../core/week.ts";
@@ -17,6 +19,9 @@ export interface AlertRow extends Omit<AlertFacts, "status" | "shape"> {
   east: number | null;
   north: number | null;
   mergedInto: number | null;
+  partOf: number | null;
+  /** How many alerts are part of it. */
+  parts: number;
   updatedAt: Date;
   review: Review;
   reviewNote: string | null;
@@ -34,6 +39,10 @@ export interface AlertFilter {
   statuses?: AlertStatus[];
   reviews?: Review[];
   direction?: Direction;
+  causes?: Cause[];
+  /** True leaves out routine patches, and whatever is part of another alert. */
+  notable?: boolean;
+  partOf?: number;
   zone?: number;
   /** Classes, and perhaps `UNKNOWN_COVER`. */
   landCovers?: string[];
@@ -64,6 +73,15 @@ const JOINED = `alerts a join layers l on l.id = a.layer_id join regions r on r.
 
 const REVIEW = "coalesce(v.review, 'unreviewed')";
 
+const NOTABLE = `(a.part_of is null and not (a.kind = 'patch' and a.cause = any('{${ROUTINE_CAUSES}}')))`;
+
+export const NOT_DISMISSED: Review[] = ["unreviewed", "acknowledged"];
+
+/** For the lists that show only patches unless asked. Notable alerts, and an alert's parts, are of any kind. */
+export function defaultKinds({ notable, partOf }: Pick<AlertFilter, "notable" | "partOf">): AlertKind[] | undefined {
+  return notable || partOf !== undefined ? undefined : ["patch"];
+}
+
 function whereOf(filter: AlertFilter): { where: string; values: unknown[] } {
   const values: unknown[] = [];
   const bind = (value: unknown): string => `$${values.push(value)}`;
@@ -75,6 +93,9 @@ function whereOf(filter: AlertFilter): { where: string; values: unknown[] } {
     ["a.status = any(?)", filter.statuses],
     [`${REVIEW} = any(?)`, filter.reviews],
     ["a.direction = ?", filter.direction],
+    ["a.cause = any(?)", filter.causes],
+    [`${NOTABLE} = ?`, filter.notable || undefined],
+    ["a.part_of = ?", filter.partOf],
     ["a.zone = ?", filter.zone],
     [`coalesce(a.land_cover, '${UNKNOWN_COVER}') = any(?)`, filter.landCovers],
     ["a.started_on >= ?", filter.from],
@@ -97,7 +118,7 @@ export function queryAlerts(sql: Sql, filter: AlertFilter, page: AlertPage = {})
   return sql.rows<AlertRow>(
     `select a.id, layer_id, kind, direction, status, a.zone, started_on, confirmed_on, ended_on, last_seen_on, outcome, area_ha,
        ndvi_before, ndvi_after, magnitude, steadiness, severity, cause, land_cover, west, south, east, north, merged_into, updated_at,
-       ${REVIEW} as review, review_note, reviewed_at,
+       part_of, (select count(*) from alerts part where part.part_of = a.id) as parts, ${REVIEW} as review, review_note, reviewed_at,
        r.name as region, l.product, z.name as zone_name, ${page.withShapes ? "coalesce(a.shape, z.shape, r.shape)" : "null"} as shape
      from ${JOINED} where ${where} order by ${ORDERS[page.order ?? "severity"]}, started_on, west, south, a.id
      limit $${values.length + 1} offset $${values.length + 2}`,
@@ -135,13 +156,14 @@ export interface OpenAlerts {
 }
 
 /** An alert is open while it is provisional or confirmed, and nobody has dismissed it. */
-export async function countOpenAlerts(sql: Sql, regionId: number): Promise<OpenAlerts> {
+export async function countOpenAlerts(sql: Sql, filter: AlertFilter): Promise<OpenAlerts> {
+  const { where, values } = whereOf({ ...filter, statuses: ["provisional", "confirmed"], reviews: NOT_DISMISSED });
   const [counts] = await sql.rows<OpenAlerts>(
     `select count(*) as total, count(*) filter (where status = 'provisional') as provisional,
        count(*) filter (where status = 'confirmed') as confirmed, count(*) filter (where direction = 'loss') as losses,
        count(*) filter (where v.review is null) as unreviewed, max(severity) as top_severity
-     from ${JOINED} where r.id = $1 and status in ('provisional', 'confirmed') and ${REVIEW} <> 'dismissed'`,
-    [regionId],
+     from ${JOINED} where ${where}`,
+    values,
   );
   return counts;
 }

@@ -1,5 +1,7 @@
 /** A layer that is computed again by another method changes many old alerts at once, and none of that is news. */
-import type { StageName } from "../../../core/stages.ts";
+import type { MethodChange } from "../../../core/notify/method-change.ts";
+import { RANKS, type StageName } from "../../../core/stages.ts";
+import type { Day, Week } from "../../../core/week.ts";
 import { layerJob, queueJobsIfAbsent, STUCK_ATTEMPTS } from "../../../platform/jobs/queue.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 
@@ -26,4 +28,25 @@ export async function beginMethodChange(sql: Sql, layer: { id: number; regionId:
   );
   // The notify stage lifts the mark, even if the work turns out to change nothing.
   await queueJobsIfAbsent(sql, [layerJob("notify", layer, 0)]);
+}
+
+/** Undefined unless the layer is marked. */
+export async function loadMethodChange(sql: Sql, layerId: number): Promise<MethodChange | undefined> {
+  const [row] = await sql.rows<{ lastKnownDay: Day | null; newWeeks: Week[] }>(
+    `select (select max(day) from unnest(known_days) as day) as last_known_day, array(
+       select distinct week from granules
+       where layer_id = $1 and counted and day not in (select unnest(known_days))
+     ) as new_weeks
+     from method_changes where layer_id = $1`,
+    [layerId],
+  );
+  return row && { lastKnownDay: row.lastKnownDay, newWeeks: new Set(row.newWeeks) };
+}
+
+/** Lifts the mark, unless a job is left that can change an alert, even one that is stuck or holds nothing up. */
+export async function endMethodChangeIfDone(sql: Sql, layerId: number): Promise<void> {
+  await sql.rows(
+    "delete from method_changes where layer_id = $1 and not exists (select from jobs where layer_id = $1 and rank < $2)",
+    [layerId, RANKS.notify],
+  );
 }

@@ -1,9 +1,10 @@
 /** Alerts in a forester's words. All of it is plain text on one line, for each channel to escape. */
 
 import type { AlertRecord } from "../../../core/alerts/alert-record.ts";
+import { headline } from "../../../core/alerts/headline.ts";
 import { groupBy } from "../../../core/groups.ts";
 import type { Content, Notice } from "../../../core/notify/content.ts";
-import { dateOf, hectares, printable } from "../../../core/wording.ts";
+import { counted, dateOf, hectares, printable } from "../../../core/wording.ts";
 
 /** Names come from users' files, and a subject line or a chat message has only so much room. */
 const NAME_CHARACTERS = 80;
@@ -17,19 +18,11 @@ function shortName(name: string): string {
   return shortened(printable(name), NAME_CHARACTERS);
 }
 
-/** Such as `4.2 ha of forest lost in North ridge`. */
-function changeOf({ kind, direction, area_ha, zone, region, land_cover }: AlertRecord): string {
-  // A bare number, such as a field's, says nothing without the word before it.
-  const place = zone === null ? shortName(region) : `${/^\d+$/.test(zone) ? "zone " : ""}${shortName(zone)}`;
-  const verbs =
-    kind === "patch"
-      ? { loss: "lost", gain: "gained" }
-      : { loss: "less green than normal", gain: "greener than normal" };
-  if (land_cover) {
-    // The class is what the land was before, so "of cropland gained" would say the wrong thing.
-    return `${hectares(area_ha)} of ${shortName(land_cover)} ${direction === "loss" ? "lost" : "turned greener"} in ${place}`;
-  }
-  return `${hectares(area_ha)} ${verbs[direction]} in ${place}`;
+/** A message that release 0.1.0 left in the outbox has no cause, and its headline then claims none. */
+function changeOf(alert: AlertRecord): string {
+  const { zone, land_cover, region } = alert;
+  const names = { zone: zone && shortName(zone), land_cover: land_cover && shortName(land_cover) };
+  return headline({ ...alert, ...names }, shortName(region));
 }
 
 export function headlineOf({ status, alert, mergedInto }: Notice): string {
@@ -55,7 +48,9 @@ export function detailOf({ status, alert, mergedInto }: Notice): string {
     return `Alert ${alert.id}, first seen ${dateOf(alert.started_on)}, no longer stands after more imagery or a change of settings.`;
   }
   const ndvi = `NDVI ${alert.ndvi_after.toFixed(2)} where ${alert.ndvi_before.toFixed(2)} was expected`;
-  return `F${datesOf(alert).slice(1)}. ${ndvi}.`;
+  const parts = alert.parts > 0 ? ` It includes ${counted(alert.parts, "other alert")}.` : "";
+  const leader = alert.part_of ? ` It is part of alert ${alert.part_of}.` : "";
+  return `F${datesOf(alert).slice(1)}. ${ndvi}.${parts}${leader}`;
 }
 
 /** Such as `Alert 12 · severity 64 of 100 · 47.26600 N, 3.53000 E`. */

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { ALERT_KINDS, type AlertKind, DIRECTIONS, type Direction } from "../../../core/alerts/alert.ts";
+import { CAUSES, type Cause } from "../../../core/change/cause.ts";
 import { UsageError } from "../../../core/errors.ts";
 import { CHANNELS, type Channel } from "../../../core/notify/content.ts";
 import {
@@ -32,6 +33,8 @@ interface SubscribeOptions extends Partial<Record<Channel, string[]>> {
   kind?: AlertKind[];
   direction?: Direction[];
   status?: FollowedStatus[];
+  cause?: Cause[];
+  notable?: boolean;
   minSeverity?: number;
   minArea?: number;
   landCover?: string[];
@@ -61,6 +64,8 @@ function requestOf(region: string | undefined, options: SubscribeOptions): Subsc
     kinds: options.kind,
     directions: options.direction,
     statuses: options.status,
+    causes: options.cause,
+    notable: options.notable,
     min_severity: options.minSeverity,
     min_area_ha: options.minArea,
     land_covers: options.landCover,
@@ -87,7 +92,7 @@ export function define(command: Command): void {
   command
     .summary("be told of alerts by email, Slack, webhook or Kafka")
     .description(
-      "Has `leafwatch run` send a region's new alerts to one address. By default these are confirmed losses. " +
+      "Has `leafwatch run` send a region's new alerts to one address. By default these are the notable confirmed losses. " +
         "Whoever was told of an alert is also told if it is retracted.",
     )
     .argument("[name]", "the region")
@@ -104,6 +109,12 @@ export function define(command: Command): void {
       "provisional, confirmed, ended or all (default: confirmed)",
       someOf(FOLLOWED_STATUSES),
     )
+    .option("--cause <causes>", `${CAUSES.join(", ")} or all`, someOf(CAUSES))
+    .option(
+      "--notable",
+      "leave out patches of cropping or weather, and whatever is part of another alert (default, unless --cause has one of the two)",
+    )
+    .option("--no-notable", "send those too")
     .option("--min-severity <score>", "from 0 to 100", numberBetween(0, 100))
     .addOption(minAreaOption("only alerts at least this large"))
     .option("--land-cover <classes>", "only where the land was of these classes before, or unknown", commaList)
@@ -128,6 +139,7 @@ export function define(command: Command): void {
     "subscribe forest --email ana@example.org",
     "subscribe forest --slack https://hooks.slack.com/services/... --status provisional,confirmed --min-area 2",
     "subscribe --all --webhook https://example.org/leafwatch --min-severity 30",
-    "subscribe --all --kafka alerts --kind all --direction all --status all",
+    "subscribe forest --email fire@example.org --cause burn",
+    "subscribe --all --kafka alerts --kind all --direction all --status all --cause all",
   ]);
 }

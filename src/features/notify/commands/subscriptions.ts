@@ -1,4 +1,5 @@
 import { type Command, Option } from "commander";
+import { CAUSES } from "../../../core/change/cause.ts";
 import { TransientError } from "../../../core/errors.ts";
 import { DEFAULT_MAX_AGE_DAYS, type Filter } from "../../../core/notify/filter.ts";
 import { counted } from "../../../core/wording.ts";
@@ -30,11 +31,13 @@ const ACTIONS = {
 
 const COLUMNS = ["id", "region", "channel", "target", "told_of", "enabled", "pending", "problem"];
 
-/** Such as `confirmed losses (patch, region) of at least 2 ha`. */
+/** Such as `notable confirmed losses (patch, region) of at least 2 ha`. */
 export function describeFilter(filter: Filter): string {
   const changes = filter.directions.map((direction) => (direction === "loss" ? "losses" : "gains")).join(" and ");
   return [
+    filter.notable && "notable",
     `${filter.statuses.join(" or ")} ${changes} (${filter.kinds.join(", ")})`,
+    filter.causes.length < CAUSES.length && `with the cause ${filter.causes.join(" or ")}`,
     filter.land_covers.length > 0 && `on ${filter.land_covers.join(" or ")} land`,
     filter.min_area_ha > 0 && `of at least ${filter.min_area_ha} ha`,
     filter.min_severity > 0 && `from severity ${filter.min_severity}`,

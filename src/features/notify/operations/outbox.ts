@@ -3,16 +3,26 @@
 import type { AlertRecord } from "../../../core/alerts/alert-record.ts";
 import { groupBy, inBatches } from "../../../core/groups.ts";
 import type { Content, Notice } from "../../../core/notify/content.ts";
-import { newsOf } from "../../../core/notify/filter.ts";
+import { type FollowedStatus, newsOf } from "../../../core/notify/filter.ts";
+import { isConfirmedEarly, isShownAnew, isWithheld, type MethodChange } from "../../../core/notify/method-change.ts";
 import { addDays, type Day } from "../../../core/week.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { alertRecord } from "../../alerts/operations/records.ts";
 import { type AlertRow, queryAlerts } from "../../alerts/sql/alerts.ts";
+import { endMethodChangeIfDone, loadMethodChange } from "../../change/sql/method-changes.ts";
 import { findRegion } from "../../regions/sql/regions.ts";
 import { fitOutline } from "../channels/event.ts";
 import { digestMessageOf } from "../channels/page.ts";
 import { shortened, summaryOf } from "../channels/wording.ts";
-import { type Change, isBeingRevised, loadChanges, markEvaluated, saveNotified } from "../sql/alert-changes.ts";
+import {
+  type Change,
+  isBeingRevised,
+  loadChanges,
+  markEvaluated,
+  markWithheld,
+  passOnNotified,
+  saveNotified,
+} from "../sql/alert-changes.ts";
 import { insertDeliveries, type NewDelivery } from "../sql/outbox.ts";
 import { lockSubscriptionsOf, type Subscription } from "../sql/subscriptions.ts";
 
@@ -38,17 +48,35 @@ async function successorOf(sql: Sql, alert: AlertRow): Promise<AlertRow | undefi
   return successor?.status === "retracted" ? successorOf(sql, successor) : successor;
 }
 
-async function noticesFor(sql: Sql, to: Subscription, changes: Change[], today: Day): Promise<Notice[]> {
+interface Evaluation {
+  changes: Change[];
+  today: Day;
+  /** Set while the layer is being computed again by another method. */
+  method?: MethodChange;
+}
+
+function statusesFor(to: Subscription, change: Change, { today, method }: Evaluation): FollowedStatus[] {
+  const { alert } = change;
+  const before = method && isConfirmedEarly(method, change) ? { ...alert, withheld: true } : change.before;
+  const statuses = newsOf(to.filter, { before, alert }, change.notified[to.id] ?? [], today);
+  return statuses.filter((status) => !method || isShownAnew(method, change, status));
+}
+
+async function noticesFor(sql: Sql, to: Subscription, evaluation: Evaluation): Promise<Notice[]> {
+  const { changes, method } = evaluation;
   const notices: Notice[] = [];
   const retractions: Notice[] = [];
   for (const change of changes) {
     const { alert } = change;
-    const notified = change.notified[to.id];
-    if (alert.status === "retracted" && notified) {
+    if (alert.status === "retracted" && change.notified[to.id]) {
       const successor = await successorOf(sql, alert);
-      retractions.push({ status: "retracted", alert: recordOf(alert), mergedInto: successor && recordOf(successor) });
+      if (!method || isShownAnew(method, change, "retracted")) {
+        retractions.push({ status: "retracted", alert: recordOf(alert), mergedInto: successor && recordOf(successor) });
+      } else {
+        await passOnNotified(sql, to.id, alert.id, successor?.id);
+      }
     } else if (to.disabledBecause === null && alert.updatedAt >= to.createdAt) {
-      const statuses = newsOf(to.filter, change, notified ?? [], today);
+      const statuses = statusesFor(to, change, evaluation);
       notices.push(...statuses.map((status) => ({ status, alert: recordOf(alert) })));
     }
   }
@@ -89,15 +117,19 @@ export async function fillOutbox(sql: Sql, layer: { regionId: number; layerId: n
     return;
   }
   const subscriptions = await lockSubscriptionsOf(sql, layer.regionId);
-  if (subscriptions.length > 0) {
-    const oldest = addDays(today, -Math.max(...subscriptions.map(({ filter }) => filter.max_age_days)));
-    const changes = await loadChanges(sql, layer.layerId, oldest);
-    for (const to of subscriptions) {
-      const notices = await noticesFor(sql, to, changes, today);
-      if (notices.length > 0) {
-        await queueNotices(sql, to, notices);
-      }
+  const oldest = addDays(today, -Math.max(0, ...subscriptions.map(({ filter }) => filter.max_age_days)));
+  const changes = subscriptions.length > 0 ? await loadChanges(sql, layer.layerId, oldest) : [];
+  const method = await loadMethodChange(sql, layer.layerId);
+  for (const to of subscriptions) {
+    const notices = await noticesFor(sql, to, { changes, today, method });
+    if (notices.length > 0) {
+      await queueNotices(sql, to, notices);
     }
   }
   await markEvaluated(sql, layer.layerId);
+  if (method) {
+    const withheld = changes.filter((change) => isWithheld(method, change)).map(({ alert }) => alert.id);
+    await markWithheld(sql, withheld);
+    await endMethodChangeIfDone(sql, layer.layerId);
+  }
 }

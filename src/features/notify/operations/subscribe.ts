@@ -1,9 +1,16 @@
 /** Checking a request for a subscription, and storing it. Only this gives out a secret. */
 import { z } from "zod";
 import { ALERT_KINDS, DIRECTIONS } from "../../../core/alerts/alert.ts";
+import { ROUTINE_CAUSES } from "../../../core/alerts/notable.ts";
+import { CAUSES, type Cause } from "../../../core/change/cause.ts";
 import { InputError, UsageError } from "../../../core/errors.ts";
 import { CHANNELS, type Channel } from "../../../core/notify/content.ts";
-import { DEFAULT_MAX_AGE_DAYS, FOLLOWED_STATUSES, LONGEST_MAX_AGE_DAYS } from "../../../core/notify/filter.ts";
+import {
+  DEFAULT_MAX_AGE_DAYS,
+  type Filter,
+  FOLLOWED_STATUSES,
+  LONGEST_MAX_AGE_DAYS,
+} from "../../../core/notify/filter.ts";
 import { requirePublicHost } from "../../../io/net/address-guard.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { coversNamed } from "../../alerts/operations/class-filter.ts";
@@ -29,8 +36,25 @@ export const filterSchema = z.strictObject({
   min_severity: z.number().min(0).max(100).default(0),
   min_area_ha: z.number().min(0).default(0),
   land_covers: z.array(z.string()).default([]),
+  causes: setOf(CAUSES).optional().describe("Default: all."),
+  notable: z
+    .boolean()
+    .optional()
+    .describe(
+      "True leaves out patches of cropping or weather, and whatever is part of another alert. " +
+        "Default: true, unless `causes` is given and has cropping or weather.",
+    ),
   max_age_days: z.int().min(1).max(LONGEST_MAX_AGE_DAYS).default(DEFAULT_MAX_AGE_DAYS),
 });
+
+/** Whoever names a routine cause wants its patches, which are never notable. */
+function causeFilter(causes: Cause[] | undefined, notable: boolean | undefined): Pick<Filter, "causes" | "notable"> {
+  const wantsRoutine = causes?.some((cause) => ROUTINE_CAUSES.includes(cause));
+  if (notable && causes?.join() === "cropping") {
+    throw new UsageError("Cropping is never notable, so nothing would be sent. Add another cause, or take all alerts.");
+  }
+  return { causes: causes ?? [...CAUSES], notable: notable ?? !wantsRoutine };
+}
 
 /** Why the target will not do, if it will not. It never repeats a URL, which may hold a token. */
 function targetFault(channel: Channel, target: string): string | undefined {
@@ -82,7 +106,8 @@ export async function createSubscription(
     const [{ code, path, message }] = parsed.error.issues;
     throw new UsageError(code === "custom" || path.length === 0 ? message : `${path.join(".")}: ${message}`);
   }
-  const { region, channel, target, secret: given, ...filter } = parsed.data;
+  const { region, channel, target, secret: given, causes, notable, ...limits } = parsed.data;
+  const filter: Filter = { ...limits, ...causeFilter(causes, notable) };
   if (!allowPrivate && isPosted(channel)) {
     requirePublicHost(new URL(target));
   }

@@ -45,7 +45,8 @@ export async function loadChanges(sql: Sql, layerId: number, oldest: Day): Promi
 export async function markEvaluated(sql: Sql, layerId: number): Promise<void> {
   await sql.rows(
     `update alerts set weighed_at = updated_at,
-       weighed_as = jsonb_build_object('status', status, 'severity', severity, 'areaHa', area_ha, 'landCover', land_cover)
+       weighed_as = jsonb_build_object('status', status, 'severity', severity, 'areaHa', area_ha, 'landCover', land_cover,
+         'cause', cause, 'partOf', part_of)
      where ${NOT_EVALUATED}`,
     [layerId],
   );
@@ -70,4 +71,24 @@ export async function saveNotified(sql: Sql, subscriptionId: number, notices: No
     subscriptionId,
     notices.filter(({ status }) => status === "retracted").map(({ alert }) => alert.id),
   ]);
+}
+
+/** Call it after `markEvaluated`. The alerts' next change is then news to all whose filters they match. */
+export async function markWithheld(sql: Sql, alertIds: number[]): Promise<void> {
+  await sql.rows(`update alerts set weighed_as = weighed_as || '{"withheld": true}' where id = any($1)`, [alertIds]);
+}
+
+/** For a retraction that is not announced. What was heard of the alert counts as heard of the one that it merged into. */
+export async function passOnNotified(
+  sql: Sql,
+  subscriptionId: number,
+  alertId: number,
+  heirId?: number,
+): Promise<void> {
+  await sql.rows(
+    `with heard as (delete from told where subscription_id = $1 and alert_id = $2 returning statuses)
+     insert into told (alert_id, subscription_id, statuses) select $3, $1, statuses from heard where $3::bigint is not null
+     on conflict (alert_id, subscription_id) do update set statuses = told.statuses || excluded.statuses`,
+    [subscriptionId, alertId, heirId],
+  );
 }

@@ -14,7 +14,7 @@ import type { Sql } from "../../../platform/postgres/sql.ts";
 import { alertNumbered } from "../../alerts/operations/evidence.ts";
 import { alertFeature } from "../../alerts/operations/records.ts";
 import { filterOf } from "../../alerts/routes/filter.ts";
-import { countAlerts, queryAlerts } from "../../alerts/sql/alerts.ts";
+import { countAlerts, defaultKinds, queryAlerts } from "../../alerts/sql/alerts.ts";
 import { listRegions, loadShape, type Region } from "../../regions/sql/regions.ts";
 import * as schemas from "../schemas.ts";
 import { link } from "./collections.ts";
@@ -74,7 +74,8 @@ export function ogcItemRoutes(api: Api, { database }: Backend): void {
       },
     },
     async ({ query }, reply) => {
-      const filter = { ...(await filterOf(database, { ...query, kind: query.kind ?? ["patch"] })), ...query.datetime };
+      const kind = query.kind ?? defaultKinds({ notable: query.notable, partOf: query.part_of });
+      const filter = { ...(await filterOf(database, { ...query, kind })), ...query.datetime };
       const { offset = 0 } = query;
       const limit = Math.min(query.limit, MOST_ITEMS);
       const rows = await queryAlerts(database, filter, { limit, offset, withShapes: true });

@@ -1,3 +1,4 @@
+import { DETECTOR_VERSION } from "../../../core/change/pixel/detector.ts";
 import { NotFoundError } from "../../../core/errors.ts";
 import type { Grid, Tile } from "../../../core/geo/grid.ts";
 import type { Product } from "../../../core/products/product.ts";
@@ -13,6 +14,8 @@ export interface Layer extends RegionSettings {
   /** Null until a granule has overlapped the region. */
   grid: Grid | null;
   storePrefix: string;
+  /** The detector that computed it, or that it is queued for. */
+  detectorVersion: number;
 }
 
 export type GriddedLayer = Layer & { grid: Grid };
@@ -82,7 +85,8 @@ export async function ensureLayer(
   if (known) {
     return known.id;
   }
-  await insertRows(sql, "layers", [{ regionId, product, definition }], "on conflict do nothing");
+  const layer = { regionId, product, definition, detectorVersion: DETECTOR_VERSION };
+  await insertRows(sql, "layers", [layer], "on conflict do nothing");
   return ensureLayer(sql, regionId, product, definition);
 }
 

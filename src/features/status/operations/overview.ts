@@ -2,13 +2,15 @@ import { WHOLE_REGION } from "../../../core/raster/zone-masks.ts";
 import { type Day, WEEKS_PER_YEAR } from "../../../core/week.ts";
 import { LEAST_SHARE_SEEN } from "../../../core/weekly/condition.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import { countOpenAlerts, type OpenAlerts } from "../../alerts/sql/alerts.ts";
+import { type AlertFilter, countOpenAlerts, type OpenAlerts } from "../../alerts/sql/alerts.ts";
 import type { GranuleCounts } from "../../ingest/sql/granule-counts.ts";
 import { chooseLayer, type Layer } from "../../regions/sql/layers.ts";
 import type { Region } from "../../regions/sql/regions.ts";
 import { latestClearWeek, type WeeklyRecord, weeklyRecord } from "../../weekly/operations/weekly.ts";
 import { queryWeeks } from "../../weekly/sql/weeks.ts";
 import type { RegionStatus } from "./status.ts";
+
+type AlertCounts = Omit<OpenAlerts, "topSeverity"> & { top_severity: number | null };
 
 /** Whether a region is all right, at a glance. */
 export interface RegionOverview {
@@ -18,7 +20,8 @@ export interface RegionOverview {
   product: string | null;
   latest: WeeklyRecord | null;
   sparkline: Pick<WeeklyRecord, "week" | "start" | "ndvi_mean" | "expected" | "flag">[];
-  open_alerts: Omit<OpenAlerts, "topSeverity"> & { top_severity: number | null };
+  open_alerts: AlertCounts;
+  notable_alerts: AlertCounts;
   watching: boolean;
   note: string | null;
   newest_granule: Day | null;
@@ -41,10 +44,14 @@ async function lastClearYear(sql: Sql, layer: Layer): Promise<WeeklyRecord[]> {
     .map((row) => weeklyRecord(row, null, layer.product));
 }
 
+async function alertCounts(sql: Sql, filter: AlertFilter): Promise<AlertCounts> {
+  const { topSeverity, ...counts } = await countOpenAlerts(sql, filter);
+  return { ...counts, top_severity: topSeverity };
+}
+
 export async function regionOverview(sql: Sql, region: Region, status: RegionStatus): Promise<RegionOverview> {
   const layer = await chooseLayer(sql, region);
   const year = layer ? await lastClearYear(sql, layer) : [];
-  const { topSeverity, ...open } = await countOpenAlerts(sql, region.id);
   const shown = status.layers.find(({ product }) => product === layer?.product);
   const [freshest] = status.sources
     .filter((source) => source.age_days !== null)
@@ -56,7 +63,8 @@ export async function regionOverview(sql: Sql, region: Region, status: RegionSta
     product: layer?.product ?? null,
     latest: year.at(-1) ?? null,
     sparkline: year.map(({ week, start, ndvi_mean, expected, flag }) => ({ week, start, ndvi_mean, expected, flag })),
-    open_alerts: { ...open, top_severity: topSeverity },
+    open_alerts: await alertCounts(sql, { regionId: region.id }),
+    notable_alerts: await alertCounts(sql, { regionId: region.id, notable: true }),
     watching: shown?.watching ?? false,
     note: shown ? shown.note : "No imagery has been processed yet.",
     newest_granule: freshest?.newest_granule ?? null,
