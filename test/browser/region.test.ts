@@ -2,7 +2,9 @@ import { readFileSync } from "node:fs";
 import { parse } from "csv-parse/sync";
 import type { Page } from "playwright-core";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { headline } from "../../src/core/alerts/headline.ts";
 import { containsPoint } from "../../src/core/geo/shape.ts";
+import { alertRecord } from "../../src/features/alerts/operations/records.ts";
 import { writeScene } from "../../src/features/demo/simulation/scene.ts";
 import { expectAccessible } from "../support/browser.ts";
 import { greenPixelsIn, HOSTILE, openSite, planValley, queryOf, type Site, section } from "./valley.ts";
@@ -142,7 +144,8 @@ test("an alert is one click from its evidence, and keeps a review whose note sta
   );
   await link.click();
 
-  await page.getByRole("heading", { name: `of vegetation loss in ${HOSTILE}` }).waitFor();
+  await page.getByRole("heading", { name: headline(alertRecord(alert)) }).waitFor();
+  expect(await page.locator("h2.verdict-headline").textContent()).toContain(` in ${HOSTILE}`);
   await page.waitForFunction(() => [...document.images].filter((image) => image.naturalWidth === 512).length === 2);
   await greenPixelsIn(page, ".chart", 300);
   await section(page, "Status history").getByText("Confirmed").waitFor();

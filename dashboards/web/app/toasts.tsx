@@ -20,7 +20,13 @@ const SHOWN_MS = 15_000;
 
 /** The losses that have appeared, or been confirmed, since the page was opened. */
 function useFreshAlerts(): [Alert[], (id: number) => void] {
-  const query = { status: OPEN_STATUSES, direction: "loss", kind: "patch,region", min_severity: LEAST_SEVERITY };
+  const query = {
+    status: OPEN_STATUSES,
+    direction: "loss",
+    kind: "patch,region",
+    notable: true,
+    min_severity: LEAST_SEVERITY,
+  };
   const { data } = useResource<AlertPage>(api("/alerts", { ...query, sort: "newest", limit: WATCHED }), {
     on: ["alerts"],
   });

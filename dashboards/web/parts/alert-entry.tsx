@@ -3,7 +3,7 @@ import type { Alert } from "../../../src/features/alerts/schemas.ts";
 import { alertPath } from "../app/location.ts";
 import { useIsSimulated } from "../app/site.ts";
 import { alertTitle, HIGH_SEVERITY, STATUS_WORDS } from "../words/alert.ts";
-import { capitalised, date, decimal } from "../words/format.ts";
+import { capitalised, date, decimal, plural } from "../words/format.ts";
 import { Badge } from "./marks.tsx";
 
 export function StatusBadge({ alert }: { alert: Pick<Alert, "status" | "direction"> }): VNode {
@@ -28,6 +28,8 @@ function AlertEntry({ alert, withRegion }: { alert: Alert; withRegion?: boolean 
     withRegion && (isSimulated(alert.region) ? `${alert.region} (simulated)` : alert.region),
     alert.ended_on ? `${date(alert.started_on)} to ${date(alert.ended_on)}` : `Since ${date(alert.started_on)}`,
     `NDVI\u00a0${decimal(alert.ndvi_before)}\u00a0→\u00a0${decimal(alert.ndvi_after)}`,
+    alert.parts > 0 && `Includes ${plural(alert.parts, "other alert")}`,
+    alert.part_of !== null && `Part of alert ${alert.part_of}`,
     alert.review !== "unreviewed" && capitalised(alert.review),
   ];
   return (

@@ -4,7 +4,7 @@ import type { RegionSummary } from "../../../src/features/status/schemas.ts";
 import { regionPath, withQuery } from "../app/location.ts";
 import { api } from "../data/request.ts";
 import { useResource } from "../data/resource.ts";
-import { NOT_DISMISSED, OPEN_STATUSES } from "../words/alert.ts";
+import { OPEN_STATUSES } from "../words/alert.ts";
 import { count, plural } from "../words/format.ts";
 import { AlertEntries } from "./alert-entry.tsx";
 import { Notice } from "./marks.tsx";
@@ -27,9 +27,9 @@ export function NotWatching({ regions }: { regions: RegionSummary[] }): VNode | 
   );
 }
 
-/** The most severe open alerts of a region. */
+/** The most severe of the notable open alerts of a region. */
 export function OpenAlerts({ region, limit }: { region: RegionSummary; limit: number }): VNode {
-  const query = { region: region.name, status: OPEN_STATUSES, review: NOT_DISMISSED, limit };
+  const query = { region: region.name, status: OPEN_STATUSES, notable: true, limit };
   const alerts = useResource<AlertPage>(api("/alerts", query), { on: ["alerts"], region: region.name });
   const list = regionPath(region.name, "alerts");
   const total = alerts.data?.total ?? 0;

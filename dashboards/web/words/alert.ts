@@ -1,6 +1,7 @@
+import { headline } from "../../../src/core/alerts/headline.ts";
+import type { Cause } from "../../../src/core/change/cause.ts";
 import type { Alert } from "../../../src/features/alerts/schemas.ts";
 import type { Tone } from "../parts/marks.tsx";
-import { hectares } from "./format.ts";
 
 export const OPEN_STATUSES = "provisional,confirmed";
 export const NOT_DISMISSED = "unreviewed,acknowledged";
@@ -31,12 +32,15 @@ export function statusMeaning(alert: Alert): string {
   return STATUS_WORDS[alert.status].meaning;
 }
 
-export function alertTitle({ kind, direction, area_ha, zone, land_cover, outcome }: Alert): string {
-  if (kind === "patch") {
-    const verb = { loss: outcome === "recovered" ? "turned less green" : "lost", gain: "turned greener" }[direction];
-    const change = land_cover ? `${land_cover} ${verb}` : `vegetation ${direction}`;
-    return `${hectares(area_ha)} of ${change}${zone === null ? "" : ` in ${zone}`}`;
-  }
-  const subject = kind === "zone" ? (zone ?? "A zone") : "Whole region";
-  return `${subject}: ${direction === "loss" ? "less green" : "greener"} than usual`;
+export const CAUSE_WORDS: Record<Cause, { label: string; meaning: string }> = {
+  clearing: { label: "Clearing", meaning: "The cover was cut or removed" },
+  burn: { label: "Burn", meaning: "A fire went through" },
+  damage: { label: "Damage", meaning: "Dieback, defoliation, thinning or a storm" },
+  cropping: { label: "Cropping", meaning: "A harvest, a fallow or another crop" },
+  weather: { label: "Weather", meaning: "A drought, or an unusual season" },
+  unknown: { label: "Unknown", meaning: "The imagery cannot tell" },
+};
+
+export function alertTitle(alert: Alert): string {
+  return headline(alert, alert.kind === "region" ? "the region" : undefined);
 }

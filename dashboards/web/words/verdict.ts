@@ -61,11 +61,11 @@ function ofLatestWeek(region: RegionSummary, latest: Week): Verdict {
     low: "Less green than usual",
     high: "Greener than usual",
   };
-  const usual = region.open_alerts.losses > 0 ? "Normal overall" : "Normal for the time of year";
+  const usual = region.notable_alerts.losses > 0 ? "Normal overall" : "Normal for the time of year";
   return { tone, icon, headline: headlines[condition] ?? usual, detail: comparison(latest) };
 }
 
-function withLosses(verdict: Verdict, { losses, top_severity }: RegionSummary["open_alerts"]): Verdict {
+function withLosses(verdict: Verdict, { losses, top_severity }: RegionSummary["notable_alerts"]): Verdict {
   if (losses === 0) {
     return verdict;
   }
@@ -79,9 +79,9 @@ function withLosses(verdict: Verdict, { losses, top_severity }: RegionSummary["o
 export function verdictOf(region: RegionSummary): Verdict {
   const { latest, newest_granule: newest } = region;
   if (!latest || conditionOf(latest) === "cloudy") {
-    return withLosses(withoutClearWeek(region), region.open_alerts);
+    return withLosses(withoutClearWeek(region), region.notable_alerts);
   }
-  const verdict = withLosses(ofLatestWeek(region, latest), region.open_alerts);
+  const verdict = withLosses(ofLatestWeek(region, latest), region.notable_alerts);
   if (newest && daysSince(newest) > OLD_DAYS) {
     const then = verdict.headline.charAt(0).toLowerCase() + verdict.headline.slice(1);
     const headline = `Last seen ${ago(newest)}: ${then}`;

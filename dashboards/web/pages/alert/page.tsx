@@ -9,9 +9,10 @@ import { useResource } from "../../data/resource.ts";
 import { Severity, StatusBadge } from "../../parts/alert-entry.tsx";
 import { Figure } from "../../parts/marks.tsx";
 import { Empty, Loaded } from "../../parts/states.tsx";
-import { alertTitle, statusMeaning } from "../../words/alert.ts";
+import { alertTitle, CAUSE_WORDS, statusMeaning } from "../../words/alert.ts";
 import { ago, date, decimal, hectares, place } from "../../words/format.ts";
 import { Curve } from "./curve.tsx";
+import { Parts } from "./parts.tsx";
 import { Pictures } from "./pictures.tsx";
 import { Review } from "./review.tsx";
 import { StatusHistory } from "./status-history.tsx";
@@ -39,6 +40,11 @@ function Heading({ alert }: { alert: AlertDetail }): VNode {
           <p class="muted">
             {statusMeaning(alert)}{" "}
             {alert.merged_into !== null && <a href={alertPath({ ...alert, id: alert.merged_into })}>See that alert</a>}
+            {alert.part_of !== null && (
+              <>
+                It is part of <a href={alertPath({ ...alert, id: alert.part_of })}>alert {alert.part_of}</a>.
+              </>
+            )}
           </p>
         </div>
       </div>
@@ -53,6 +59,9 @@ function Facts({ alert }: { alert: AlertDetail }): VNode {
   const { longitude, latitude } = alert;
   return (
     <dl class="figures card">
+      <Figure name="Likely cause" value={CAUSE_WORDS[alert.cause].label}>
+        {CAUSE_WORDS[alert.cause].meaning}
+      </Figure>
       <Figure name="First seen" value={date(alert.started_on)}>
         {ago(alert.started_on)}
       </Figure>
@@ -96,6 +105,7 @@ export function AlertPage({ region, params }: RegionPageProps): VNode {
             <Review key={alert.id} alert={alert} />
             <StatusHistory alert={alert} />
           </div>
+          {alert.parts > 0 && <Parts key={alert.id} alert={alert} />}
         </>
       )}
     </Loaded>

@@ -1,11 +1,13 @@
 import type { VNode } from "preact";
+import { ROUTINE_CAUSES } from "../../../../src/core/alerts/notable.ts";
+import { CAUSES } from "../../../../src/core/change/cause.ts";
 import { type Query, setQuery } from "../../app/location.ts";
 import { useLandCovers } from "../../data/classes.ts";
 import { type Choices, chosen, Field, Select } from "../../parts/form.tsx";
-import { NOT_DISMISSED, OPEN_STATUSES } from "../../words/alert.ts";
+import { CAUSE_WORDS, NOT_DISMISSED, OPEN_STATUSES } from "../../words/alert.ts";
 
 interface Filter {
-  /** In the page's URL and in the API's. */
+  /** In the page's URL and, but for `show`, in the API's. */
   name: string;
   label: string;
   /** The first is the default. */
@@ -13,6 +15,19 @@ interface Filter {
 }
 
 const FILTERS: Filter[] = [
+  {
+    name: "show",
+    label: "Show",
+    choices: [
+      ["", "Notable alerts"],
+      ["all", "All alerts"],
+    ],
+  },
+  {
+    name: "cause",
+    label: "Likely cause",
+    choices: [["", "Any"], ...CAUSES.map((cause) => [cause, CAUSE_WORDS[cause].label] as const)],
+  },
   {
     name: "status",
     label: "Status",
@@ -75,14 +90,23 @@ const TYPED = [
 
 /** The page's filters as the API takes them. */
 export function apiFilters(query: URLSearchParams): Query {
-  const picked = Object.fromEntries(FILTERS.map(({ name, choices }) => [name, chosen(choices, query.get(name))]));
+  const { show, ...picked } = Object.fromEntries(
+    FILTERS.map(({ name, choices }) => [name, chosen(choices, query.get(name))]),
+  );
   return {
     ...Object.fromEntries(TYPED.map(({ name }) => [name, query.get(name)])),
     ...picked,
+    notable: show === "all" ? undefined : true,
     land_cover: query.get("land_cover"),
     status: picked.status === "open" ? OPEN_STATUSES : picked.status,
     review: picked.review || NOT_DISMISSED,
   };
+}
+
+/** Whoever picks a routine cause wants its patches, which are never notable. */
+function choosing(name: string, value: string): Query {
+  const isRoutine = name === "cause" && ROUTINE_CAUSES.some((cause) => cause === value);
+  return { [name]: value, page: null, ...(isRoutine && { show: "all" }) };
 }
 
 /** `place` chooses among regions, or among a region's zones. */
@@ -102,7 +126,7 @@ export function Filters({
       label={label}
       choices={choices}
       value={chosen(choices, query.get(name))}
-      onChange={(value) => setQuery({ [name]: value, page: null })}
+      onChange={(value) => setQuery(choosing(name, value))}
     />
   );
   return (

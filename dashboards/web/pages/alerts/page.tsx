@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { AlertPage } from "../../../../src/features/alerts/schemas.ts";
 import type { Region } from "../../../../src/features/status/schemas.ts";
-import { navigate, useAddress } from "../../app/location.ts";
+import { navigate, type Query, useAddress } from "../../app/location.ts";
 import type { RegionPageProps } from "../../app/page.ts";
 import { useSite } from "../../app/site.ts";
 import { api } from "../../data/request.ts";
@@ -15,6 +15,7 @@ import { Pager, useOffset } from "../../parts/pager.tsx";
 import { Empty, Loaded } from "../../parts/states.tsx";
 import { plural } from "../../words/format.ts";
 import { apiFilters, Filters } from "./filters.tsx";
+import { LeftOut } from "./left-out.tsx";
 
 const ALERTS_PER_PAGE = 25;
 
@@ -30,7 +31,7 @@ function AlertList({ region }: { region?: Region }): VNode {
   const regions = useSite().regions.data?.items ?? [];
   const [offset, setOffset] = useOffset("page", ALERTS_PER_PAGE);
   const [resets, setResets] = useState(0);
-  const filters = {
+  const filters: Query & { region: string | null } = {
     ...apiFilters(query),
     region: region?.name ?? query.get("region"),
     zone: region && query.get("zone"),
@@ -81,7 +82,10 @@ function AlertList({ region }: { region?: Region }): VNode {
         <Loaded resource={alerts}>
           {({ items, total }) => (
             <>
-              {total === 0 && <Empty title={isFiltered ? "No alert passes these filters" : "No alerts so far"} />}
+              {filters.notable && <LeftOut filters={filters} listed={total} region={region?.name} />}
+              {total === 0 && (
+                <Empty title={isFiltered ? "No alert passes these filters" : "No notable alerts so far"} />
+              )}
               <AlertEntries alerts={items} withRegion={!region} />
               <Pager of="alerts" total={total} size={ALERTS_PER_PAGE} offset={offset} onChange={setOffset} />
             </>

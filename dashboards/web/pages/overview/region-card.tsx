@@ -7,7 +7,7 @@ import { Caveats, DataAge, RegionVerdict } from "../../parts/verdict.tsx";
 import { hectares, plural } from "../../words/format.ts";
 
 function AlertCount({ region }: { region: RegionSummary }): VNode {
-  const { total } = region.open_alerts;
+  const { total } = region.notable_alerts;
   if (total === 0) {
     return <span class="note">{region.watching ? "No open alerts" : "Not watching for change yet"}</span>;
   }

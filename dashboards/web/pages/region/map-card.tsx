@@ -66,6 +66,7 @@ export function MapCard({ view, series, choice, alerts }: MapCardProps): VNode {
   const query = useQuery();
   const { id, label, Layer } = MAP_LAYERS.find((layer) => layer.id === query.get("layer")) ?? MAP_LAYERS[0];
   const showsAlerts = query.get("alerts") !== "off";
+  const showsAll = query.get("alerts") === "all";
   return (
     <section class="card stack tight map-card" aria-label="Map">
       <div class="row apart">
@@ -84,6 +85,16 @@ export function MapCard({ view, series, choice, alerts }: MapCardProps): VNode {
             />
             Alerts
           </label>
+          {showsAlerts && (
+            <label class="check note">
+              <input
+                type="checkbox"
+                checked={showsAll}
+                onChange={() => setQuery({ alerts: showsAll ? null : "all" })}
+              />
+              Weather and cropping
+            </label>
+          )}
           {showsAlerts && <AlertKey alerts={alerts} />}
         </div>
       </div>

@@ -1,6 +1,7 @@
 import { useMemo } from "preact/hooks";
 import { type Week, weekOf } from "../../../../src/core/week.ts";
 import type { AlertCollection, AlertFeature } from "../../../../src/features/alerts/schemas.ts";
+import { useQuery } from "../../app/location.ts";
 import { api } from "../../data/request.ts";
 import { useResource } from "../../data/resource.ts";
 import { NOT_DISMISSED, OPEN_STATUSES } from "../../words/alert.ts";
@@ -17,12 +18,14 @@ const MOST_OUTLINES = 1000;
 
 /** The patches that were open in a week, or with no week, those that are open now. */
 export function useAlertsOnMap(region: string, product: string, week: Week | undefined): AlertsOnMap {
+  const notable = useQuery().get("alerts") === "all" ? undefined : true;
   const status = week === undefined ? OPEN_STATUSES : undefined;
   const query = {
     region,
     product,
     status,
     kind: "patch",
+    notable,
     review: NOT_DISMISSED,
     format: "geojson",
     limit: MOST_OUTLINES,

@@ -1,16 +1,20 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { CAUSES } from "../../../../src/core/change/cause.ts";
 import type { NewSubscription, Subscription } from "../../../../src/features/notify/schemas.ts";
 import { useSite } from "../../app/site.ts";
 import { useAction } from "../../data/action.ts";
 import { useLandCovers } from "../../data/classes.ts";
 import { api, send } from "../../data/request.ts";
 import { Field, Form, Submit, Switch, textOf } from "../../parts/form.tsx";
+import { CAUSE_WORDS } from "../../words/alert.ts";
 import { CHANNEL_WORDS } from "./words.ts";
 
 type Channel = Subscription["channel"];
 
 const CHANNELS = Object.entries(CHANNEL_WORDS).map(([channel, { label }]) => [channel as Channel, label] as const);
+
+const CAUSE_BOXES = Object.fromEntries(CAUSES.map((cause) => [cause, CAUSE_WORDS[cause].label]));
 
 /** What is ticked at first is what the API takes by default. */
 const GROUPS = [
@@ -55,6 +59,7 @@ async function subscribe(channel: Channel, fields: FormData): Promise<string> {
     channel,
     target: textOf(fields, "target"),
     region: textOf(fields, "region") ?? null,
+    causes: fields.has("causes") ? fields.getAll("causes") : undefined,
     land_covers: fields.getAll("land_covers"),
     min_severity: Number(fields.get("min_severity")),
     min_area_ha: Number(fields.get("min_area_ha")),
@@ -90,6 +95,11 @@ export function Subscribe(): VNode {
       {GROUPS.map((group) => (
         <Boxes key={group.name} {...group} />
       ))}
+      <Boxes name="causes" legend="Only with this likely cause" boxes={CAUSE_BOXES} ticked={[]} />
+      <p class="note">
+        With none ticked, it tells of the notable alerts: a drought once, and no cropping. Tick Weather or Cropping to
+        hear of their patches too.
+      </p>
       {covers.length > 0 && (
         <Boxes
           name="land_covers"

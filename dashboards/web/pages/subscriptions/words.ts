@@ -1,3 +1,4 @@
+import { CAUSES } from "../../../../src/core/change/cause.ts";
 import type { Subscription } from "../../../../src/features/notify/schemas.ts";
 import { hectares } from "../../words/format.ts";
 
@@ -13,7 +14,7 @@ const KIND_WORDS = { patch: "a patch", zone: "a whole zone", region: "the whole 
 const either = new Intl.ListFormat("en", { type: "disjunction" });
 const both = new Intl.ListFormat("en");
 
-/** Such as "loss in a patch, when confirmed, from severity 40". */
+/** Such as "notable loss in a patch, when confirmed, from severity 40". */
 export function describeFilter({
   directions,
   kinds,
@@ -21,10 +22,13 @@ export function describeFilter({
   min_severity,
   min_area_ha,
   land_covers,
+  causes,
+  notable,
 }: Subscription): string {
   return [
-    `${either.format(directions)} in ${either.format(kinds.map((kind) => KIND_WORDS[kind]))}`,
+    `${notable ? "notable " : ""}${either.format(directions)} in ${either.format(kinds.map((kind) => KIND_WORDS[kind]))}`,
     `when ${both.format(statuses)}`,
+    causes.length < CAUSES.length && `with the cause ${either.format(causes)}`,
     land_covers.length > 0 && `on ${either.format(land_covers)} land`,
     min_severity > 0 && `from severity ${min_severity}`,
     min_area_ha > 0 && `from ${hectares(min_area_ha)}`,
