@@ -3,7 +3,7 @@
  * These rules choose the alert that leads, and make the others part of it. A leader is never part of another.
  */
 import type { Cause } from "../change/cause.ts";
-import { addCount } from "../groups.ts";
+import { groupBy } from "../groups.ts";
 import { type Day, dayNumber } from "../week.ts";
 import type { AlertFacts } from "./alert.ts";
 
@@ -23,6 +23,13 @@ export const MARGIN_DAYS = 32;
 /** "Most" of a spell's area, and of its time. */
 const MOST = 0.5;
 
+/**
+ * Fields are not rotated in concert: when many fall at once it is a drought, whatever each looks like alone. So of
+ * these causes only the few largest patches count towards a spell.
+ */
+const UNCERTAIN_CAUSES: Cause[] = ["cropping", "unknown"];
+const MOST_UNCERTAIN_PATCHES = 5;
+
 type Period = { startedOn: Day; lastSeenOn: Day };
 
 /** From 0 to 1: how much of the first period lies within the second, with its margins. */
@@ -32,6 +39,10 @@ function shareWithin(inner: Period, outer: Period): number {
   const from = Math.max(first, dayNumber(outer.startedOn) - MARGIN_DAYS);
   const to = Math.min(last, dayNumber(outer.lastSeenOn) + MARGIN_DAYS);
   return Math.max(0, to - from + 1) / (last - first + 1);
+}
+
+function totalOf(areas: { hectares: number }[]): number {
+  return areas.reduce((total, { hectares }) => total + hectares, 0);
 }
 
 /** Of equals, the first. */
@@ -51,20 +62,16 @@ export function patchBehind(spell: LinkedAlert, patches: LinkedAlert[]): LinkedA
   const weighed = patches
     .filter((patch) => patch.direction === spell.direction)
     .map((patch) => ({ patch, hectares: patch.areaHa * shareWithin(spell, patch) }))
-    .filter(({ hectares }) => hectares > 0);
-  const byCause = new Map<Cause, number>();
-  for (const { patch, hectares } of weighed) {
-    addCount(byCause, patch.cause, hectares);
-  }
-  const weather = byCause.get("weather") ?? 0;
-  byCause.delete("weather");
-  const explained = [...byCause.values()].reduce((sum, hectares) => sum + hectares, 0);
-  if (explained <= Math.max(MOST * spell.areaHa, weather)) {
-    return undefined;
-  }
-  const cause = greatest([...byCause], ([, hectares]) => hectares)?.[0];
-  const ofCause = weighed.filter(({ patch }) => patch.cause === cause);
-  return greatest(ofCause, ({ hectares }) => hectares)?.patch;
+    .filter(({ hectares }) => hectares > 0)
+    .sort((one, other) => other.hectares - one.hectares);
+  const causes = [...groupBy(weighed, ({ patch }) => patch.cause)].map(([cause, largestFirst]) => {
+    const counted = UNCERTAIN_CAUSES.includes(cause) ? largestFirst.slice(0, MOST_UNCERTAIN_PATCHES) : largestFirst;
+    return { cause, largest: counted[0].patch, hectares: totalOf(counted) };
+  });
+  const weather = totalOf(causes.filter(({ cause }) => cause === "weather"));
+  const others = causes.filter(({ cause }) => cause !== "weather");
+  const isExplained = totalOf(others) > Math.max(MOST * spell.areaHa, weather);
+  return isExplained ? greatest(others, ({ hectares }) => hectares)?.largest : undefined;
 }
 
 /**

@@ -79,6 +79,8 @@ test.each([
     "weather",
     [patch("clearing", { areaHa: 90, startedOn: "2021-01-01", lastSeenOn: "2021-12-01" })],
   ],
+  ["it as twenty fields that fell at once", "weather", Array(20).fill(patch("cropping", { areaHa: 5 }))],
+  ["it as twenty clearings", "clearing", Array(20).fill(patch("clearing", { areaHa: 5 }))],
   ["it the other way", "weather", [patch("cropping", { areaHa: 90, direction: "gain" })]],
 ])("when patches cover %s, a zone's spell of 100 ha has the cause %s", async (_, cause, patches) => {
   const { save, linkOf } = await setUp();
