@@ -59,6 +59,7 @@ describe.each(RELEASES)("release %s", (version) => {
   });
 
   test("opening it has no source file read again", async () => {
+    const server = await restored(STAGE_NAMES);
     const stored = () => server.database.rows("select slice, infrared, infrared_fault from observations order by 1");
     const before = await stored();
     await server.catchUp();
