@@ -97,8 +97,8 @@ export function Subscribe(): VNode {
       ))}
       <Boxes name="causes" legend="Only with this likely cause" boxes={CAUSE_BOXES} ticked={[]} />
       <p class="note">
-        With none ticked, it tells of the notable alerts: a drought once, and no cropping. Tick Weather or Cropping to
-        hear of their patches too.
+        With none ticked, it tells of the notable alerts: a drought once, and no cropping. With Weather or Cropping
+        ticked, it tells of every alert that has a ticked cause.
       </p>
       {covers.length > 0 && (
         <Boxes
