@@ -6,7 +6,7 @@ import { roundTo } from "../src/core/rounding.ts";
 import { type Day, weekStart } from "../src/core/week.ts";
 import { sequence } from "../src/features/demo/simulation/noise.ts";
 import { formatTable, type Row } from "../src/io/table/write.ts";
-import { blendChanges, hasEvenSummers, keeping, readLabelled, seriesAt } from "./accuracy/real.ts";
+import { blendedSeries, keeping, readLabelled } from "./accuracy/real.ts";
 import { pixelAt, pixelsInside, readWeeklyTile, runTile, type WeeklyTile } from "./accuracy/scenes.ts";
 import { isLargeDrop, type LabelledSeries, score } from "./accuracy/score.ts";
 import { LANDSCAPES, SENSORS, simulateSeries } from "./accuracy/simulated.ts";
@@ -64,10 +64,7 @@ function labelledRows(data: string, name: string, lateStart: Day): Row[] {
 }
 
 function blendedRow(name: string, tile: WeeklyTile, changes: [Day, Day]): Row {
-  const random = sequence(SEED, 2);
-  const pixels = tile.grid.width * tile.grid.height;
-  const drawn = Array.from({ length: 10 * SERIES_IN_SET }, () => seriesAt(tile, Math.floor(random() * pixels)));
-  return scoreRow(name, blendChanges(drawn.filter(hasEvenSummers).slice(0, SERIES_IN_SET), changes, random));
+  return scoreRow(name, blendedSeries(tile, changes, sequence(SEED, 2)));
 }
 
 /** Prints what the detector makes of a whole tile, and gives its confirmed losses. */

@@ -30,23 +30,47 @@ export function keeping(set: LabelledSeries[], keep: (observation: SeriesObserva
 }
 
 export function seriesAt({ composites }: WeeklyTile, pixel: number): SeriesObservation[] {
-  return [...composites]
-    .filter(([, composite]) => composite[pixel] !== NO_DATA)
-    .map(([week, composite]) => ({ day: weekStart(week), ndvi: composite[pixel] / NDVI_SCALE }));
+  const observations: SeriesObservation[] = [];
+  for (const [week, { ndvi, infrared }] of composites) {
+    if (ndvi[pixel] !== NO_DATA) {
+      const observation: SeriesObservation = { day: weekStart(week), ndvi: ndvi[pixel] / NDVI_SCALE };
+      if (infrared?.index && infrared.swir[pixel] !== NO_DATA) {
+        const index = infrared.swir[pixel];
+        observation.nir = infrared.nir[pixel] / NDVI_SCALE;
+        observation[infrared.index === "nbr" ? "swir2" : "swir1"] = Math.min(
+          1,
+          (observation.nir * (NDVI_SCALE - index)) / (NDVI_SCALE + index + 1),
+        );
+      }
+      observations.push(observation);
+    }
+  }
+  return observations;
 }
 
 /** Whether the median from June to August is green, and within 0.1 in all years: a rough sign that nothing changed. */
-export function hasEvenSummers(observations: SeriesObservation[]): boolean {
+function hasEvenSummers(observations: SeriesObservation[]): boolean {
   const summer = observations.filter(({ day }) => /-0[678]-/.test(day));
   const years = [...new Set(summer.map(({ day }) => day.slice(0, 4)))];
   const medians = years.map((year) => median(summer.filter(({ day }) => day.startsWith(year)).map(({ ndvi }) => ndvi)));
   return years.length > 1 && Math.min(...medians) > 0.5 && Math.max(...medians) - Math.min(...medians) < 0.1;
 }
 
-const BARE_NDVI = 0.2;
+const BARE = { ndvi: 0.2, nir: 0.18, swir1: 0.26, swir2: 0.2 };
+
+function stripOf(observation: SeriesObservation, share: number): SeriesObservation {
+  const stripped = { ...observation };
+  for (const band of ["ndvi", "nir", "swir1", "swir2"] as const) {
+    const value = observation[band];
+    if (value !== undefined) {
+      stripped[band] = value + share * (BARE[band] - value);
+    }
+  }
+  return stripped;
+}
 
 /** Real pixels. Every third loses 50 to 100% of its cover, on a made-up day from `scoredFrom` to `latest`. */
-export function blendChanges(
+function blendChanges(
   pixels: SeriesObservation[][],
   [scoredFrom, latest]: [Day, Day],
   random: Random,
@@ -57,10 +81,16 @@ export function blendChanges(
     }
     const changedOn = addDays(scoredFrom, Math.floor(random() * (dayNumber(latest) - dayNumber(scoredFrom))));
     const stripped = uniform(random, 0.5, 1);
-    const blended = observations.map(({ day, ndvi }) => ({
-      day,
-      ndvi: day < changedOn ? ndvi : ndvi + stripped * (BARE_NDVI - ndvi),
-    }));
+    const blended = observations.map((one) => (one.day < changedOn ? one : stripOf(one, stripped)));
     return { observations: blended, scoredFrom, changedOn };
   });
+}
+
+const BLENDED_SERIES = 600;
+
+/** Up to 600 pixels of a real tile that have even summers, with changes blended into a third of them. */
+export function blendedSeries(tile: WeeklyTile, changes: [Day, Day], random: Random): LabelledSeries[] {
+  const pixels = tile.grid.width * tile.grid.height;
+  const drawn = Array.from({ length: 10 * BLENDED_SERIES }, () => seriesAt(tile, Math.floor(random() * pixels)));
+  return blendChanges(drawn.filter(hasEvenSummers).slice(0, BLENDED_SERIES), changes, random);
 }

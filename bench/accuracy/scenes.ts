@@ -8,8 +8,17 @@ import { transformer, WGS84 } from "../../src/core/geo/projection.ts";
 import { groupFiles } from "../../src/core/products/names.ts";
 import { PRODUCTS } from "../../src/core/products/table.ts";
 import { addToStack, emptyStack, meanOfStack, type Stack } from "../../src/core/raster/composite.ts";
+import type { Infrared } from "../../src/core/raster/infrared.ts";
+import { decodeInfrared } from "../../src/core/raster/infrared-codec.ts";
+import {
+  addInfrared,
+  emptyInfraredStack,
+  type InfraredStack,
+  takeInfraredMean,
+} from "../../src/core/raster/infrared-stack.ts";
 import { emptyPixels, NDVI_SCALE, type NdviPixels, NO_DATA } from "../../src/core/raster/ndvi.ts";
 import { paintRuns } from "../../src/core/raster/runs.ts";
+import { runsWhere } from "../../src/core/raster/select.ts";
 import { type Week, weekOf } from "../../src/core/week.ts";
 import { readBoundary } from "../../src/io/boundary/read.ts";
 import { openGranule } from "../../src/io/imagery/granule-reader.ts";
@@ -17,7 +26,7 @@ import { openGranule } from "../../src/io/imagery/granule-reader.ts";
 export interface WeeklyTile {
   grid: Grid;
   /** In ascending order. */
-  composites: Map<Week, NdviPixels>;
+  composites: Map<Week, { ndvi: NdviPixels; infrared?: Infrared }>;
 }
 
 export interface TileRun {
@@ -29,27 +38,47 @@ export interface TileRun {
   meanAnomaly: number;
 }
 
+function emptyInfrared(pixels: number): Infrared {
+  return { index: undefined, swir: emptyPixels(pixels), nir: emptyPixels(pixels) };
+}
+
 /** The weekly composites of a folder of scenes that are no larger than one tile. */
 export async function readWeeklyTile(folder: string): Promise<WeeklyTile> {
   const files = readdirSync(folder).map((name) => ({ href: resolve(join(folder, name)) }));
-  const stacks = new Map<Week, Stack>();
+  const stacks = new Map<Week, { ndvi: Stack; infrared: InfraredStack }>();
   let grid: Grid | undefined;
   for (const granule of groupFiles(files, PRODUCTS)) {
     const reader = await openGranule(granule, PRODUCTS.filter(({ id }) => id === granule.product)[0]);
     grid ??= reader.grid;
-    const pixels = await reader.observe(grid, 0, Uint32Array.of(0, grid.width * grid.height));
+    const pixels = grid.width * grid.height;
+    const whole = Uint32Array.of(0, pixels);
+    const observed = await reader.observeWithInfrared(grid, 0, whole);
     await reader.close();
-    if (pixels) {
-      const stack = stacks.get(weekOf(granule.day)) ?? emptyStack(pixels.length);
-      addToStack(stack, pixels);
+    if (observed) {
+      const stack = stacks.get(weekOf(granule.day)) ?? {
+        ndvi: emptyStack(pixels),
+        infrared: emptyInfraredStack(pixels),
+      };
       stacks.set(weekOf(granule.day), stack);
+      addToStack(stack.ndvi, observed.ndvi);
+      if (observed.infrared.record) {
+        const clear = runsWhere(whole, (at) => observed.ndvi[at] !== NO_DATA);
+        addInfrared(stack.infrared, decodeInfrared(observed.infrared.record, clear, emptyInfrared(pixels)));
+      }
     }
   }
   if (!grid) {
     throw new Error(`${folder} holds no scenes.`);
   }
-  const means = [...stacks].map(([week, stack]) => [week, meanOfStack(stack, emptyPixels(stack.sums.length))] as const);
-  return { grid, composites: new Map(means) };
+  const pixels = grid.width * grid.height;
+  const composites: WeeklyTile["composites"] = new Map();
+  for (const [week, { ndvi, infrared }] of stacks) {
+    composites.set(week, {
+      ndvi: meanOfStack(ndvi, emptyPixels(pixels)),
+      infrared: takeInfraredMean(infrared, emptyInfrared(pixels)),
+    });
+  }
+  return { grid, composites };
 }
 
 export function pixelAt(grid: Grid, longitudeLatitude: Position): number {
@@ -76,8 +105,8 @@ export function runTile({ grid, composites }: WeeklyTile): TileRun {
   let mostProvisional = 0;
   let sum = 0;
   let count = 0;
-  for (const [week, composite] of composites) {
-    const { expected, closed } = advance(state, week, composite, "normal");
+  for (const [week, { ndvi: composite, infrared }] of composites) {
+    const { expected, closed } = advance(state, week, composite, "normal", infrared);
     const open = openEvents(state);
     ended.push(...closed);
     mostProvisional = Math.max(mostProvisional, open.filter((event) => event.confirmed === undefined).length);

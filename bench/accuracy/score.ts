@@ -1,4 +1,4 @@
-import { median } from "simple-statistics";
+import { mean, median } from "simple-statistics";
 import type { SeriesObservation } from "../../src/core/change/series.ts";
 import { type Day, dayNumber } from "../../src/core/week.ts";
 
@@ -8,31 +8,37 @@ export interface LabelledSeries {
   /** Losses confirmed before this day count neither for nor against the detector. */
   scoredFrom: Day;
   changedOn?: Day;
+  /** The last day that counts. Without it, a change must be found within ten observations. */
+  scoredUntil?: Day;
 }
 
 export interface Score {
   f1: number;
   /** The share of changes that were found. */
   found: number;
-  /** The share of all series with a loss confirmed while nothing had changed. */
+  /** The share with a loss confirmed while nothing had changed, of the series that had such a time. */
   falseAlarms: number;
   /** The median count of observations from a change up to its confirmation. */
   lag: number;
+  meanLag: number;
 }
 
 /** A change that takes more observations than this to confirm counts as missed. */
 const LONGEST_LAG = 10;
 
-export function score(set: LabelledSeries[], confirmedLosses: (series: LabelledSeries) => Day[]): Score {
+export function score<Series extends LabelledSeries>(
+  set: Series[],
+  confirmedLosses: (series: Series, index: number) => Day[],
+): Score {
   const lags: number[] = [];
   let falseAlarms = 0;
-  for (const series of set) {
-    const { observations, scoredFrom, changedOn = "9999" } = series;
-    const losses = confirmedLosses(series);
-    const since = observations.filter(({ day }) => day >= changedOn).slice(0, LONGEST_LAG);
-    const lag = since.findIndex(({ day }) => losses.includes(day)) + 1;
-    falseAlarms += Number(losses.some((day) => day >= scoredFrom && day < changedOn));
-    if (lag > 0) {
+  for (const [index, series] of set.entries()) {
+    const { observations, scoredFrom, changedOn = "9999", scoredUntil } = series;
+    const losses = confirmedLosses(series, index).filter((day) => day >= scoredFrom && day <= (scoredUntil ?? day));
+    const found = losses.find((day) => day >= changedOn);
+    const lag = found ? observations.filter(({ day }) => day >= changedOn && day <= found).length : 0;
+    falseAlarms += Number(losses.some((day) => day < changedOn));
+    if (found && (scoredUntil || lag <= LONGEST_LAG)) {
       lags.push(lag);
     }
   }
@@ -40,8 +46,9 @@ export function score(set: LabelledSeries[], confirmedLosses: (series: LabelledS
   return {
     f1: (2 * lags.length) / (lags.length + falseAlarms + changes),
     found: lags.length / changes,
-    falseAlarms: falseAlarms / set.length,
+    falseAlarms: falseAlarms / set.filter(({ scoredFrom, changedOn }) => changedOn !== scoredFrom).length,
     lag: lags.length > 0 ? median(lags) : Number.NaN,
+    meanLag: lags.length > 0 ? mean(lags) : 0,
   };
 }
 

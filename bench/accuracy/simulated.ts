@@ -76,6 +76,17 @@ function simulateCover(landscape: Landscape, random: Random): (day: number) => n
     );
 }
 
+/**
+ * On the real fields and forests, NBR is about 1.15 × NDVI − 0.28. Missed cloud takes half as much from it as from NDVI,
+ * and brightens the near infrared.
+ */
+function simulateBands(ground: number, seen: number, random: Random): { nir: number; swir2: number } {
+  const hidden = ground - seen;
+  const nbr = 1.15 * ground - 0.28 - 0.5 * hidden + 0.025 * normal(random);
+  const nir = (0.22 + 0.12 * ground + 0.3 * hidden) * (1 + 0.06 * normal(random));
+  return { nir, swir2: (nir * (1 - nbr)) / (1 + nbr) };
+}
+
 /** Six simulated years. A change strips 50 to 100% of the cover for good, at any time of year. */
 export function simulateSeries(landscape: Landscape, sensor: Sensor, changes: boolean, random: Random): LabelledSeries {
   const cover = simulateCover(landscape, random);
@@ -89,7 +100,8 @@ export function simulateSeries(landscape: Landscape, sensor: Sensor, changes: bo
     const ground = cover(day) + (day >= changeDay ? stripped * (landscape.bare - cover(day)) : 0);
     const clouding = random() < sensor.missed ? uniform(random, 0.1, 0.9) : 1;
     if (random() >= sensor.masked && day % YEAR >= thaw && day % YEAR <= snow) {
-      observations.push({ day: dayFromNumber(START + day), ndvi: Math.min(1, ground * clouding + noise) });
+      const ndvi = Math.min(1, ground * clouding + noise);
+      observations.push({ day: dayFromNumber(START + day), ndvi, ...simulateBands(ground, ndvi, random) });
     }
   }
   return {

@@ -2,9 +2,10 @@
 import { ok } from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { median } from "simple-statistics";
-import { advance, createState, openEvents, type PixelEvent } from "../../src/core/change/pixel/detector.ts";
+import { advance, createState, openEvents } from "../../src/core/change/pixel/detector.ts";
+import type { Infrared } from "../../src/core/raster/infrared.ts";
 import { NDVI_SCALE, type NdviPixels, NO_DATA } from "../../src/core/raster/ndvi.ts";
-import { addDays, type Day, weekOf } from "../../src/core/week.ts";
+import { addDays, type Week, weekOf } from "../../src/core/week.ts";
 import { landscapeOf } from "../../src/features/demo/simulation/landscape.ts";
 import { planSimulation } from "../../src/features/demo/simulation/plan.ts";
 import { truthAt } from "../../src/features/demo/simulation/scene.ts";
@@ -20,6 +21,12 @@ interface PeerRun {
   broken: number[];
 }
 
+interface SimulatedWeek {
+  week: Week;
+  ndvi: NdviPixels;
+  infrared?: Infrared;
+}
+
 const WEEKS = 175;
 const RUNS = 3;
 const LEAST_RATIO = 10;
@@ -30,9 +37,9 @@ const FITTED_WEEKS = 104;
 /** A detector that finds less of the burn than this has not done the work. */
 const LEAST_SHARE_FOUND = 0.5;
 
-function confirmedLosses(width: number, days: Day[], composites: NdviPixels[]): number[] {
+function confirmedLosses(width: number, weeks: SimulatedWeek[]): number[] {
   const state = createState(width, width);
-  const ended: PixelEvent[][] = days.map((day, at) => advance(state, weekOf(day), composites[at], "normal").closed);
+  const ended = weeks.map(({ week, ndvi, infrared }) => advance(state, week, ndvi, "normal", infrared).closed);
   const events = [...ended.flat(), ...openEvents(state)];
   return events.filter((event) => event.direction === "loss" && event.confirmed).map((event) => event.pixel);
 }
@@ -40,9 +47,11 @@ function confirmedLosses(width: number, days: Day[], composites: NdviPixels[]): 
 export async function detection({ detectionWidth: width }: Scale): Promise<Line[]> {
   const simulation = planSimulation({ seed: 1, lastDay: LAST_DAY, width, height: width });
   const days = Array.from({ length: WEEKS }, (_, week) => addDays(LAST_DAY, 7 * (week + 1 - WEEKS)));
-  const composites = days.map((day) => {
-    const { ndvi, clear } = truthAt(simulation, day);
-    return new Int16Array(ndvi.map((value, at) => (clear[at] ? Math.round(value * NDVI_SCALE) : NO_DATA)));
+  const weeks = days.map((day): SimulatedWeek => {
+    const { ndvi, nbr, nir, clear } = truthAt(simulation, day);
+    const whole = (values: Float64Array): Int16Array =>
+      new Int16Array(values.map((value, at) => (clear[at] ? Math.round(value * NDVI_SCALE) : NO_DATA)));
+    return { week: weekOf(day), ndvi: whole(ndvi), infrared: { index: "nbr", swir: whole(nbr), nir: whole(nir) } };
   });
   const burn = [...(landscapeOf(simulation).scars.get("burn")?.keys() ?? [])];
   const checkFound = (who: string, pixels: number[]): void => {
@@ -51,31 +60,36 @@ export async function detection({ detectionWidth: width }: Scale): Promise<Line[
     ok(share >= LEAST_SHARE_FOUND, `${who} found only ${share.toFixed(2)} of the burn.`);
   };
 
-  const runs: number[] = [];
-  while (runs.length < RUNS) {
-    runs.push(await secondsOf(() => checkFound("Leafwatch", confirmedLosses(width, days, composites))));
-  }
-  const ours = median(runs);
+  const timeOf = async (input: SimulatedWeek[]): Promise<number> => {
+    const runs: number[] = [];
+    while (runs.length < RUNS) {
+      runs.push(await secondsOf(() => checkFound("Leafwatch", confirmedLosses(width, input))));
+    }
+    return median(runs);
+  };
+  const withBands = await timeOf(weeks);
+  const ndviAlone = await timeOf(weeks.map(({ week, ndvi }) => ({ week, ndvi })));
 
-  const input = Buffer.concat(composites.map((composite) => Buffer.from(composite.buffer)));
+  const input = Buffer.concat(weeks.map(({ ndvi }) => Buffer.from(ndvi.buffer)));
   const program = [packagePath("bench", "speed", "ccdc.py"), String(width), String(FITTED_WEEKS), ...days];
   const peer: { version: string; robust: PeerRun; plain: PeerRun } = JSON.parse(
     execFileSync(await peerPython(), program, { input, encoding: "utf8" }),
   );
   checkFound("The robust peer", peer.robust.broken);
   checkFound("The plain peer", peer.plain.broken);
-  const beside = (fit: "robust" | "plain"): Omit<Line, "work"> => ({
+  const beside = (ours: number, fit: "robust" | "plain"): Omit<Line, "work"> => ({
     figure: inSeconds(ours),
     peer: `nrt ${peer.version} CCDC, ${fit} fit: ${inSeconds(peer[fit].seconds)}`,
     ratio: `${times(peer[fit].seconds / ours)} as fast`,
   });
   return [
     {
-      work: `Detection over ${width * width} simulated pixels x ${WEEKS} weeks`,
-      ...beside("robust"),
+      work: `Detection over ${width * width} simulated pixels x ${WEEKS} weeks, with NBR`,
+      ...beside(withBands, "robust"),
       target: `at least ${LEAST_RATIO} x`,
-      holds: peer.robust.seconds / ours >= LEAST_RATIO,
+      holds: peer.robust.seconds / withBands >= LEAST_RATIO,
     },
-    { work: "  beside one plain fit", ...beside("plain") },
+    { work: "  on NDVI alone, as the peer is", ...beside(ndviAlone, "robust") },
+    { work: "  on NDVI alone, beside one plain fit", ...beside(ndviAlone, "plain") },
   ];
 }

@@ -1,3 +1,4 @@
+import type { Cause } from "../change/cause.ts";
 import { clamp } from "../rounding.ts";
 import type { Direction } from "./alert.ts";
 
@@ -21,6 +22,12 @@ const FRESH_SHARE = 0.6;
 /** People watch for losses. Regrowth is news, but seldom calls for action. */
 const GAIN_SHARE = 0.4;
 
+/** Damage is shallow by nature, and depth already counts against it. Weather and cropping seldom call for action. */
+const CAUSE_SHARES = { clearing: 1, burn: 1, damage: 1, weather: 0.2, cropping: 0.1 };
+
+/** A named cause keeps this share on unsteady cover, since missed cloud makes even rainforest look unsteady. */
+const UNSTEADY_SHARE = 0.6;
+
 /** Even unsteady cover counts for something, so that size and depth still put its changes in order. */
 const LEAST_STEADINESS_SHARE = 0.05;
 
@@ -39,9 +46,15 @@ function severity(change: SeverityInput, weight: number): number {
   return Math.round(100 * weight * depth * lasting * sizeShare(change.areaHa) * direction);
 }
 
-/** Steadiness counts twice over, which is what puts a clearing far above a field that changed its crop. */
-export function patchSeverity(change: SeverityInput, steadiness: number, recovered: boolean): number {
-  return severity(change, Math.max(LEAST_STEADINESS_SHARE, steadiness ** 2) * (recovered ? RECOVERED_SHARE : 1));
+/** With no cause to go by, steadiness counts twice over, which puts a clearing far above a field that changed its crop. */
+function causeShare(cause: Cause, steadiness: number): number {
+  return cause === "unknown"
+    ? Math.max(LEAST_STEADINESS_SHARE, steadiness ** 2)
+    : CAUSE_SHARES[cause] * (UNSTEADY_SHARE + (1 - UNSTEADY_SHARE) * steadiness);
+}
+
+export function patchSeverity(change: SeverityInput, cause: Cause, steadiness: number, recovered: boolean): number {
+  return severity(change, causeShare(cause, steadiness) * (recovered ? RECOVERED_SHARE : 1));
 }
 
 /** A mean over mixed cover moves less than a pixel does: a whole region 0.25 under normal is as bad as it gets. */

@@ -1,30 +1,23 @@
-import { InputError } from "../errors.ts";
-import { NDVI_SCALE } from "../raster/ndvi.ts";
-import { type Day, type Week, weekOf } from "../week.ts";
+import type { Infrared } from "../raster/infrared.ts";
+import type { Day, Week } from "../week.ts";
 import {
   advance,
   createState,
-  FURTHEST_WEEK,
   type History,
   history,
   openEvents,
   type PixelEvent,
   type Sensitivity,
 } from "./pixel/detector.ts";
-import { STALE_WEEKS } from "./pixel/event.ts";
+import { groupByWeek, type SeriesObservation, type SeriesWeek } from "./series-weeks.ts";
 
-export interface SeriesObservation {
-  day: Day;
-  ndvi: number;
-  /** Surface reflectance from 0 to 1, where it is known. The short-wave bands are those at 1.6 and 2.2 µm. */
-  red?: number;
-  nir?: number;
-  swir1?: number;
-  swir2?: number;
-}
+export type { SeriesObservation };
 
 export interface SeriesEvent
-  extends Pick<PixelEvent, "direction" | "outcome" | "observations" | "before" | "after" | "steadiness"> {
+  extends Pick<
+    PixelEvent,
+    "direction" | "outcome" | "observations" | "before" | "after" | "steadiness" | "cause" | "nbrDrop"
+  > {
   status: "provisional" | "confirmed" | "ended";
   /** Days of observations: the first of its week for the start, and the last of its week for the others. */
   startedOn: Day;
@@ -37,38 +30,28 @@ export interface SeriesResult {
   /** In the order in which they started. */
   events: SeriesEvent[];
   history: History;
-  /** Whether most of its observations are so far apart that the evidence of one expires before the next. */
+  /** Whether most of its observations are more than half a year apart. */
   isTooSparse: boolean;
 }
 
-interface SeriesWeek {
-  first: Day;
-  last: Day;
-  /** Of whole ten-thousandths, so that the order of the observations cannot change a digit. */
-  sum: number;
-  count: number;
-}
-
-function byDay(one: SeriesObservation, other: SeriesObservation): number {
-  return Number(one.day > other.day) - Number(one.day < other.day);
-}
-
-/** In ascending order. */
-function groupByWeek(observations: SeriesObservation[]): Map<Week, SeriesWeek> {
-  const weeks = new Map<Week, SeriesWeek>();
-  for (const { day, ndvi } of observations.toSorted(byDay)) {
-    const week = weekOf(day);
-    if (!(Math.abs(week) <= FURTHEST_WEEK && Math.abs(ndvi) <= 1)) {
-      throw new InputError(`NDVI ${ndvi} on ${day} cannot be an observation. Correct it or leave it out.`);
-    }
-    const { first, sum, count } = weeks.get(week) ?? { first: day, sum: 0, count: 0 };
-    weeks.set(week, { first, last: day, sum: sum + Math.round(ndvi * NDVI_SCALE), count: count + 1 });
-  }
-  return weeks;
-}
+/** With values further apart than this, a change has few chances to be confirmed before it is a year old. */
+const SPARSE_WEEKS = 26;
 
 function dateEvent(event: PixelEvent, weeks: Map<Week, SeriesWeek>): SeriesEvent {
-  const { direction, started, confirmed, ended, outcome, lastSeen, observations, before, after, steadiness } = event;
+  const {
+    direction,
+    started,
+    confirmed,
+    ended,
+    outcome,
+    lastSeen,
+    observations,
+    before,
+    after,
+    steadiness,
+    cause,
+    nbrDrop,
+  } = event;
   // The detector names no week but those that it was given.
   const daysOf = (week: Week): SeriesWeek => weeks.get(week) as SeriesWeek;
   return {
@@ -83,11 +66,13 @@ function dateEvent(event: PixelEvent, weeks: Map<Week, SeriesWeek>): SeriesEvent
     before,
     after,
     steadiness,
+    cause,
+    nbrDrop,
   };
 }
 
 function isTooSparse(weeks: Week[]): boolean {
-  const longGaps = weeks.filter((week, index) => index > 0 && week - weeks[index - 1] > STALE_WEEKS);
+  const longGaps = weeks.filter((week, index) => index > 0 && week - weeks[index - 1] > SPARSE_WEEKS);
   return longGaps.length > 1 && 2 * longGaps.length >= weeks.length - 1;
 }
 
@@ -96,10 +81,14 @@ export function detectSeries(observations: SeriesObservation[], sensitivity: Sen
   const weeks = groupByWeek(observations);
   const state = createState(1, 1);
   const composite = new Int16Array(1);
+  const infrared: Infrared = { index: undefined, swir: new Int16Array(1), nir: new Int16Array(1) };
   const closed: PixelEvent[] = [];
-  for (const [week, { sum, count }] of weeks) {
-    composite[0] = Math.round(sum / count);
-    closed.push(...advance(state, week, composite, sensitivity).closed);
+  for (const [week, { ndvi, bands }] of weeks) {
+    composite[0] = ndvi;
+    infrared.index = bands?.index;
+    infrared.swir[0] = bands?.swir ?? 0;
+    infrared.nir[0] = bands?.nir ?? 0;
+    closed.push(...advance(state, week, composite, sensitivity, infrared).closed);
   }
   const events = [...closed, ...openEvents(state)].map((event) => dateEvent(event, weeks));
   return { events, history: history(state, 0), isTooSparse: isTooSparse([...weeks.keys()]) };

@@ -1,3 +1,4 @@
+import { CAUSES } from "../../change/cause.ts";
 import type { PixelEvent } from "../../change/pixel/detector.ts";
 import { DisjointSets } from "../../groups.ts";
 import { NDVI_SCALE } from "../../raster/ndvi.ts";
@@ -19,6 +20,10 @@ export interface DatedEvent {
   before: number;
   after: number;
   steadiness: number;
+  /** The change in NDVI, or what the change in NBR is worth in NDVI if that is more. */
+  depth: number;
+  /** Its place in `CAUSES`. */
+  cause: number;
 }
 
 /** For each week in which a tile was seen, the day numbers of its first and last acquisition. */
@@ -29,6 +34,9 @@ export type Calendar = Map<Week, [first: number, last: number]>;
  * cloud can hide one half of it for months more.
  */
 export const LINK_WEEKS = 17;
+
+/** Real clearings lower NDVI by about this share of what they take from NBR. */
+const NDVI_PER_NBR = 0.7;
 
 export function dateEvent(event: PixelEvent, calendar: Calendar): DatedEvent {
   const lastDay = (week: Week | undefined): number =>
@@ -44,6 +52,8 @@ export function dateEvent(event: PixelEvent, calendar: Calendar): DatedEvent {
     before: Math.round(event.before * NDVI_SCALE),
     after: Math.round(event.after * NDVI_SCALE),
     steadiness: Math.round(event.steadiness * NDVI_SCALE),
+    depth: Math.round(Math.max(Math.abs(event.before - event.after), NDVI_PER_NBR * (event.nbrDrop ?? 0)) * NDVI_SCALE),
+    cause: CAUSES.indexOf(event.cause),
   };
 }
 

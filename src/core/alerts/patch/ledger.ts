@@ -22,6 +22,8 @@ const EVENT_FIELDS: (keyof DatedEvent)[] = [
   "before",
   "after",
   "steadiness",
+  "depth",
+  "cause",
 ];
 
 export function emptyLedger(): Ledger {

@@ -6,7 +6,9 @@ import { WHOLE_REGION } from "../../raster/zone-masks.ts";
 import { roundTo } from "../../rounding.ts";
 import { type Day, dayFromNumber } from "../../week.ts";
 import type { AlertFacts } from "../alert.ts";
+import { isRoutine } from "../notable.ts";
 import { patchSeverity } from "../severity.ts";
+import { leadingCause } from "./causes.ts";
 import { decodeCells } from "./cells.ts";
 import { beganTogether } from "./events.ts";
 import type { Piece, PieceSums } from "./piece.ts";
@@ -57,6 +59,7 @@ export function joinPieces<Part extends Piece>(unsorted: Part[], grid: Grid): Pa
       one.firstColumn - other.firstColumn,
   );
   const sets = new DisjointSets(pieces.length);
+  const routine = pieces.map((piece) => isRoutine(leadingCause([piece.sums])));
   const placeOf = (column: number, row: number): number => row * (grid.width + 1) + column;
   const places = groupBy(borderCells(pieces, grid), (cell) => placeOf(cell.column, cell.row));
   for (const cell of [...places.values()].flat()) {
@@ -66,6 +69,7 @@ export function joinPieces<Part extends Piece>(unsorted: Part[], grid: Grid): Pa
     for (const other of neighbours) {
       if (
         pieces[other.piece].direction === pieces[cell.piece].direction &&
+        routine[other.piece] === routine[cell.piece] &&
         beganTogether(cell.started, other.started)
       ) {
         sets.join(cell.piece, other.piece);
@@ -144,12 +148,14 @@ export function describePatch(pieces: Piece[], grid: Grid, minAreaHa: number): A
     areaHa: totalOf(started),
     weeks: sum((part) => part.days) / pixels / 7,
   };
+  const cause = leadingCause(parts);
+  const depth = Math.max(harm.magnitude, sum((part) => totalOf(part.causes ?? [])) / pixels / NDVI_SCALE);
   const [largestZone] = hectaresBy(parts, "zones").sort(([, one], [, other]) => other - one);
   return {
     kind: "patch",
     direction: harm.direction,
     status: endedOn ? "ended" : confirmedOn ? "confirmed" : "provisional",
-    cause: "unknown",
+    cause,
     zone: largestZone?.[0] ?? WHOLE_REGION,
     startedOn,
     confirmedOn,
@@ -161,7 +167,7 @@ export function describePatch(pieces: Piece[], grid: Grid, minAreaHa: number): A
     ndviAfter: roundTo(after, 3),
     magnitude: roundTo(harm.magnitude, 3),
     steadiness: roundTo(steadiness, 2),
-    severity: patchSeverity(harm, steadiness, endedOn !== null && mostlyRecovered),
+    severity: patchSeverity({ ...harm, magnitude: depth }, cause, steadiness, endedOn !== null && mostlyRecovered),
     shape: outlineOf(pieces, grid),
   };
 }

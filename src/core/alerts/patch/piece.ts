@@ -5,6 +5,7 @@ import type { Runs } from "../../raster/runs.ts";
 import { WHOLE_REGION, type ZoneMask } from "../../raster/zone-masks.ts";
 import { type Week, weekOfDayNumber } from "../../week.ts";
 import type { Direction } from "../alert.ts";
+import { separateRoutine, tallyCauses, type Votes } from "./causes.ts";
 import { encodeCells } from "./cells.ts";
 import { connectEvents, type DatedEvent } from "./events.ts";
 
@@ -27,6 +28,8 @@ export interface PieceSums {
   /** Days from first to last sight of the change. */
   days: number;
   lastSeen: number;
+  /** The votes for each cause, which add up to the pixels' depths. A piece stored by 0.1.0 has none. */
+  causes?: Votes;
 }
 
 /** The part of a patch that lies in one tile. */
@@ -118,6 +121,7 @@ function sumEvents(events: DatedEvent[], hectaresEach: number, masks: ZoneMask[]
     steadiness: sum((event) => event.steadiness),
     days: sum((event) => event.lastSeen - event.started),
     lastSeen: events.reduce((last, event) => Math.max(last, event.lastSeen), 0),
+    causes: tallyCauses(events),
   };
 }
 
@@ -135,7 +139,12 @@ export function findPieces(
   const window = tileWindow(grid, tile);
   const pieces: Piece[] = [];
   let roughHectares: number | undefined;
-  for (const group of connectEvents(events, window.width)) {
+  const groups = connectEvents(events, window.width).flatMap((whole) => {
+    // Of all that is connected, as the ledger judges by it what is settled.
+    const { lastOnset } = boundsOf(whole, window);
+    return separateRoutine(whole, window.width).map((group) => ({ group, lastOnset }));
+  });
+  for (const { group, lastOnset } of groups) {
     // A pixel that changed twice within one piece counts once, by its first change.
     const distinct = group.filter((event, index) => event.pixel !== group[index - 1]?.pixel);
     const bounds = boundsOf(distinct, window);
@@ -151,8 +160,7 @@ export function findPieces(
         tile,
         direction: distinct[0].loss ? "loss" : "gain",
         ...bounds,
-        // Of the whole group, as the ledger judges by it what is settled.
-        lastOnset: boundsOf(group, window).lastOnset,
+        lastOnset,
         reach,
         cells: encodeCells(distinct),
         sums: sumEvents(distinct, hectaresEach, masks),

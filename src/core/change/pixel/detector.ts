@@ -1,31 +1,35 @@
+import type { Infrared } from "../../raster/infrared.ts";
 import type { NdviPixels } from "../../raster/ndvi.ts";
 import type { Week } from "../../week.ts";
+import { forecastCloud } from "./cloud.ts";
+import { createState, type DetectorState, restoreState, stateBytes } from "./detector-state.ts";
 import { ageEvents, describeEvent, type PixelEvent } from "./event.ts";
-import { isReported, type Sensitivity, updateEvidence } from "./evidence.ts";
-import {
-  createExpectation,
-  type Expectation,
-  expectWeek,
-  MIN_HISTORY_OBSERVATIONS,
-  MIN_HISTORY_WEEKS,
-} from "./expectation.ts";
-import { createForecast, type Forecast, forecastMonth } from "./forecast.ts";
+import { updateEvidence } from "./evidence.ts";
+import { expectWeek, MIN_HISTORY_OBSERVATIONS, MIN_HISTORY_WEEKS } from "./expectation.ts";
+import { ASSUMED_NOISE, forecastMonth } from "./forecast.ts";
+import { followIndex, takeInfrared } from "./infrared.ts";
+import { indexOf } from "./infrared-state.ts";
 import { MOST_WEEKS_IN_MONTH, monthOf } from "./month.ts";
+import { createScene, type Sensitivity } from "./observation.ts";
 import { enqueue, latestWeek, learnQueuedMonths } from "./queue.ts";
-import { createMemory, type Memory } from "./state.ts";
+import { isReported } from "./state.ts";
+import { setNdviThresholds, setSwirThresholds } from "./thresholds.ts";
 
-export { MIN_HISTORY_WEEKS, type PixelEvent, type Sensitivity };
+export {
+  createState,
+  type DetectorState,
+  MIN_HISTORY_WEEKS,
+  type PixelEvent,
+  restoreState,
+  type Sensitivity,
+  stateBytes,
+};
 
 /** A checkpoint of another version is ignored. Raise it with any change to the state's layout or to a result. */
-export const DETECTOR_VERSION: number = 4;
+export const DETECTOR_VERSION: number = 5;
 
 /** The state keeps weeks in 16 bits, which reach from the year 1342 to 2597. */
 export const FURTHEST_WEEK: number = 32_767;
-
-export interface DetectorState extends Memory {
-  forecast: Forecast;
-  expectation: Expectation;
-}
 
 export interface WeekResult {
   /** What each clear pixel was expected to be, from earlier years alone; `NO_DATA` if that is not known yet. */
@@ -47,27 +51,29 @@ export interface History {
   observationsNeeded: number;
 }
 
-export function createState(width: number, height: number): DetectorState {
-  const pixels = width * height;
-  return { ...createMemory(pixels), forecast: createForecast(pixels), expectation: createExpectation(pixels) };
-}
-
-/** A copy, from which `restoreState` carries on exactly as the state itself would. */
-export function stateBytes(state: DetectorState): Uint8Array {
-  return state.bytes.slice();
-}
-
-export function restoreState(bytes: Uint8Array, width: number, height: number): DetectorState {
-  const state = createState(width, height);
-  if (bytes.length !== state.bytes.length) {
-    throw new RangeError(`A detector's state for ${width} × ${height} pixels cannot have ${bytes.length} bytes.`);
+function forecastIfDue(state: DetectorState, week: Week): void {
+  const { seasons, seen, forecast, cloudForecast, infrared, tuning } = state;
+  const month = monthOf(week);
+  const firstSeenBy = week + MOST_WEEKS_IN_MONTH - MIN_HISTORY_WEEKS;
+  if (forecast.month !== month) {
+    forecastMonth(seasons, seen, month, firstSeenBy, ASSUMED_NOISE.ndvi, forecast);
+    forecastCloud(state, month, cloudForecast);
+    setNdviThresholds(forecast, cloudForecast, tuning);
   }
-  state.bytes.set(bytes);
-  return state;
+  if (infrared && infrared.forecast.month !== month) {
+    forecastMonth(infrared.seasons, seen, month, firstSeenBy, ASSUMED_NOISE.swir, infrared.forecast);
+    setSwirThresholds(infrared, month, infrared.forecast, infrared.usualNir, tuning);
+  }
 }
 
-/** Takes in a week's composite. Weeks must ascend, and those with no clear pixel may be left out. */
-export function advance(state: DetectorState, week: Week, composite: NdviPixels, sensitivity: Sensitivity): WeekResult {
+/** Takes in a week's composite, and its infrared if it has any. Weeks must ascend, and those with no clear pixel may be left out. */
+export function advance(
+  state: DetectorState,
+  week: Week,
+  composite: NdviPixels,
+  sensitivity: Sensitivity,
+  infrared?: Infrared,
+): WeekResult {
   const previous = latestWeek(state.queue);
   if (Math.abs(week) > FURTHEST_WEEK || week <= (previous ?? -Infinity) || composite.length !== state.pixels) {
     throw new RangeError(
@@ -75,16 +81,20 @@ export function advance(state: DetectorState, week: Week, composite: NdviPixels,
     );
   }
   const closed: PixelEvent[] = [];
-  const month = monthOf(week);
-  if (previous !== undefined && monthOf(previous) !== month) {
-    learnQueuedMonths(state, week, composite);
+  if (previous !== undefined && monthOf(previous) !== monthOf(week)) {
+    learnQueuedMonths(state, state.infrared, week, composite);
     ageEvents(state, previous, week, closed);
   }
-  if (state.forecast.month !== month) {
-    forecastMonth(state, month, week + MOST_WEEKS_IN_MONTH - MIN_HISTORY_WEEKS, state.forecast);
+  if (infrared?.index) {
+    state.infrared = followIndex(state.infrared, infrared.index, state.pixels);
   }
-  expectWeek(state.forecast, state.seen, week, composite, state.expectation);
-  updateEvidence(state, week, composite, sensitivity, closed);
+  forecastIfDue(state, week);
+  expectWeek(state.forecast, state.cloudForecast, state.seen, week, composite, state.expectation);
+  const bands = state.infrared && infrared?.index === indexOf(state.infrared) ? infrared : undefined;
+  if (state.infrared) {
+    takeInfrared(state.infrared, state.queue, week, composite, bands);
+  }
+  updateEvidence(state, createScene(state, week, composite, bands, sensitivity), closed);
   enqueue(state.queue, week, composite);
   return { expected: state.expectation.expected, spread: state.expectation.spread, closed };
 }

@@ -1,8 +1,13 @@
 import { NDVI_SCALE } from "../../raster/ndvi.ts";
 import type { Week } from "../../week.ts";
+import type { Cause } from "../cause.ts";
+import type { DetectorState } from "./detector-state.ts";
+import { fadeFalseStarts } from "./false-starts.ts";
 import { adoptHeldMonths, releaseMonths } from "./learning.ts";
+import { likelyCause } from "./likely-cause.ts";
 import { MONTHS, monthOf } from "./month.ts";
-import type { Events, Memory } from "./state.ts";
+import { signatureOf } from "./signature.ts";
+import { LOSS } from "./state.ts";
 import { steadinessOf } from "./steadiness.ts";
 
 export interface PixelEvent {
@@ -20,70 +25,100 @@ export interface PixelEvent {
   after: number;
   /** How dependable the cover was: near 1 for standing forest, near 0 for a field whose crops change. */
   steadiness: number;
+  cause: Cause;
+  /** How far a loss lowered NBR where it was deepest, estimated from NDMI if need be. Undefined without the bands. */
+  nbrDrop?: number;
 }
 
-export const LOSS = -1;
-export const GAIN = 1;
+/** An unconfirmed event that shows no more for nine months is dropped. That bridges wet seasons and winters. */
+const STALE_WEEKS = 39;
 
-/** An unconfirmed event that shows no more for half a year is dropped. That bridges most wet seasons and winters. */
-export const STALE_WEEKS = 26;
-
-export function describeEvent({ events, seasons }: Memory, pixel: number): PixelEvent {
+export function describeEvent(state: DetectorState, pixel: number, outcome?: PixelEvent["outcome"]): PixelEvent {
+  const { events, infrared } = state;
   const started = events.started[pixel];
   const observations = events.hits[pixel];
+  const isLoss = events.direction[pixel] === LOSS;
+  const steadiness = steadinessOf(state, pixel);
+  const signature = infrared && signatureOf(infrared.signatures, pixel);
   return {
     pixel,
-    direction: events.direction[pixel] === LOSS ? "loss" : "gain",
+    direction: isLoss ? "loss" : "gain",
     started,
     confirmed: events.confirmedAfter[pixel] > 0 ? started + events.confirmedAfter[pixel] : undefined,
     ended: undefined,
-    outcome: undefined,
+    outcome,
     lastSeen: started + events.lastHitAfter[pixel],
     observations,
     before: events.sumBefore[pixel] / observations / NDVI_SCALE,
     after: events.sumAfter[pixel] / observations / NDVI_SCALE,
-    steadiness: steadinessOf(seasons, pixel),
+    steadiness,
+    cause: likelyCause(state, pixel, { isLoss, hasRecovered: outcome === "recovered", steadiness, signature }),
+    nbrDrop: signature?.swirDrop,
   };
 }
 
-export function dropEvent(events: Events, pixel: number): void {
+export function dropEvent({ events, infrared }: DetectorState, pixel: number): void {
   events.direction[pixel] = 0;
   events.confirmedAfter[pixel] = 0;
   events.hits[pixel] = 0;
   events.evidence[pixel] = 0;
   events.sumBefore[pixel] = 0;
   events.sumAfter[pixel] = 0;
+  events.weatherHits[pixel] = 0;
+  events.openHits[pixel] = 0;
+  events.greenest[pixel] = 0;
+  if (infrared) {
+    infrared.signatures.weight[pixel] = 0;
+  }
 }
 
-export function closeEvent(memory: Memory, pixel: number, week: Week, outcome: PixelEvent["outcome"]): PixelEvent {
-  const event = describeEvent(memory, pixel);
+export function closeEvent(
+  state: DetectorState,
+  pixel: number,
+  week: Week,
+  outcome: PixelEvent["outcome"],
+): PixelEvent {
+  const event = describeEvent(state, pixel, outcome);
   event.ended = week;
-  event.outcome = outcome;
-  dropEvent(memory.events, pixel);
+  dropEvent(state, pixel);
   return event;
 }
 
 /** At the turn of a month: a change that has been seen in every season becomes the new normal, and stale ones go. */
-export function ageEvents(memory: Memory, previousWeek: Week, week: Week, closed: PixelEvent[]): void {
-  const { events, seasons } = memory;
+export function ageEvents(state: DetectorState, previousWeek: Week, week: Week, closed: PixelEvent[]): void {
+  const { events, seasons, infrared } = state;
   const month = monthOf(week);
   const monthsPassed = month - monthOf(previousWeek);
-  for (let pixel = 0; pixel < memory.pixels; pixel++) {
-    if (seasons.regrowing[pixel] > 0) {
-      seasons.regrowing[pixel] = Math.max(0, seasons.regrowing[pixel] - monthsPassed);
+  const indices = infrared ? [seasons, infrared.seasons] : [seasons];
+  if (infrared) {
+    fadeFalseStarts(infrared, monthsPassed);
+  }
+  for (const { regrowing } of indices) {
+    for (let pixel = 0; pixel < state.pixels; pixel++) {
+      if (regrowing[pixel] > 0) {
+        regrowing[pixel] = Math.max(0, regrowing[pixel] - monthsPassed);
+      }
     }
+  }
+  for (let pixel = 0; pixel < state.pixels; pixel++) {
     if (events.direction[pixel] !== 0) {
       const isYearOld = month - monthOf(events.started[pixel]) >= MONTHS;
       const isStale = week - events.started[pixel] - events.lastHitAfter[pixel] > STALE_WEEKS;
       if (events.confirmedAfter[pixel] === 0 && (isYearOld || isStale)) {
-        dropEvent(events, pixel);
+        dropEvent(state, pixel);
       } else if (isYearOld) {
-        closed.push(closeEvent(memory, pixel, week, "new-normal"));
-        adoptHeldMonths(seasons, pixel);
+        closed.push(closeEvent(state, pixel, week, "new-normal"));
+        for (const each of indices) {
+          adoptHeldMonths(each, pixel);
+        }
       }
     }
-    if (seasons.heldMonths[pixel] !== 0) {
-      releaseMonths(seasons, pixel, month, events.direction[pixel] === 0 ? month : monthOf(events.started[pixel]));
+  }
+  for (const each of indices) {
+    for (let pixel = 0; pixel < state.pixels; pixel++) {
+      if (each.heldMonths[pixel] !== 0) {
+        releaseMonths(each, pixel, month, events.direction[pixel] === 0 ? month : monthOf(events.started[pixel]));
+      }
     }
   }
 }

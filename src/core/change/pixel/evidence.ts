@@ -1,15 +1,21 @@
-import { NDVI_SCALE, type NdviPixels, NO_DATA } from "../../raster/ndvi.ts";
-import { clamp } from "../../rounding.ts";
-import type { Week } from "../../week.ts";
-import { closeEvent, dropEvent, GAIN, LOSS, type PixelEvent } from "./event.ts";
-import { type Expectation, tileShiftOf } from "./expectation.ts";
-import type { Forecast } from "./forecast.ts";
-import { createObservation, evidenceOf, NOISE_DEVIATIONS, type Observation, setObservation } from "./observation.ts";
-import type { Events, Memory } from "./state.ts";
-
-export type Sensitivity = "low" | "normal" | "high";
-
-const THRESHOLD_FACTOR: Record<Sensitivity, number> = { low: 1.5, normal: 1, high: 0.75 };
+/** An event's life: it starts with a hit, is confirmed or dropped by its evidence, and may recover. */
+import { NDVI_SCALE, NO_DATA } from "../../raster/ndvi.ts";
+import type { DetectorState } from "./detector-state.ts";
+import { closeEvent, dropEvent, type PixelEvent } from "./event.ts";
+import { countFalseStart } from "./false-starts.ts";
+import { asNbrDrop } from "./infrared-state.ts";
+import {
+  createObservation,
+  GAIN_DEVIATIONS,
+  jointDrop,
+  measure,
+  type Observation,
+  RELIEF_PER_NEIGHBOUR,
+  type Scene,
+} from "./observation.ts";
+import { addToSignature } from "./signature.ts";
+import { GAIN, LOSS } from "./state.ts";
+import { evidenceOfGain, evidenceOfLoss, powerToRefute } from "./worth.ts";
 
 /** In natural logarithms of odds: about 650 to 1 against a run of missed clouds. */
 const CONFIRMING_EVIDENCE = 6.5;
@@ -17,115 +23,124 @@ const CONFIRMING_EVIDENCE = 6.5;
 /** Two clouds can be alike by chance, and one 16-day composite's cloud can show in two weeks. */
 const CONFIRMING_HITS = 3;
 
-/** About 50 to 1, and never on one observation. */
-const PROVISIONAL_EVIDENCE = 4;
-const PROVISIONAL_HITS = 2;
+/** Two hits can do if they are this far apart, as in monthly composites. A clearing may be green again by the third. */
+const TWO_HIT_WEEKS = 4;
 
 /** A confirmed event has recovered once normal observations outnumber hits by this many. */
 const RECOVERING_OBSERVATIONS = 3;
 
-/** An early or wet season is the commonest departure and the least worth an alert, so a gain must be larger. */
-const GAIN_THRESHOLD = 1.25;
+/** An observation is normal within this share of the threshold. */
+const NORMAL_DEPTH = 0.5;
 
-/** Haze and drought move a whole tile by about this much at most. A burn that fills the tile moves it further. */
-const LARGEST_ALLOWANCE = 0.1;
+const PER_NDVI = 1 / NDVI_SCALE;
 
-/** Whether the pixel's event is confirmed, or likely enough to show as provisional. */
-export function isReported({ confirmedAfter, hits, evidence }: Events, pixel: number): boolean {
-  return confirmedAfter[pixel] > 0 || (hits[pixel] >= PROVISIONAL_HITS && evidence[pixel] >= PROVISIONAL_EVIDENCE);
-}
-
-/** The departure in one direction, in thresholds, allowing for the tile having moved that way too. Past 1 is a hit. */
-function depthOf({ departure, threshold, tileShift }: Observation, direction: number): number {
-  const own = direction === GAIN ? GAIN_THRESHOLD * threshold : threshold;
-  return (direction * departure) / (own + clamp(direction * tileShift, 0, LARGEST_ALLOWANCE));
-}
-
-function addHit(events: Events, { pixel, week, value, baseline }: Observation): void {
+function addHit({ events, infrared }: DetectorState, scene: Scene, observation: Observation): void {
+  const { pixel, value, baseline, ndviDrop, swirDrop } = observation;
+  const isLoss = events.direction[pixel] === LOSS;
   events.hits[pixel]++;
+  events.weatherHits[pixel] += Number(observation.isWeather);
+  events.openHits[pixel] += Number(observation.isOpenGround);
   events.sumBefore[pixel] += baseline;
   events.sumAfter[pixel] += value;
   events.lastHit[pixel] = value;
-  events.lastHitAfter[pixel] = week - events.started[pixel];
+  events.lastHitAfter[pixel] = scene.week - events.started[pixel];
+  if (isLoss && infrared && scene.bands && observation.hasSwir) {
+    addToSignature(infrared, pixel, {
+      ndviDrop,
+      swirDrop: asNbrDrop(infrared, swirDrop),
+      nirBefore: infrared.usualNir[pixel],
+      nirAfter: scene.bands.nir[pixel] * PER_NDVI,
+    });
+  }
 }
 
-function followConfirmed(memory: Memory, observation: Observation, closed: PixelEvent[]): void {
-  const { events } = memory;
-  const { pixel, value, departure, threshold } = observation;
+function followConfirmed(state: DetectorState, scene: Scene, observation: Observation, closed: PixelEvent[]): void {
+  const { events } = state;
+  const { pixel, value } = observation;
   const direction = events.direction[pixel];
-  if (depthOf(observation, direction) > 1) {
-    addHit(events, observation);
+  const depth = direction === GAIN ? observation.gain : observation.loss;
+  events.greenest[pixel] = Math.max(events.greenest[pixel], value);
+  if (depth > 1) {
+    addHit(state, scene, observation);
     events.evidence[pixel] = Math.min(RECOVERING_OBSERVATIONS, events.evidence[pixel] + 1);
     return;
   }
-  const before = events.sumBefore[pixel] / events.hits[pixel];
-  const after = events.sumAfter[pixel] / events.hits[pixel];
-  const isNormal = direction * departure < Math.min(threshold, Math.abs(before - after) / NDVI_SCALE) / 2;
-  // Felled forest looks normal in a leafless winter. Only being green again shows that it is back.
-  const isTelling = direction === GAIN || value > (before + after) / 2;
-  if (isNormal && isTelling && --events.evidence[pixel] === 0) {
-    closed.push(closeEvent(memory, pixel, observation.week, "recovered"));
+  const isTelling = direction === GAIN || powerToRefute(state, pixel, value) === 1;
+  if (depth < NORMAL_DEPTH && isTelling && --events.evidence[pixel] === 0) {
+    closed.push(closeEvent(state, pixel, scene.week, "recovered"));
   }
 }
 
-function followUnconfirmed(memory: Memory, forecast: Forecast, observation: Observation): void {
-  const { events } = memory;
-  const { pixel } = observation;
-  const direction = events.direction[pixel];
-  observation.depth = depthOf(observation, direction);
-  events.evidence[pixel] += evidenceOf(memory, forecast, observation);
-  if (events.evidence[pixel] <= 0 || (direction === GAIN && depthOf(observation, LOSS) > 1)) {
-    dropEvent(events, pixel);
-  } else if (observation.depth > 1) {
-    addHit(events, observation);
-    if (events.evidence[pixel] >= CONFIRMING_EVIDENCE && events.hits[pixel] >= CONFIRMING_HITS) {
-      events.confirmedAfter[pixel] = observation.week - events.started[pixel];
+function isProven({ events, tuning }: DetectorState, pixel: number): boolean {
+  return events.hits[pixel] >= CONFIRMING_HITS
+    ? events.evidence[pixel] >= CONFIRMING_EVIDENCE
+    : events.lastHitAfter[pixel] >= TWO_HIT_WEEKS && events.evidence[pixel] >= tuning.twoHitEvidence;
+}
+
+function followUnconfirmed(state: DetectorState, scene: Scene, observation: Observation): void {
+  const { events } = state;
+  const { pixel, loss, gain } = observation;
+  const isGain = events.direction[pixel] === GAIN;
+  events.evidence[pixel] += (isGain ? evidenceOfGain : evidenceOfLoss)(state, scene, observation);
+  if (events.evidence[pixel] <= 0 || (isGain && loss > 1)) {
+    if (state.infrared) {
+      countFalseStart(state.infrared, pixel);
+    }
+    dropEvent(state, pixel);
+  } else if ((isGain ? gain : loss) > 1) {
+    addHit(state, scene, observation);
+    if (isProven(state, pixel)) {
+      events.confirmedAfter[pixel] = scene.week - events.started[pixel];
       events.evidence[pixel] = RECOVERING_OBSERVATIONS;
     }
   }
 }
 
-function judge(memory: Memory, forecast: Forecast, observation: Observation, closed: PixelEvent[]): void {
-  const { events, seasons } = memory;
-  const { pixel } = observation;
+function judge(state: DetectorState, scene: Scene, observation: Observation, closed: PixelEvent[]): void {
+  const { events, seasons } = state;
+  const { pixel, loss, gain } = observation;
   if (events.confirmedAfter[pixel] > 0) {
-    followConfirmed(memory, observation, closed);
+    followConfirmed(state, scene, observation, closed);
   } else if (events.direction[pixel] !== 0) {
-    followUnconfirmed(memory, forecast, observation);
+    followUnconfirmed(state, scene, observation);
   }
-  const direction = observation.departure < 0 ? LOSS : GAIN;
-  const isRegrowth = direction === GAIN && seasons.regrowing[pixel] > 0;
-  if (events.direction[pixel] === 0 && !isRegrowth && depthOf(observation, direction) > 1) {
-    events.direction[pixel] = direction;
-    events.started[pixel] = observation.week;
-    followUnconfirmed(memory, forecast, observation);
+  if (events.direction[pixel] === 0 && (loss > 1 || (gain > 1 && seasons.regrowing[pixel] === 0))) {
+    events.direction[pixel] = loss > 1 ? LOSS : GAIN;
+    events.started[pixel] = scene.week;
+    followUnconfirmed(state, scene, observation);
   }
 }
 
-/** Weighs a week's composite against its expectation, and counts the week into each clear pixel's history. */
-export function updateEvidence(
-  state: Memory & { forecast: Forecast; expectation: Expectation },
-  week: Week,
-  composite: NdviPixels,
-  sensitivity: Sensitivity,
-  closed: PixelEvent[],
-): void {
-  const { baseline, spread } = state.expectation;
+/** Weighs a week against its expectation, and counts the week into each clear pixel's history. */
+export function updateEvidence(state: DetectorState, scene: Scene, closed: PixelEvent[]): void {
+  const { week, composite, bands, factor } = scene;
+  const { infrared, forecast, tuning, losingNeighbours } = state;
+  const { baseline } = state.expectation;
   const { direction } = state.events;
   const { first, last, count } = state.seen;
-  const factor = THRESHOLD_FACTOR[sensitivity];
-  const deviations = factor * NOISE_DEVIATIONS;
-  const observation = createObservation(week, factor, tileShiftOf(composite, baseline));
+  const observation = createObservation();
   for (let pixel = 0; pixel < composite.length; pixel++) {
     const value = composite[pixel];
     if (value === NO_DATA) {
       continue;
     }
-    const clear = baseline[pixel];
-    // Most observations lie within their noise and have no event to follow, and stop here.
-    if (clear !== NO_DATA && (Math.abs(value - clear) > deviations * spread[pixel] || direction[pixel] !== 0)) {
-      setObservation(observation, pixel, value, clear, spread[pixel]);
-      judge(state, state.forecast, observation, closed);
+    if (baseline[pixel] !== NO_DATA) {
+      const ndviDrop = (baseline[pixel] - value) * PER_NDVI;
+      let drop = ndviDrop;
+      let threshold = forecast.threshold[pixel];
+      if (infrared && bands && infrared.baseline[pixel] !== NO_DATA) {
+        drop = jointDrop(ndviDrop, (infrared.baseline[pixel] - bands.swir[pixel]) * PER_NDVI, tuning);
+        threshold = infrared.forecast.threshold[pixel];
+      }
+      // Most observations lie within their noise and have no event to follow, and stop here.
+      if (
+        direction[pixel] !== 0 ||
+        drop > threshold * factor * (1 - RELIEF_PER_NEIGHBOUR * losingNeighbours[pixel]) ||
+        -ndviDrop > GAIN_DEVIATIONS * factor * forecast.noise[pixel]
+      ) {
+        measure(state, scene, pixel, observation);
+        judge(state, scene, observation, closed);
+      }
     }
     if (count[pixel]++ === 0) {
       first[pixel] = week;

@@ -1,6 +1,7 @@
 import { NDVI_SCALE, type NdviPixels, NO_DATA } from "../../raster/ndvi.ts";
 import { clamp } from "../../rounding.ts";
 import type { Week } from "../../week.ts";
+import type { CloudForecast } from "./cloud.ts";
 import type { Forecast } from "./forecast.ts";
 import { timeInMonth } from "./month.ts";
 import { allocatePlanes } from "./planes.ts";
@@ -25,17 +26,6 @@ export interface Expectation {
   spread: Int16Array;
 }
 
-/** Fewer pixels than this (23 ha of Landsat) are a field or a gap in the cloud, and say nothing of the weather. */
-const LEAST_TILE_PIXELS = 256;
-
-/** About this many pixels are enough for a median. They are taken at an odd stride, so from every column. */
-const MEDIAN_SAMPLE = 8192;
-
-/** The median is read from a histogram with steps of 0.0064, which spans twice the range of NDVI. */
-const STEP_BITS = 6;
-const ZERO_STEP = 512;
-const histogram = new Int32Array(2 * ZERO_STEP);
-
 export function createExpectation(pixels: number): Expectation {
   const [planes] = allocatePlanes(pixels, (take) => ({
     baseline: take(Int16Array),
@@ -45,33 +35,16 @@ export function createExpectation(pixels: number): Expectation {
   return planes;
 }
 
-/** The median of observed minus baseline over the tile, in NDVI; 0 if too few pixels have one. */
-export function tileShiftOf(composite: NdviPixels, baseline: NdviPixels): number {
-  if (composite.length < LEAST_TILE_PIXELS) {
-    return 0;
-  }
-  const stride = Math.floor(composite.length / MEDIAN_SAMPLE) | 1;
-  let count = 0;
-  histogram.fill(0);
-  for (let pixel = 0; pixel < composite.length; pixel += stride) {
-    if (baseline[pixel] !== NO_DATA) {
-      histogram[ZERO_STEP + ((composite[pixel] - baseline[pixel]) >> STEP_BITS)]++;
-      count++;
-    }
-  }
-  if (count * stride < LEAST_TILE_PIXELS) {
-    return 0;
-  }
-  let step = 0;
-  for (let below = histogram[0]; below < count / 2 && step < histogram.length - 1; below += histogram[step]) {
-    step++;
-  }
-  return ((step - ZERO_STEP) << STEP_BITS) / NDVI_SCALE;
-}
-
 /** Of the composite, it reads only which pixels are clear. */
-export function expectWeek(forecast: Forecast, seen: Seen, week: Week, composite: NdviPixels, into: Expectation): void {
-  const { level, slope, bend, noise, cloud } = forecast;
+export function expectWeek(
+  forecast: Forecast,
+  { share: cloud }: CloudForecast,
+  seen: Seen,
+  week: Week,
+  composite: NdviPixels,
+  into: Expectation,
+): void {
+  const { level, slope, bend, noise } = forecast;
   const { baseline, expected, spread } = into;
   const { first, count } = seen;
   const time = timeInMonth(week);

@@ -3,7 +3,7 @@ import type { Week } from "../../week.ts";
 import { type Curve, createCurve, fitCurve } from "./curve.ts";
 import { MONTHS, type Month, monthOfYear } from "./month.ts";
 import { allocatePlanes } from "./planes.ts";
-import { CLOUD_SCALE, type Memory, NOISE_SCALE, type Seasons, WEIGHT_SCALE } from "./state.ts";
+import { NOISE_SCALE, type Seasons, type Seen, WEIGHT_SCALE } from "./state.ts";
 
 /**
  * What each pixel should look like through one month. It follows from `Seasons`, which change only between months,
@@ -17,16 +17,20 @@ export interface Forecast {
   bend: Float32Array;
   /** One standard deviation of a clear observation about the curve, or 0 where there is no curve. */
   noise: Float32Array;
-  /** The share of observations at this time of year that are missed cloud. */
-  cloud: Float32Array;
+  /** How far the level moves over the five months about this one. */
+  range: Float32Array;
+  /** How large a drop must be to count, which `thresholds.ts` works out from the rest. */
+  threshold: Float32Array;
 }
 
-/** Assumed until the years have shown better: a sensor's noise, plus a share of how much the season moves NDVI. */
-const ASSUMED_NOISE = 0.03;
+/** A sensor's noise, assumed until the years have shown better. Haze disturbs the short-wave index far less. */
+export const ASSUMED_NOISE = { ndvi: 0.03, swir: 0.015 };
+
+/** Assumed on top of that: a share of how much the season moves the index. */
 const ASSUMED_NOISE_OF_RANGE = 0.15;
 
 /** Young regrowth changes from one year to the next, and so is twice as noisy. */
-const REGROWTH_NOISE = 0.03;
+const REGROWTH_NOISE_FACTOR = 2;
 
 /** The assumed noise counts as much as one year of one month. */
 const ASSUMED_WEIGHT = WEIGHT_SCALE;
@@ -40,13 +44,12 @@ const TIMING_NOISE = 0.25;
 /** Added for each month across which an unseen month is interpolated. */
 const NOISE_PER_REACH = 0.05;
 
-/** The season's range is taken over five months; noise and cloud, over the first three of them. */
+/** The season's range is taken over five months; its noise, over the first three of them. */
 const NEAR_MONTHS = [-1, 0, 1, -2, 2];
 const POOLED_MONTHS = 3;
 
 const FIRST_YEAR = FIRST_YEAR_WEIGHT * WEIGHT_SCALE;
 const PER_NDVI = 1 / NDVI_SCALE;
-const PER_CLOUD = 1 / CLOUD_SCALE;
 const PER_SQUARED_NOISE = 1 / NOISE_SCALE ** 2;
 
 export function createForecast(pixels: number): Forecast {
@@ -55,21 +58,27 @@ export function createForecast(pixels: number): Forecast {
     slope: take(Float32Array),
     bend: take(Float32Array),
     noise: take(Float32Array),
-    cloud: take(Float32Array),
+    range: take(Float32Array),
+    threshold: take(Float32Array),
   }));
   return { month: undefined, ...planes };
 }
 
-/** A few years of one month are too few for a noise or a share of cloud, so each is pooled with its neighbours'. */
-function forecastNoise(seasons: Seasons, pixel: number, near: Int32Array, curve: Curve, forecast: Forecast): void {
-  const { level, weight, noise, cloud, regrowing } = seasons;
+/** A few years of one month are too few for a noise, so it is pooled with its neighbours'. */
+function forecastNoise(
+  seasons: Seasons,
+  pixel: number,
+  near: Int32Array,
+  curve: Curve,
+  sensor: number,
+  forecast: Forecast,
+): void {
+  const { level, weight, noise, regrowing } = seasons;
   const first = pixel * MONTHS;
   let lowest = NDVI_SCALE;
   let highest = -NDVI_SCALE;
   let squares = 0;
   let squaresWeight = 0;
-  let clouds = 0;
-  let cloudsWeight = 0;
   for (let index = 0; index < NEAR_MONTHS.length; index++) {
     const at = first + near[index];
     const ownWeight = weight[at];
@@ -84,25 +93,25 @@ function forecastNoise(seasons: Seasons, pixel: number, near: Int32Array, curve:
       const noiseWeight = deviation > 0 ? ownWeight - FIRST_YEAR : 0;
       squares += noiseWeight * deviation * deviation;
       squaresWeight += noiseWeight;
-      clouds += ownWeight * cloud[at];
-      cloudsWeight += ownWeight;
     }
   }
   const range = Math.max(0, highest - lowest) * PER_NDVI;
-  const assumed = ASSUMED_NOISE + ASSUMED_NOISE_OF_RANGE * range + (regrowing[pixel] > 0 ? REGROWTH_NOISE : 0);
+  const assumed = sensor * (regrowing[pixel] > 0 ? REGROWTH_NOISE_FACTOR : 1) + ASSUMED_NOISE_OF_RANGE * range;
   const variance =
     (squares * PER_SQUARED_NOISE + ASSUMED_WEIGHT * assumed * assumed) / (squaresWeight + ASSUMED_WEIGHT);
   const timing = TIMING_NOISE * curve.slope;
   const guess = NOISE_PER_REACH * curve.reach;
   forecast.noise[pixel] = Math.sqrt(variance + timing * timing + guess * guess);
-  forecast.cloud[pixel] = (clouds * PER_CLOUD) / Math.max(1, cloudsWeight);
+  forecast.range[pixel] = range;
 }
 
 /** Leaves out the pixels first seen after `firstSeenBy`, which are too young to be judged this month. */
 export function forecastMonth(
-  { pixels, seasons, seen }: Memory,
+  seasons: Seasons,
+  seen: Seen,
   month: Month,
   firstSeenBy: Week,
+  sensorNoise: number,
   into: Forecast,
 ): void {
   const curve = createCurve();
@@ -110,12 +119,12 @@ export function forecastMonth(
   const near = Int32Array.from(NEAR_MONTHS, (away) => monthOfYear(month + away));
   into.month = month;
   into.noise.fill(0);
-  for (let pixel = 0; pixel < pixels; pixel++) {
+  for (let pixel = 0; pixel < seen.count.length; pixel++) {
     if (seen.count[pixel] > 0 && seen.first[pixel] <= firstSeenBy && fitCurve(seasons, pixel, ofYear, curve)) {
       into.level[pixel] = curve.level;
       into.slope[pixel] = curve.slope;
       into.bend[pixel] = curve.bend;
-      forecastNoise(seasons, pixel, near, curve, into);
+      forecastNoise(seasons, pixel, near, curve, sensorNoise, into);
     }
   }
 }

@@ -1,105 +1,150 @@
-import { NDVI_SCALE } from "../../raster/ndvi.ts";
+import type { Infrared } from "../../raster/infrared.ts";
+import { NDVI_SCALE, type NdviPixels, NO_DATA } from "../../raster/ndvi.ts";
 import { clamp } from "../../rounding.ts";
 import type { Week } from "../../week.ts";
-import { GAIN } from "./event.ts";
-import type { Forecast } from "./forecast.ts";
-import { CLOUD_DIP } from "./queue.ts";
-import type { Memory } from "./state.ts";
+import type { DetectorState } from "./detector-state.ts";
+import { asNbrDrop } from "./infrared-state.ts";
+import { isWithinLastChange } from "./learning.ts";
+import { countLosingNeighbours, tileShiftOf } from "./neighbours.ts";
+import type { Tuning } from "./tuning.ts";
+import { isOpenGround, isWeather, MOST_FOREST_DROP } from "./weather.ts";
+
+export type Sensitivity = "low" | "normal" | "high";
+
+/** One week of a tile. */
+export interface Scene {
+  week: Week;
+  composite: NdviPixels;
+  /** Undefined unless they hold the index that the tile has learnt. */
+  bands: Infrared | undefined;
+  /** What the sensitivity multiplies thresholds by. */
+  factor: number;
+  /** How far the tile's median pixel dropped: in NDVI, and by `jointDrop`. Negative for a rise. */
+  tileDrop: number;
+  tileJointDrop: number;
+}
 
 /** One pixel in one week. A single record is filled again for each pixel, so that the loop allocates nothing. */
 export interface Observation {
-  week: Week;
-  /** What the sensitivity multiplies thresholds by. */
-  factor: number;
-  tileShift: number;
   pixel: number;
   /** Both × `NDVI_SCALE`. */
   value: number;
   baseline: number;
-  /** In NDVI: value minus baseline, and how large that must be to count. */
-  departure: number;
-  threshold: number;
-  /** The departure in the direction of the pixel's event, in thresholds. */
-  depth: number;
+  /** Baseline minus observed. The second is 0 unless `hasSwir`. */
+  ndviDrop: number;
+  swirDrop: number;
+  hasSwir: boolean;
+  /** How far it went each way, in thresholds. Past 1 is a hit. */
+  loss: number;
+  gain: number;
+  /** False unless the bands show it. */
+  isOpenGround: boolean;
+  /** Set only for a hit. */
+  isWeather: boolean;
 }
 
-/** The least change that matters where there is no noise: 0.08 in closed forest, 0.05 in dryland. */
-const LEAST_CHANGE = 0.04;
-const LEAST_CHANGE_OF_BASELINE = 0.05;
-export const NOISE_DEVIATIONS = 2;
+const THRESHOLD_FACTOR: Record<Sensitivity, number> = { low: 1.5, normal: 1, high: 0.75 };
 
-/** Evidence for each threshold by which an observation passes the threshold, or falls short of it. */
-const EVIDENCE_PER_DEPTH = 8;
+/** Each neighbour with a fresh loss takes this share off the threshold: a third, for a pixel that they surround. */
+export const RELIEF_PER_NEIGHBOUR: number = 1 / 24;
 
-/** Observations in successive weeks share their weather, and often their source images. */
-const NEXT_WEEK_SHARE = 0.5;
+/** An early or wet season is the commonest departure and the least worth an alert, so a gain must be large. */
+const LEAST_GAIN = 0.05;
+const LEAST_GAIN_OF_BASELINE = 0.0625;
+export const GAIN_DEVIATIONS = 2.5;
 
-/** No season is trusted to have fewer missed clouds than about one in twelve; none is taken to have only clouds. */
-const LEAST_CLOUD = 0.08;
-const MOST_CLOUD = 0.9;
+/** Haze and drought move a whole tile's NDVI by about this much at most. A burn that fills the tile moves it further. */
+const LARGEST_ALLOWANCE = 0.1;
 
-/**
- * Added to the chance of cloud where other signs point to it. One is a long wait for a clear view, since a mask misses
- * most where it hides most: from the pixel's usual wait up to three times that. The other is a move of the whole tile.
- */
-const EXTRA_CLOUD_CHANCE = 0.25;
-const SUSPECT_WAITS = 3;
+/** Melting snow and falling floods lower the short-wave index too, and raise NDVI by more than this. */
+const MOST_GREENING = 0.1;
 
-/** Clouds scatter, but changed ground looks the same each time. A hit this far from the last counts as usual. */
-const LIKENESS = 0.08;
+const PER_NDVI = 1 / NDVI_SCALE;
 
-/** Even hits that are quite unlike each other add up in the end. */
-const UNLIKE_SHARE = 0.25;
+/** Both indices fall when cover is lost. Haze shows as NDVI falling further, and so counts for less. */
+export function jointDrop(ndviDrop: number, swirDrop: number, { ndviShare, hazeShare }: Tuning): number {
+  return swirDrop + ndviShare * ndviDrop - hazeShare * Math.max(0, ndviDrop - swirDrop);
+}
 
-/** Growth is slow and seldom urgent, and a cloudy first year can mimic it: a gain takes four hits at least. */
-const GAIN_SHARE = 2 / 3;
+/** Also counts each pixel's losing neighbours. The week's expectation must have been made. */
+export function createScene(
+  state: DetectorState,
+  week: Week,
+  composite: NdviPixels,
+  bands: Infrared | undefined,
+  sensitivity: Sensitivity,
+): Scene {
+  const scene = { week, composite, bands, factor: THRESHOLD_FACTOR[sensitivity], tileDrop: 0, tileJointDrop: 0 };
+  if (state.hasNeighbours) {
+    countLosingNeighbours(state.events, state.width, week, state.losingNeighbours);
+    scene.tileDrop = -tileShiftOf(composite, state.expectation.baseline);
+    const swirDrop = bands && state.infrared ? -tileShiftOf(bands.swir, state.infrared.baseline) : 0;
+    scene.tileJointDrop = jointDrop(scene.tileDrop, swirDrop, state.tuning);
+  }
+  return scene;
+}
 
-export function createObservation(week: Week, factor: number, tileShift: number): Observation {
+export function createObservation(): Observation {
   const unset = Number.NaN;
-  return { week, factor, tileShift, pixel: 0, value: 0, baseline: 0, departure: unset, threshold: unset, depth: unset };
+  return {
+    pixel: 0,
+    value: 0,
+    baseline: 0,
+    ndviDrop: unset,
+    swirDrop: unset,
+    hasSwir: false,
+    loss: unset,
+    gain: unset,
+    isOpenGround: false,
+    isWeather: false,
+  };
 }
 
-/** All × `NDVI_SCALE`. */
-export function setObservation(
-  observation: Observation,
-  pixel: number,
-  value: number,
-  baseline: number,
-  spread: number,
-): void {
-  const least = LEAST_CHANGE + (LEAST_CHANGE_OF_BASELINE * Math.max(0, baseline)) / NDVI_SCALE;
-  const usual = (NOISE_DEVIATIONS * spread) / NDVI_SCALE;
-  observation.pixel = pixel;
-  observation.value = value;
-  observation.baseline = baseline;
-  observation.departure = (value - baseline) / NDVI_SCALE;
-  observation.threshold = observation.factor * Math.sqrt(least * least + usual * usual);
+/** A pixel's move in thresholds. If the tile moved the same way, it must go that much further, up to `largest`. */
+function depthOf(move: number, threshold: number, tileMove: number, largest: number): number {
+  return move / (threshold + clamp(tileMove, 0, largest));
 }
 
-/** The most that a hit can prove: the log odds against its being a missed cloud. */
-function worthOfHit({ seen }: Memory, forecast: Forecast, { pixel, week, tileShift }: Observation): number {
-  const waits = ((week - seen.last[pixel]) * seen.count[pixel]) / (week - seen.first[pixel]);
-  const longWait = clamp((waits - 1) / (SUSPECT_WAITS - 1), 0, 1);
-  const tileMoved = Math.min(1, Math.abs(tileShift) / CLOUD_DIP);
-  return -Math.log(clamp(forecast.cloud[pixel] + EXTRA_CLOUD_CHANCE * (longWait + tileMoved), LEAST_CLOUD, MOST_CLOUD));
-}
-
-/** What an observation adds to the evidence for its pixel's event: negative unless it is a hit. */
-export function evidenceOf(memory: Memory, forecast: Forecast, observation: Observation): number {
-  const { events, seen } = memory;
-  const { pixel, week, value, depth, threshold } = observation;
-  const byDepth = EVIDENCE_PER_DEPTH * (depth - 1) * (week - seen.last[pixel] === 1 ? NEXT_WEEK_SHARE : 1);
-  const isGain = events.direction[pixel] === GAIN;
-  if (depth <= 1) {
-    // A loss is refuted only by being greener than it was, and not by a season in which everything is bare.
-    const greener = (value - events.sumAfter[pixel] / events.hits[pixel]) / NDVI_SCALE;
-    return isGain ? byDepth : byDepth * clamp(greener / threshold, 0, 1);
+/** Measures a clear pixel that has a baseline. */
+export function measure(state: DetectorState, scene: Scene, pixel: number, into: Observation): void {
+  const { infrared, tuning } = state;
+  const value = scene.composite[pixel];
+  const baseline = state.expectation.baseline[pixel];
+  const ndviDrop = (baseline - value) * PER_NDVI;
+  let drop = ndviDrop;
+  let threshold = state.forecast.threshold[pixel];
+  let tileDrop = scene.tileDrop;
+  let largest = LARGEST_ALLOWANCE;
+  into.hasSwir = false;
+  into.isOpenGround = false;
+  into.swirDrop = 0;
+  if (infrared && scene.bands && infrared.baseline[pixel] !== NO_DATA) {
+    into.hasSwir = true;
+    into.isOpenGround = isOpenGround(infrared, pixel);
+    into.swirDrop = (infrared.baseline[pixel] - scene.bands.swir[pixel]) * PER_NDVI;
+    drop = jointDrop(ndviDrop, into.swirDrop, tuning);
+    threshold = infrared.forecast.threshold[pixel];
+    tileDrop = scene.tileJointDrop;
+    largest = jointDrop(LARGEST_ALLOWANCE, LARGEST_ALLOWANCE, tuning);
   }
-  const worth = worthOfHit(memory, forecast, observation);
-  if (isGain) {
-    return Math.min(byDepth, worth * GAIN_SHARE);
+  threshold *= scene.factor * (1 - RELIEF_PER_NEIGHBOUR * state.losingNeighbours[pixel]);
+  into.pixel = pixel;
+  into.value = value;
+  into.baseline = baseline;
+  into.ndviDrop = ndviDrop;
+  into.loss = depthOf(drop, threshold, tileDrop, largest);
+  if (into.loss > 1 && (-ndviDrop >= MOST_GREENING || isWithinLastChange(state.seasons, pixel, value))) {
+    into.loss = 1;
   }
-  // Twice the worth for the same value again, and little for one that is twice `LIKENESS` away.
-  const apart = events.hits[pixel] === 0 ? 1 : Math.abs(value - events.lastHit[pixel]) / (LIKENESS * NDVI_SCALE);
-  return Math.min(byDepth, worth * Math.max(UNLIKE_SHARE, 2 - apart));
+  const least = LEAST_GAIN + LEAST_GAIN_OF_BASELINE * Math.max(0, baseline) * PER_NDVI;
+  const usual = GAIN_DEVIATIONS * state.forecast.noise[pixel];
+  const gainThreshold = scene.factor * Math.sqrt(least * least + usual * usual);
+  into.gain = depthOf(-ndviDrop, gainThreshold, -scene.tileDrop, LARGEST_ALLOWANCE);
+  if (into.loss > 1) {
+    const isTooDeep = !into.isOpenGround && infrared && asNbrDrop(infrared, into.swirDrop) > MOST_FOREST_DROP;
+    into.isWeather = !isTooDeep && isWeather({ own: drop, threshold, tile: tileDrop, largest }, into.isOpenGround);
+  } else if (into.gain > 1) {
+    const move = { own: -ndviDrop, threshold: gainThreshold, tile: -scene.tileDrop, largest: LARGEST_ALLOWANCE };
+    into.isWeather = isWeather(move, into.isOpenGround);
+  }
 }

@@ -1,11 +1,15 @@
 import { NDVI_SCALE, type NdviPixels, NO_DATA } from "../../raster/ndvi.ts";
 import { WEEKS_PER_YEAR, type Week } from "../../week.ts";
+import { type InfraredMemory, NO_SWIR, SWIR_SHIFT } from "./infrared-state.ts";
 import { createSummary, holdMonth, learnMonth } from "./learning.ts";
 import { MONTHS, monthOf, monthOfYear } from "./month.ts";
-import { type Memory, QUEUE_WEEKS, type Queue, queueStride } from "./state.ts";
+import { CLOUD_SCALE, type Memory, QUEUE_WEEKS, type Queue, queueStride } from "./state.ts";
 
 /** A dip this deep is surely a cloud, and a shallower one is that share of a cloud. */
 export const CLOUD_DIP = 0.2;
+
+/** Over forest with no cloud mask, cloud took this share as much from NBR as from NDVI. */
+const SWIR_PER_DIP = 0.4;
 
 const WHOLE_DIP = Math.round(CLOUD_DIP * NDVI_SCALE);
 const HALF_DIP = WHOLE_DIP >> 1;
@@ -23,6 +27,8 @@ const NO_NEIGHBOUR = -1_000_000_000;
 /** One pixel's clear observations in the queue and in the week at hand. */
 const values = new Int32Array(QUEUE_WEEKS + 1);
 const weeks = new Int32Array(QUEUE_WEEKS + 1);
+const slotOf = new Int32Array(QUEUE_WEEKS + 1);
+const dipOf = new Int32Array(QUEUE_WEEKS + 1);
 const summary = createSummary();
 
 export function latestWeek(queue: Queue): Week | undefined {
@@ -44,7 +50,7 @@ function lessDrift(value: number, weeksAway: number): number {
  * Cloud only lowers NDVI, and is gone again. So an observation is taken for cloud as far as it lies below both the
  * last good one and the better of the next two. A step or a season's slope has no such dip, and no baseline is needed.
  */
-function summarise(queue: Queue, pixel: number, inMonth: number, count: number, from: Week): void {
+function summarise(queue: Queue, pixel: number, inMonth: number, count: number, from: Week): number {
   let previous = queue.previous[pixel];
   let previousWeek = queue.previousWeek[pixel];
   let observations = 0;
@@ -62,6 +68,7 @@ function summarise(queue: Queue, pixel: number, inMonth: number, count: number, 
       previous = value;
       previousWeek = week;
     }
+    dipOf[index] = dip;
     if (week >= from) {
       observations++;
       filled += value + dip;
@@ -73,14 +80,49 @@ function summarise(queue: Queue, pixel: number, inMonth: number, count: number, 
   queue.previousWeek[pixel] = previousWeek;
   const each = 1 / observations;
   summary.observations = observations;
-  summary.ndvi = filled * each * PER_NDVI;
-  summary.cloud = dips * each * PER_DIP;
+  summary.value = filled * each * PER_NDVI;
   summary.time = sumWeeks * each * MONTHS_PER_WEEK - summary.month - 0.5;
+  return dips * each * PER_DIP;
+}
+
+/** Summarises the short-wave index of the observations that `summarise` has just seen. Gives their mean near infrared. */
+function summariseInfrared(
+  infrared: InfraredMemory,
+  pixel: number,
+  stride: number,
+  inMonth: number,
+  from: Week,
+): number {
+  let observations = 0;
+  let sumSwir = 0;
+  let sumNir = 0;
+  let sumWeeks = 0;
+  for (let index = 0; index < inMonth; index++) {
+    const at = slotOf[index] * stride + pixel;
+    const swir = infrared.queuedSwir[at];
+    if (swir !== NO_SWIR && weeks[index] >= from) {
+      observations++;
+      sumSwir += (swir << SWIR_SHIFT) + SWIR_PER_DIP * dipOf[index];
+      sumNir += infrared.queuedNir[at];
+      sumWeeks += weeks[index];
+    }
+  }
+  const each = 1 / observations;
+  summary.observations = observations;
+  summary.value = sumSwir * each * PER_NDVI;
+  summary.time = sumWeeks * each * MONTHS_PER_WEEK - summary.month - 0.5;
+  return sumNir * each;
 }
 
 /** The oldest month is the first `slots` of the queued weeks. */
-function learnOldestMonth(memory: Memory, slots: number, week: Week, composite: NdviPixels): void {
-  const { pixels, queue, seasons, events } = memory;
+function learnOldestMonth(
+  memory: Memory,
+  infrared: InfraredMemory | undefined,
+  slots: number,
+  week: Week,
+  composite: NdviPixels,
+): void {
+  const { pixels, queue, seasons, cloud, events } = memory;
   const { ndvi, weeks: queuedWeeks } = queue;
   const queued = queue.length[0];
   const stride = queueStride(pixels);
@@ -92,17 +134,29 @@ function learnOldestMonth(memory: Memory, slots: number, week: Week, composite: 
       const value = slot < queued ? ndvi[slot * stride + pixel] : composite[pixel];
       if (value !== NO_DATA) {
         values[count] = value;
+        slotOf[count] = slot;
         weeks[count++] = slot < queued ? queuedWeeks[slot] : week;
         inMonth += slot < slots ? 1 : 0;
       }
     }
     if (inMonth > 0) {
       const isHeld = events.direction[pixel] !== 0 && events.started[pixel] <= weeks[inMonth - 1];
-      summarise(queue, pixel, inMonth, count, isHeld ? events.started[pixel] : weeks[0]);
+      const from = isHeld ? events.started[pixel] : weeks[0];
+      const at = pixel * MONTHS + ofYear;
+      const clouds = summarise(queue, pixel, inMonth, count, from);
       if (isHeld) {
         holdMonth(seasons, pixel, ofYear, summary);
       } else {
-        learnMonth(seasons, pixel, ofYear, summary);
+        cloud[at] += Math.floor(learnMonth(seasons, pixel, ofYear, summary) * (clouds * CLOUD_SCALE - cloud[at]) + 0.5);
+      }
+      if (infrared) {
+        const nir = summariseInfrared(infrared, pixel, stride, inMonth, from);
+        if (summary.observations > 0 && isHeld) {
+          holdMonth(infrared.seasons, pixel, ofYear, summary);
+        } else if (summary.observations > 0) {
+          const share = learnMonth(infrared.seasons, pixel, ofYear, summary);
+          infrared.nir[at] += Math.floor((infrared.nir[at] > 0 ? share : 1) * (nir - infrared.nir[at]) + 0.5);
+        }
       }
     }
   }
@@ -112,15 +166,22 @@ function learnOldestMonth(memory: Memory, slots: number, week: Week, composite: 
  * Learns the months before last. By then it shows which dips were clouds and which began an event; and since they are
  * two months behind, this year's weather never reaches this month's forecast.
  */
-export function learnQueuedMonths(memory: Memory, week: Week, composite: NdviPixels): void {
+export function learnQueuedMonths(
+  memory: Memory,
+  infrared: InfraredMemory | undefined,
+  week: Week,
+  composite: NdviPixels,
+): void {
   const { queue } = memory;
   const stride = queueStride(memory.pixels);
   while (queue.length[0] > 0 && monthOf(queue.weeks[0]) < monthOf(week) - 1) {
     const waiting = queue.weeks.subarray(0, queue.length[0]);
     summary.month = monthOf(waiting[0]);
     const slots = waiting.findLastIndex((queued) => monthOf(queued) === summary.month) + 1;
-    learnOldestMonth(memory, slots, week, composite);
+    learnOldestMonth(memory, infrared, slots, week, composite);
     queue.ndvi.copyWithin(0, slots * stride, waiting.length * stride);
+    infrared?.queuedSwir.copyWithin(0, slots * stride, waiting.length * stride);
+    infrared?.queuedNir.copyWithin(0, slots * stride, waiting.length * stride);
     queue.weeks.copyWithin(0, slots, waiting.length);
     queue.length[0] -= slots;
   }

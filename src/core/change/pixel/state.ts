@@ -12,9 +12,11 @@ export const NOISE_SCALE = 500;
 export const CLOUD_SCALE = 250;
 export const HELD_SCALE = 100;
 
-/** What each pixel has learnt. Fields with twelve values a pixel are indexed by `pixel * MONTHS + monthOfYear`. */
+/** What each pixel has learnt of one index. Fields with twelve values a pixel are indexed by `pixel * MONTHS + monthOfYear`. */
 export interface Seasons {
-  /** The month's NDVI under a clear sky, × `NDVI_SCALE`. */
+  /** The share of a fall from one year to the next that the level follows. */
+  fallShare: number;
+  /** The month's value under a clear sky, × `NDVI_SCALE`. */
   level: Int16Array;
   /** When in the month that level holds: the mean `timeInMonth` of its observations. */
   centre: Int8Array;
@@ -22,9 +24,7 @@ export interface Seasons {
   weight: Uint8Array;
   /** The level's standard deviation from year to year. 0 until the month has been seen twice. */
   noise: Uint8Array;
-  /** The share of the month's observations that looked like missed cloud. */
-  cloud: Uint8Array;
-  /** The month's NDVI during an event, kept apart until the event's outcome is known. */
+  /** The month's value during an event, kept apart until the event's outcome is known. */
   held: Int8Array;
   /** One value a pixel: a bit for each month that has a held value. */
   heldMonths: Uint16Array;
@@ -53,7 +53,7 @@ export interface Seen {
 
 /** Each pixel's event, from its first hit on. A hit is an observation beyond the threshold in the event's direction. */
 export interface Events {
-  /** -1 for a loss, 1 for a gain, 0 for no event. */
+  /** `LOSS`, `GAIN`, or 0 for no event. */
   direction: Int8Array;
   started: Int16Array;
   /** Weeks from the start to the confirmation, or 0; and to the latest hit. */
@@ -66,35 +66,59 @@ export interface Events {
   sumBefore: Int32Array;
   sumAfter: Int32Array;
   lastHit: Int16Array;
+  /** The hits that the whole tile's move can explain, and those on what is usually open ground. */
+  weatherHits: Uint8Array;
+  openHits: Uint8Array;
+  /** The highest NDVI seen since it was confirmed. */
+  greenest: Int16Array;
 }
 
-/** All that is checkpointed, as views on one buffer. */
+/** What a tile remembers of its NDVI, as views on one buffer. */
 export interface Memory {
   pixels: number;
   bytes: Uint8Array;
   seasons: Seasons;
+  /** For each pixel and month of the year, the share of its observations that looked like missed cloud. */
+  cloud: Uint8Array;
   queue: Queue;
   seen: Seen;
   events: Events;
+}
+
+export const LOSS = -1;
+export const GAIN = 1;
+
+/** About 50 to 1, and never on one observation. */
+const PROVISIONAL_EVIDENCE = 4;
+const PROVISIONAL_HITS = 2;
+
+/** Whether the pixel's event is confirmed, or likely enough to show as provisional. */
+export function isReported({ confirmedAfter, hits, evidence }: Events, pixel: number): boolean {
+  return confirmedAfter[pixel] > 0 || (hits[pixel] >= PROVISIONAL_HITS && evidence[pixel] >= PROVISIONAL_EVIDENCE);
 }
 
 export function queueStride(pixels: number): number {
   return pixels + CACHE_LINE_BYTES / Int16Array.BYTES_PER_ELEMENT;
 }
 
-function layOut(pixels: number, take: TakePlane): Omit<Memory, "pixels" | "bytes"> {
+export function layOutSeasons(pixels: number, take: TakePlane, fallShare: number): Seasons {
   const months = pixels * MONTHS;
   return {
-    seasons: {
-      level: take(Int16Array, months),
-      centre: take(Int8Array, months),
-      weight: take(Uint8Array, months),
-      noise: take(Uint8Array, months),
-      cloud: take(Uint8Array, months),
-      held: take(Int8Array, months),
-      heldMonths: take(Uint16Array),
-      regrowing: take(Uint8Array),
-    },
+    fallShare,
+    level: take(Int16Array, months),
+    centre: take(Int8Array, months),
+    weight: take(Uint8Array, months),
+    noise: take(Uint8Array, months),
+    held: take(Int8Array, months),
+    heldMonths: take(Uint16Array),
+    regrowing: take(Uint8Array),
+  };
+}
+
+function layOut(pixels: number, take: TakePlane): Omit<Memory, "pixels" | "bytes"> {
+  return {
+    seasons: layOutSeasons(pixels, take, 1),
+    cloud: take(Uint8Array, pixels * MONTHS),
     queue: {
       length: take(Int16Array, 1),
       weeks: take(Int16Array, QUEUE_WEEKS),
@@ -113,6 +137,9 @@ function layOut(pixels: number, take: TakePlane): Omit<Memory, "pixels" | "bytes
       sumBefore: take(Int32Array),
       sumAfter: take(Int32Array),
       lastHit: take(Int16Array),
+      weatherHits: take(Uint8Array),
+      openHits: take(Uint8Array),
+      greenest: take(Int16Array),
     },
   };
 }

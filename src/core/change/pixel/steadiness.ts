@@ -2,7 +2,7 @@ import { NDVI_SCALE } from "../../raster/ndvi.ts";
 import { clamp } from "../../rounding.ts";
 import { MONTHS } from "./month.ts";
 import { CLOUD_DIP } from "./queue.ts";
-import { CLOUD_SCALE, NOISE_SCALE, type Seasons } from "./state.ts";
+import { CLOUD_SCALE, type Memory, NOISE_SCALE } from "./state.ts";
 
 /** As shares of green-season NDVI: in Landsat over one valley, most forest varied by less, and many fields by more. */
 const FOREST_VARIATION = 0.06;
@@ -19,7 +19,7 @@ const UNKNOWN_NOISE = 0.06;
  * dip, as a mown field does. Greener months count more, so that a deciduous forest's winter is not held against it;
  * and the mean is harmonic, so that neither is a rainforest's cloudy season.
  */
-export function steadinessOf({ level, weight, noise, cloud }: Seasons, pixel: number): number {
+export function steadinessOf({ seasons: { level, weight, noise }, cloud }: Memory, pixel: number): number {
   let total = 0;
   let greenness = 0;
   let constancy = 0;

@@ -16,8 +16,19 @@ interface DetectOptions extends SeriesOptions {
   format: Format;
 }
 
-const BRIEF = ["id", "direction", "status", "started_on", "confirmed_on", "magnitude", "ended_on", "outcome"];
-const COLUMNS = [...BRIEF, "last_seen_on", "observations", "ndvi_before", "ndvi_after", "steadiness", "note"];
+const LEADING = ["id", "direction", "status", "started_on", "confirmed_on", "magnitude", "ended_on", "outcome"];
+const BRIEF = [...LEADING, "cause"];
+const COLUMNS = [
+  ...LEADING,
+  "last_seen_on",
+  "observations",
+  "ndvi_before",
+  "ndvi_after",
+  "steadiness",
+  "note",
+  "cause",
+  "nbr_drop",
+];
 const EMPTY_ROW: Row = Object.fromEntries(COLUMNS.map((column) => [column, null]));
 
 const TOO_LITTLE_HISTORY = "too-little-history";
@@ -38,6 +49,8 @@ function eventRow(id: string, event: SeriesEvent): Row {
     ndvi_before: roundTo(event.before, 4),
     ndvi_after: roundTo(event.after, 4),
     steadiness: roundTo(event.steadiness, 2),
+    cause: event.cause,
+    nbr_drop: event.nbrDrop ?? null,
   };
 }
 
@@ -86,7 +99,10 @@ function summarise(rowsBySeries: Row[][]): string {
 export function define(command: Command): void {
   command
     .summary("find changes in a table of NDVI series")
-    .description("Prints each loss and gain in a table of id, date and ndvi. It needs no region and no database.")
+    .description(
+      "Prints each loss and gain in a table of id, date and ndvi, with its likely cause. Columns of red, nir, swir1 and " +
+        "swir2 help it, if the table has them. It needs no region and no database.",
+    )
     .argument("<file>", "a CSV file or the like, or - for standard input")
     .addOption(sensitivityOption().default("normal"))
     .option("--id-column <name>", "the column that tells series apart, or none (default: found by its name)")

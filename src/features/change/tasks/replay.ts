@@ -84,7 +84,7 @@ async function replayTile(
         break;
       }
     }
-    const baseline = detector && detectWeek(detector, observations, composite, input.sensitivity);
+    const baseline = detector && detectWeek(detector, observations, { composite, infrared }, input.sensitivity);
     if (week >= fromWeek) {
       const summary = summarizeTileWeek({ composite, stack, infrared, baseline }, masks, kernelTally);
       history.weeks.push({ week, summary, expected: baseline ? await storeExpected(pack, baseline.expected) : null });

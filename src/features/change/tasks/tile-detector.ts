@@ -14,9 +14,9 @@ import {
   type WeekResult,
 } from "../../../core/change/pixel/detector.ts";
 import type { Window } from "../../../core/geo/grid.ts";
-import type { NdviPixels } from "../../../core/raster/ndvi.ts";
 import { dayNumber, type Week } from "../../../core/week.ts";
 import type { Observation } from "../../ingest/sql/observations.ts";
+import type { Composite } from "../../ingest/tasks/composites.ts";
 
 export interface TileDetector {
   state: DetectorState;
@@ -35,11 +35,11 @@ export function startDetector(observations: Observation[], window: Window): Tile
 export function detectWeek(
   { state, ledger }: TileDetector,
   observations: Observation[],
-  composite: NdviPixels,
+  { composite, infrared }: Composite,
   sensitivity: Sensitivity,
 ): WeekResult {
   const { week, day } = observations[0];
-  const result = advance(state, week, composite, sensitivity);
+  const result = advance(state, week, composite, sensitivity, infrared);
   ledger.calendar.set(week, [dayNumber(day), dayNumber(observations[observations.length - 1].day)]);
   for (const event of result.closed) {
     ledger.events.push(dateEvent(event, ledger.calendar));

@@ -1,0 +1,44 @@
+/** Why a pixel changed, from its own history, its tile's move and the bands. */
+import { NDVI_SCALE } from "../../raster/ndvi.ts";
+import type { Cause, Signature } from "../cause.ts";
+import { CAUSE_RULE, classifierOf } from "../cause-tree.ts";
+import type { DetectorState } from "./detector-state.ts";
+import { fieldAt } from "./field.ts";
+
+export interface CauseInput {
+  isLoss: boolean;
+  hasRecovered: boolean;
+  steadiness: number;
+  signature: Signature | undefined;
+}
+
+/** A dry spell seldom lasts this long. */
+const LASTING_WEEKS = 39;
+
+/** Water, snow and haze lower NDVI, and the short-wave index by less than this share as much. */
+const LEAST_SWIR_SHARE = 0.5;
+
+const causeInBands = classifierOf(CAUSE_RULE);
+
+export function likelyCause(state: DetectorState, pixel: number, input: CauseInput): Cause {
+  const { isLoss, hasRecovered, steadiness, signature } = input;
+  const { hits, weatherHits, openHits, lastHitAfter, greenest } = state.events;
+  const isLasting = !hasRecovered && lastHitAfter[pixel] >= LASTING_WEEKS;
+  const isTelling = signature && signature.swirDrop >= LEAST_SWIR_SHARE * signature.ndviDrop;
+  const inBands = isTelling ? causeInBands(signature) : "unknown";
+  const field = fieldAt(state, pixel, steadiness);
+  // Fires come with droughts. But wet, tilled soil is as dark as char.
+  if (inBands === "burn" && !field) {
+    return "burn";
+  }
+  if (2 * weatherHits[pixel] > hits[pixel] && !isLasting) {
+    return "weather";
+  }
+  if (field) {
+    // Between a winter crop and a summer one, a field can lie bare for eleven months.
+    const staysBare = isLoss && isLasting && !field.rotates && greenest[pixel] < field.halfGrown * NDVI_SCALE;
+    return staysBare ? inBands : "cropping";
+  }
+  // Open ground that is soon itself again was mown, grazed or sown late.
+  return hasRecovered && 2 * openHits[pixel] > hits[pixel] ? "cropping" : inBands;
+}
