@@ -28,7 +28,7 @@ interface SimulatedWeek {
 }
 
 const WEEKS = 175;
-const RUNS = 3;
+const RUNS = 5;
 const LEAST_RATIO = 10;
 
 /** The peer fits these first weeks, which end before the fire, and monitors the rest. */

@@ -115,10 +115,6 @@ export function ageEvents(state: DetectorState, previousWeek: Week, week: Week, 
     }
   }
   for (const each of indices) {
-    for (let pixel = 0; pixel < state.pixels; pixel++) {
-      if (each.heldMonths[pixel] !== 0) {
-        releaseMonths(each, pixel, month, events.direction[pixel] === 0 ? month : monthOf(events.started[pixel]));
-      }
-    }
+    releaseMonths(each, events, month);
   }
 }

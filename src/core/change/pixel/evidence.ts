@@ -8,6 +8,7 @@ import {
   createObservation,
   GAIN_DEVIATIONS,
   jointDrop,
+  LEAST_GAIN,
   measure,
   type Observation,
   RELIEF_PER_NEIGHBOUR,
@@ -33,6 +34,8 @@ const RECOVERING_OBSERVATIONS = 3;
 const NORMAL_DEPTH = 0.5;
 
 const PER_NDVI = 1 / NDVI_SCALE;
+const MISSING = NO_DATA;
+const RELIEF = RELIEF_PER_NEIGHBOUR;
 
 function addHit({ events, infrared }: DetectorState, scene: Scene, observation: Observation): void {
   const { pixel, value, baseline, ndviDrop, swirDrop } = observation;
@@ -114,29 +117,33 @@ function judge(state: DetectorState, scene: Scene, observation: Observation, clo
 /** Weighs a week against its expectation, and counts the week into each clear pixel's history. */
 export function updateEvidence(state: DetectorState, scene: Scene, closed: PixelEvent[]): void {
   const { week, composite, bands, factor } = scene;
-  const { infrared, forecast, tuning, losingNeighbours } = state;
+  const { infrared, tuning, losingNeighbours } = state;
+  const { threshold, noise } = state.forecast;
   const { baseline } = state.expectation;
   const { direction } = state.events;
   const { first, last, count } = state.seen;
+  // Without the bands, NDVI's arrays stand in for theirs and are never read.
+  const hasBands = infrared !== undefined && bands !== undefined;
+  const swir = bands?.swir ?? composite;
+  const swirBaseline = infrared?.baseline ?? baseline;
+  const swirThreshold = infrared?.forecast.threshold ?? threshold;
+  const leastGain = LEAST_GAIN * factor;
+  const gainDeviations = GAIN_DEVIATIONS * factor;
   const observation = createObservation();
   for (let pixel = 0; pixel < composite.length; pixel++) {
     const value = composite[pixel];
-    if (value === NO_DATA) {
+    if (value === MISSING) {
       continue;
     }
-    if (baseline[pixel] !== NO_DATA) {
+    if (baseline[pixel] !== MISSING) {
       const ndviDrop = (baseline[pixel] - value) * PER_NDVI;
-      let drop = ndviDrop;
-      let threshold = forecast.threshold[pixel];
-      if (infrared && bands && infrared.baseline[pixel] !== NO_DATA) {
-        drop = jointDrop(ndviDrop, (infrared.baseline[pixel] - bands.swir[pixel]) * PER_NDVI, tuning);
-        threshold = infrared.forecast.threshold[pixel];
-      }
+      const hasSwir = hasBands && swirBaseline[pixel] !== MISSING;
+      const drop = hasSwir ? jointDrop(ndviDrop, (swirBaseline[pixel] - swir[pixel]) * PER_NDVI, tuning) : ndviDrop;
       // Most observations lie within their noise and have no event to follow, and stop here.
       if (
         direction[pixel] !== 0 ||
-        drop > threshold * factor * (1 - RELIEF_PER_NEIGHBOUR * losingNeighbours[pixel]) ||
-        -ndviDrop > GAIN_DEVIATIONS * factor * forecast.noise[pixel]
+        drop > (hasSwir ? swirThreshold[pixel] : threshold[pixel]) * factor * (1 - RELIEF * losingNeighbours[pixel]) ||
+        (-ndviDrop > leastGain && -ndviDrop > gainDeviations * noise[pixel])
       ) {
         measure(state, scene, pixel, observation);
         judge(state, scene, observation, closed);

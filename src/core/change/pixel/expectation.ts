@@ -1,11 +1,9 @@
 import { NDVI_SCALE, type NdviPixels, NO_DATA } from "../../raster/ndvi.ts";
-import { clamp } from "../../rounding.ts";
 import type { Week } from "../../week.ts";
-import type { CloudForecast } from "./cloud.ts";
+import { CLOUD_DIP, type CloudForecast } from "./cloud.ts";
 import type { Forecast } from "./forecast.ts";
 import { timeInMonth } from "./month.ts";
 import { allocatePlanes } from "./planes.ts";
-import { CLOUD_DIP } from "./queue.ts";
 import type { Seen } from "./state.ts";
 
 /** No pixel has an expected value or an event until this many weeks after its first clear week: all its seasons. */
@@ -16,6 +14,8 @@ export const MIN_HISTORY_OBSERVATIONS: number = 8;
 
 const EARLIER_OBSERVATIONS = MIN_HISTORY_OBSERVATIONS - 1;
 const WHOLE_DIP = CLOUD_DIP * NDVI_SCALE;
+const MISSING = NO_DATA;
+const SCALE = NDVI_SCALE;
 
 /** One week's forecast, × `NDVI_SCALE`, for the pixels that are clear and have enough history. */
 export interface Expectation {
@@ -54,12 +54,13 @@ export function expectWeek(
   spread.fill(0);
   for (let pixel = 0; pixel < composite.length; pixel++) {
     const deviation = noise[pixel];
-    const isForecast = deviation > 0 && composite[pixel] !== NO_DATA;
+    const isForecast = deviation > 0 && composite[pixel] !== MISSING;
     if (isForecast && first[pixel] <= firstSeenBy && count[pixel] >= EARLIER_OBSERVATIONS) {
-      const clear = clamp(level[pixel] + time * (slope[pixel] + time * bend[pixel]), -1, 1) * NDVI_SCALE + 0.5;
+      const curve = level[pixel] + time * (slope[pixel] + time * bend[pixel]);
+      const clear = Math.min(1, Math.max(-1, curve)) * SCALE + 0.5;
       baseline[pixel] = Math.floor(clear);
       expected[pixel] = Math.floor(clear - WHOLE_DIP * cloud[pixel]);
-      spread[pixel] = deviation * NDVI_SCALE;
+      spread[pixel] = deviation * SCALE;
     }
   }
 }

@@ -3,6 +3,7 @@ import { NDVI_SCALE } from "../../raster/ndvi.ts";
 import type { DetectorState } from "./detector-state.ts";
 import { type InfraredMemory, indexOf, PER_NIR, swirReflectance } from "./infrared-state.ts";
 import { MONTHS } from "./month.ts";
+import type { Seasons } from "./state.ts";
 
 /** A field has a month of lush leaves. The real fields' near infrared passed this, and that of conifers did not. */
 const LUSH_NDVI = 0.55;
@@ -28,40 +29,51 @@ export interface Field {
   halfGrown: number;
 }
 
+/** What a pixel's seen months have among them. */
 interface Year {
   isThinAndLush: boolean;
   showsSoil: boolean;
 }
 
-function seenMonths(weight: Uint8Array, pixel: number): number[] {
-  return Array.from({ length: MONTHS }, (_, month) => pixel * MONTHS + month).filter((at) => weight[at] > 0);
-}
-
 /** Undefined if the pixel has never had the bands. */
 function yearInBands(infrared: InfraredMemory, pixel: number): Year | undefined {
-  const index = indexOf(infrared);
-  const months = seenMonths(infrared.seasons.weight, pixel).map((at) => ({
-    nir: infrared.nir[at] * PER_NIR,
-    level: infrared.seasons.level[at] / NDVI_SCALE,
-  }));
-  const thin = months.filter(({ level }) => level < THIN[index]);
-  return months.length === 0
-    ? undefined
-    : {
-        isThinAndLush: thin.length > 0 && months.some(({ nir }) => nir > LUSH_NIR),
-        showsSoil: thin.some(({ nir, level }) => swirReflectance(nir, level) > SOIL[index]),
-      };
+  const { level, weight } = infrared.seasons;
+  const [thin, soil] = [THIN[indexOf(infrared)], SOIL[indexOf(infrared)]];
+  let brightest: number | undefined;
+  let isThin = false;
+  let showsSoil = false;
+  for (let at = pixel * MONTHS; at < (pixel + 1) * MONTHS; at++) {
+    if (weight[at] > 0) {
+      const nir = infrared.nir[at] * PER_NIR;
+      const index = level[at] / NDVI_SCALE;
+      brightest = Math.max(brightest ?? nir, nir);
+      isThin ||= index < thin;
+      showsSoil ||= index < thin && swirReflectance(nir, index) > soil;
+    }
+  }
+  return brightest === undefined ? undefined : { isThinAndLush: isThin && brightest > LUSH_NIR, showsSoil };
+}
+
+function seenLevels({ level, weight }: Seasons, pixel: number): number[] {
+  const levels: number[] = [];
+  for (let at = pixel * MONTHS; at < (pixel + 1) * MONTHS; at++) {
+    if (weight[at] > 0) {
+      levels.push(level[at] / NDVI_SCALE);
+    }
+  }
+  return levels;
 }
 
 /** A field is unsteady, or has the bare soil and short season of an annual crop. */
 export function fieldAt(state: DetectorState, pixel: number, steadiness: number): Field | undefined {
-  const ndvi = seenMonths(state.seasons.weight, pixel).map((at) => state.seasons.level[at] / NDVI_SCALE);
-  const [lowest, highest] = [Math.min(...ndvi), Math.max(...ndvi)];
   // The bands go first, since cloud and snow make NDVI look thin.
-  const { isThinAndLush, showsSoil } = (state.infrared && yearInBands(state.infrared, pixel)) ?? {
-    isThinAndLush: lowest < THIN.ndvi,
-    showsSoil: lowest < SOIL.ndvi,
-  };
+  const inBands = state.infrared && yearInBands(state.infrared, pixel);
+  if (inBands && !inBands.isThinAndLush) {
+    return undefined;
+  }
+  const ndvi = seenLevels(state.seasons, pixel);
+  const [lowest, highest] = [Math.min(...ndvi), Math.max(...ndvi)];
+  const { isThinAndLush, showsSoil } = inBands ?? { isThinAndLush: lowest < THIN.ndvi, showsSoil: lowest < SOIL.ndvi };
   const peakMonths = ndvi.filter((level) => level > highest - PEAK_SHARE * (highest - lowest)).length;
   const rotates = steadiness < FIELD_STEADINESS;
   const isField = highest >= LUSH_NDVI && isThinAndLush && (rotates || (showsSoil && peakMonths <= CROP_MONTHS));

@@ -1,6 +1,8 @@
 import { NDVI_SCALE } from "../../raster/ndvi.ts";
 import type { Week } from "../../week.ts";
-import { type Curve, createCurve, fitCurve } from "./curve.ts";
+import { BATCH_PIXELS, createBatch } from "./batch.ts";
+import { maxInt, minInt } from "./branchless.ts";
+import { fitCurves } from "./curve.ts";
 import { MONTHS, type Month, monthOfYear } from "./month.ts";
 import { allocatePlanes } from "./planes.ts";
 import { NOISE_SCALE, type Seasons, type Seen, WEIGHT_SCALE } from "./state.ts";
@@ -11,7 +13,7 @@ import { NOISE_SCALE, type Seasons, type Seen, WEIGHT_SCALE } from "./state.ts";
  */
 export interface Forecast {
   month?: Month;
-  /** The terms of each pixel's `Curve`. */
+  /** The terms of each pixel's curve. */
   level: Float32Array;
   slope: Float32Array;
   bend: Float32Array;
@@ -44,13 +46,14 @@ const TIMING_NOISE = 0.25;
 /** Added for each month across which an unseen month is interpolated. */
 const NOISE_PER_REACH = 0.05;
 
-/** The season's range is taken over five months; its noise, over the first three of them. */
-const NEAR_MONTHS = [-1, 0, 1, -2, 2];
-const POOLED_MONTHS = 3;
-
 const FIRST_YEAR = FIRST_YEAR_WEIGHT * WEIGHT_SCALE;
 const PER_NDVI = 1 / NDVI_SCALE;
 const PER_SQUARED_NOISE = 1 / NOISE_SCALE ** 2;
+const HIGHEST = NDVI_SCALE;
+const YEAR = MONTHS;
+
+const batch = createBatch();
+const nearMonths = new Int32Array(5);
 
 export function createForecast(pixels: number): Forecast {
   const [planes] = allocatePlanes(pixels, (take) => ({
@@ -64,67 +67,77 @@ export function createForecast(pixels: number): Forecast {
   return { month: undefined, ...planes };
 }
 
-/** A few years of one month are too few for a noise, so it is pooled with its neighbours'. */
-function forecastNoise(
-  seasons: Seasons,
-  pixel: number,
-  near: Int32Array,
-  curve: Curve,
-  sensor: number,
-  forecast: Forecast,
-): void {
+/** What a month counts for in its season's noise. */
+function noiseWeightOf(deviation: number, weight: number): number {
+  return deviation > 0 ? weight - FIRST_YEAR : 0;
+}
+
+/** The range is taken over five months. A few years of one month are too few for a noise, so it is pooled over three. */
+function forecastBatch(seasons: Seasons, month: Month, sensor: number, into: Forecast): void {
   const { level, weight, noise, regrowing } = seasons;
-  const first = pixel * MONTHS;
-  let lowest = NDVI_SCALE;
-  let highest = -NDVI_SCALE;
-  let squares = 0;
-  let squaresWeight = 0;
-  for (let index = 0; index < NEAR_MONTHS.length; index++) {
-    const at = first + near[index];
-    const ownWeight = weight[at];
-    if (ownWeight === 0) {
+  const { count, pixels } = batch;
+  const { level: levels, slope: slopes, bend: bends, noise: noises, range: ranges } = into;
+  const own = monthOfYear(month);
+  const last = monthOfYear(month - 1);
+  const next = monthOfYear(month + 1);
+  nearMonths.set([monthOfYear(month - 2), last, own, next, monthOfYear(month + 2)]);
+  const { level: curveLevel, slope, bend, reach } = fitCurves(seasons, own, batch);
+  for (let index = 0; index < count; index++) {
+    if (reach[index] < 0) {
       continue;
     }
-    const ownLevel = level[at];
-    lowest = Math.min(lowest, ownLevel);
-    highest = Math.max(highest, ownLevel);
-    if (index < POOLED_MONTHS) {
-      const deviation = noise[at];
-      const noiseWeight = deviation > 0 ? ownWeight - FIRST_YEAR : 0;
-      squares += noiseWeight * deviation * deviation;
-      squaresWeight += noiseWeight;
+    const pixel = pixels[index];
+    const first = pixel * YEAR;
+    const lastWeight = noiseWeightOf(noise[first + last], weight[first + last]);
+    const ownWeight = noiseWeightOf(noise[first + own], weight[first + own]);
+    const nextWeight = noiseWeightOf(noise[first + next], weight[first + next]);
+    const squaresWeight = lastWeight + ownWeight + nextWeight;
+    const squares =
+      lastWeight * noise[first + last] * noise[first + last] +
+      ownWeight * noise[first + own] * noise[first + own] +
+      nextWeight * noise[first + next] * noise[first + next];
+    let lowest = HIGHEST;
+    let highest = -HIGHEST;
+    for (let near = 0; near < nearMonths.length; near++) {
+      const at = first + nearMonths[near];
+      if (weight[at] > 0) {
+        lowest = minInt(lowest, level[at]);
+        highest = maxInt(highest, level[at]);
+      }
     }
+    const range = Math.max(0, highest - lowest) * PER_NDVI;
+    const assumed = sensor * (regrowing[pixel] > 0 ? REGROWTH_NOISE_FACTOR : 1) + ASSUMED_NOISE_OF_RANGE * range;
+    const variance =
+      (squares * PER_SQUARED_NOISE + ASSUMED_WEIGHT * assumed * assumed) / (squaresWeight + ASSUMED_WEIGHT);
+    const timing = TIMING_NOISE * slope[index];
+    const guess = NOISE_PER_REACH * reach[index];
+    levels[pixel] = curveLevel[index];
+    slopes[pixel] = slope[index];
+    bends[pixel] = bend[index];
+    noises[pixel] = Math.sqrt(variance + timing * timing + guess * guess);
+    ranges[pixel] = range;
   }
-  const range = Math.max(0, highest - lowest) * PER_NDVI;
-  const assumed = sensor * (regrowing[pixel] > 0 ? REGROWTH_NOISE_FACTOR : 1) + ASSUMED_NOISE_OF_RANGE * range;
-  const variance =
-    (squares * PER_SQUARED_NOISE + ASSUMED_WEIGHT * assumed * assumed) / (squaresWeight + ASSUMED_WEIGHT);
-  const timing = TIMING_NOISE * curve.slope;
-  const guess = NOISE_PER_REACH * curve.reach;
-  forecast.noise[pixel] = Math.sqrt(variance + timing * timing + guess * guess);
-  forecast.range[pixel] = range;
 }
 
 /** Leaves out the pixels first seen after `firstSeenBy`, which are too young to be judged this month. */
 export function forecastMonth(
   seasons: Seasons,
-  seen: Seen,
+  { count, first }: Seen,
   month: Month,
   firstSeenBy: Week,
   sensorNoise: number,
   into: Forecast,
 ): void {
-  const curve = createCurve();
-  const ofYear = monthOfYear(month);
-  const near = Int32Array.from(NEAR_MONTHS, (away) => monthOfYear(month + away));
   into.month = month;
   into.noise.fill(0);
-  for (let pixel = 0; pixel < seen.count.length; pixel++) {
-    if (seen.count[pixel] > 0 && seen.first[pixel] <= firstSeenBy && fitCurve(seasons, pixel, ofYear, curve)) {
-      into.level[pixel] = curve.level;
-      into.slope[pixel] = curve.slope;
-      into.bend[pixel] = curve.bend;
-      forecastNoise(seasons, pixel, near, curve, sensorNoise, into);
+  for (let from = 0; from < count.length; from += BATCH_PIXELS) {
+    const to = Math.min(count.length, from + BATCH_PIXELS);
+    batch.count = 0;
+    for (let pixel = from; pixel < to; pixel++) {
+      if (count[pixel] > 0 && first[pixel] <= firstSeenBy) {
+        batch.pixels[batch.count++] = pixel;
+      }
     }
+    forecastBatch(seasons, month, sensorNoise, into);
   }
 }

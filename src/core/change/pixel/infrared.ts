@@ -1,7 +1,6 @@
 /** Takes in a week's short-wave index and near infrared, and says what the index should have been. */
 import { type Infrared, SWIR_INDICES, type SwirIndex } from "../../raster/infrared.ts";
 import { NDVI_SCALE, type NdviPixels, NO_DATA } from "../../raster/ndvi.ts";
-import { clamp } from "../../rounding.ts";
 import type { Week } from "../../week.ts";
 import { createForecast, type Forecast } from "./forecast.ts";
 import {
@@ -29,6 +28,10 @@ const LARGEST_LEAD = 20;
 const HALF_SWIR_STEP = 1 << (SWIR_SHIFT - 1);
 const HALF_NIR_STEP = 1 << (NIR_SHIFT - 1);
 const LARGEST_BYTE = 255;
+const MISSING = NO_DATA;
+const SCALE = NDVI_SCALE;
+const SWIR_BITS = SWIR_SHIFT;
+const NIR_BITS = NIR_SHIFT;
 
 export function createInfraredState(pixels: number): InfraredState {
   return {
@@ -72,14 +75,14 @@ export function takeInfrared(
   const { swir, nir } = bands;
   const time = timeInMonth(week);
   for (let pixel = 0; pixel < composite.length; pixel++) {
-    if (composite[pixel] === NO_DATA || swir[pixel] === NO_DATA || nir[pixel] === NO_DATA) {
+    if (composite[pixel] === MISSING || swir[pixel] === MISSING || nir[pixel] === MISSING) {
       continue;
     }
-    queuedSwir[start + pixel] = (swir[pixel] + HALF_SWIR_STEP) >> SWIR_SHIFT;
-    queuedNir[start + pixel] = Math.min(LARGEST_BYTE, (nir[pixel] + HALF_NIR_STEP) >> NIR_SHIFT);
+    queuedSwir[start + pixel] = (swir[pixel] + HALF_SWIR_STEP) >> SWIR_BITS;
+    queuedNir[start + pixel] = Math.min(LARGEST_BYTE, (nir[pixel] + HALF_NIR_STEP) >> NIR_BITS);
     if (noise[pixel] > 0) {
-      const clear = clamp(level[pixel] + time * (slope[pixel] + time * bend[pixel]), -1, 1);
-      baseline[pixel] = Math.floor(clear * NDVI_SCALE + 0.5);
+      const curve = level[pixel] + time * (slope[pixel] + time * bend[pixel]);
+      baseline[pixel] = Math.floor(Math.min(1, Math.max(-1, curve)) * SCALE + 0.5);
     }
   }
 }

@@ -1,18 +1,10 @@
 import { NDVI_SCALE } from "../../raster/ndvi.ts";
-import { clamp } from "../../rounding.ts";
-import { createCurve, fitCurve } from "./curve.ts";
+import { BATCH_PIXELS, createSummaries, type MonthSummaries } from "./batch.ts";
+import { positivePart } from "./branchless.ts";
+import { fitCurves } from "./curve.ts";
 import { FIRST_YEAR_WEIGHT } from "./forecast.ts";
-import { MONTHS, type Month, monthOfYear } from "./month.ts";
-import { CENTRE_SCALE, HELD_SCALE, NOISE_SCALE, type Seasons, WEIGHT_SCALE } from "./state.ts";
-
-/** One month of one pixel: the means over its observations. */
-export interface MonthSummary {
-  month: Month;
-  /** Of the index, without its missed clouds. */
-  value: number;
-  time: number;
-  observations: number;
-}
+import { MONTHS, type Month, monthOf, monthOfYear } from "./month.ts";
+import { CENTRE_SCALE, type Events, HELD_SCALE, NOISE_SCALE, type Seasons, WEIGHT_SCALE } from "./state.ts";
 
 /** Older years fade, so that a new year moves a settled level by about a sixth of their difference. */
 const MEMORY_YEARS = 4;
@@ -34,67 +26,85 @@ const LARGEST_BYTE = 255;
 const PER_WEIGHT = 1 / WEIGHT_SCALE;
 const PER_NOISE = 1 / NOISE_SCALE;
 
-const curve = createCurve();
-const heldSummary = createSummary();
+const YEAR = MONTHS;
+const FIRST_YEAR = FIRST_YEAR_WEIGHT;
 
-export function createSummary(): MonthSummary {
-  return { month: 0, value: Number.NaN, time: Number.NaN, observations: 0 };
-}
+const shares = new Float64Array(BATCH_PIXELS);
+const released = createSummaries();
 
 /** Rounds a half upwards, as `Math.round` does, at a fraction of its cost. */
 function round(value: number): number {
-  return Math.floor(value + 0.5);
+  return Math.floor(value + 0.5) | 0;
 }
 
-/** Folds one more year into a month of the year, and gives the share that this year has in the result. */
-export function learnMonth(seasons: Seasons, pixel: number, month: number, summary: MonthSummary): number {
-  const { level, centre, weight, noise } = seasons;
-  const at = pixel * MONTHS + month;
-  const isRegrowing = seasons.regrowing[pixel] > 0;
-  const years = Math.min(weight[at] * PER_WEIGHT, isRegrowing ? REGROWING_MEMORY_YEARS : MEMORY_YEARS);
-  // A month's observations share their year's weather, so however many they are, they count for less than one year.
-  const added = summary.observations / (summary.observations + 1);
-  let value = summary.value;
-  if (years > 0 && fitCurve(seasons, pixel, month, curve)) {
-    const foreseen = curve.level + summary.time * (curve.slope + summary.time * curve.bend);
-    const known = noise[at] * PER_NOISE;
-    const deviation = Math.max(LEAST_DEVIATION, known);
-    const error = Math.min(Math.abs(value - foreseen), NOISE_LIMIT * deviation);
-    const knownYears = known > 0 ? Math.max(FIRST_YEAR_WEIGHT, years - FIRST_YEAR_WEIGHT) : 0;
-    const variance = (knownYears * known * known + added * error * error) / (knownYears + added);
-    noise[at] = clamp(round(Math.sqrt(variance) * NOISE_SCALE), 1, LARGEST_BYTE);
-    // Of just two years that disagree, either may be the odd one.
-    if (years > 1) {
-      value = clamp(value, foreseen - LEVEL_LIMIT * deviation, foreseen + LEVEL_LIMIT * deviation);
+/** Folds one more year into a month of the year, and gives the share that this year has in each pixel's result. */
+export function learnMonth(seasons: Seasons, month: number, summaries: MonthSummaries): Float64Array {
+  const { level, centre, weight, noise, regrowing, fallShare } = seasons;
+  const { count, pixels, value: values, time: times, observations } = summaries;
+  const { level: curveLevel, slope, bend, reach } = fitCurves(seasons, month, summaries);
+  for (let index = 0; index < count; index++) {
+    const pixel = pixels[index];
+    const at = pixel * YEAR + month;
+    const time = times[index];
+    const years = Math.min(weight[at] * PER_WEIGHT, regrowing[pixel] > 0 ? REGROWING_MEMORY_YEARS : MEMORY_YEARS);
+    // A month's observations share their year's weather, so however many they are, they count for less than one year.
+    const added = observations[index] / (observations[index] + 1);
+    let value = values[index];
+    if (years > 0 && reach[index] >= 0) {
+      const foreseen = curveLevel[index] + time * (slope[index] + time * bend[index]);
+      const known = noise[at] * PER_NOISE;
+      const deviation = LEAST_DEVIATION + positivePart(known - LEAST_DEVIATION);
+      const error = Math.min(Math.abs(value - foreseen), NOISE_LIMIT * deviation);
+      const knownYears = known > 0 ? FIRST_YEAR + positivePart(years - 2 * FIRST_YEAR) : 0;
+      const variance = (knownYears * known * known + added * error * error) / (knownYears + added);
+      noise[at] = Math.min(LARGEST_BYTE, Math.max(1, round(Math.sqrt(variance) * NOISE_SCALE)));
+      // Of just two years that disagree, either may be the odd one.
+      if (years > 1) {
+        value = Math.min(foreseen + LEVEL_LIMIT * deviation, Math.max(foreseen - LEVEL_LIMIT * deviation, value));
+      }
+      value += (1 - fallShare) * positivePart(foreseen - value);
     }
-    if (value < foreseen) {
-      value = foreseen + seasons.fallShare * (value - foreseen);
-    }
+    const share = added / (years + added);
+    level[at] += round(share * (value * NDVI_SCALE - level[at]));
+    centre[at] += round(share * (time * CENTRE_SCALE - centre[at]));
+    weight[at] = round((years + added) * WEIGHT_SCALE);
+    shares[index] = share;
   }
-  const share = added / (years + added);
-  level[at] += round(share * (value * NDVI_SCALE - level[at]));
-  centre[at] += round(share * (summary.time * CENTRE_SCALE - centre[at]));
-  weight[at] = round((years + added) * WEIGHT_SCALE);
-  return share;
+  return shares;
 }
 
 /** Keeps a month of an event out of the baseline for now. */
-export function holdMonth(seasons: Seasons, pixel: number, month: number, summary: MonthSummary): void {
-  seasons.held[pixel * MONTHS + month] = round(summary.value * HELD_SCALE);
+export function holdMonth(seasons: Seasons, pixel: number, month: number, value: number): void {
+  seasons.held[pixel * MONTHS + month] = round(value * HELD_SCALE);
   seasons.heldMonths[pixel] |= 1 << month;
 }
 
-/** What passed is part of how a pixel varies: learns the held months from before `until`, of the year before `now`. */
-export function releaseMonths(seasons: Seasons, pixel: number, now: Month, until: Month): void {
-  for (let past = now - MONTHS; past < until; past++) {
-    const month = monthOfYear(past);
-    if (seasons.heldMonths[pixel] & (1 << month)) {
-      const at = pixel * MONTHS + month;
-      heldSummary.value = seasons.held[at] / HELD_SCALE;
-      heldSummary.time = seasons.centre[at] / CENTRE_SCALE;
-      heldSummary.observations = 1;
-      learnMonth(seasons, pixel, month, heldSummary);
-      seasons.heldMonths[pixel] &= ~(1 << month);
+/** What passed is part of how a pixel varies: learns the held months that are no longer part of an event, oldest first. */
+export function releaseMonths(seasons: Seasons, { direction, started }: Events, now: Month): void {
+  const { held, heldMonths, centre } = seasons;
+  const holding: number[] = [];
+  for (let pixel = 0; pixel < heldMonths.length; pixel++) {
+    if (heldMonths[pixel] !== 0) {
+      holding.push(pixel);
+    }
+  }
+  const untils = holding.map((pixel) => (direction[pixel] === 0 ? now : monthOf(started[pixel])));
+  released.observations.fill(1);
+  for (let from = 0; from < holding.length; from += BATCH_PIXELS) {
+    const to = Math.min(holding.length, from + BATCH_PIXELS);
+    for (let past = now - MONTHS; past < now; past++) {
+      const month = monthOfYear(past);
+      released.count = 0;
+      for (let index = from; index < to; index++) {
+        const pixel = holding[index];
+        if (past < untils[index] && heldMonths[pixel] & (1 << month)) {
+          heldMonths[pixel] &= ~(1 << month);
+          released.value[released.count] = held[pixel * YEAR + month] / HELD_SCALE;
+          released.time[released.count] = centre[pixel * YEAR + month] / CENTRE_SCALE;
+          released.pixels[released.count++] = pixel;
+        }
+      }
+      learnMonth(seasons, month, released);
     }
   }
 }

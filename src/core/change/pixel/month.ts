@@ -16,7 +16,7 @@ export function timeInMonth(week: Week): number {
   return (week / WEEKS_PER_YEAR) * MONTHS - monthOf(week) - 0.5;
 }
 
-/** 0 for any January, to 11 for any December. */
+/** 0 for any January, to 11 for any December. The `| 0` keeps it an integer to V8, for the loops that index by it. */
 export function monthOfYear(month: Month): number {
-  return ((month % MONTHS) + MONTHS) % MONTHS;
+  return (((month % MONTHS) + MONTHS) % MONTHS) | 0;
 }

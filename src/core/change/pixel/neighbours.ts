@@ -47,9 +47,10 @@ export function countLosingNeighbours(events: Events, width: number, week: Week,
   into.fill(0);
   for (let pixel = 0; pixel < into.length; pixel++) {
     if (
+      direction[pixel] !== 0 &&
       direction[pixel] === LOSS &&
-      isReported(events, pixel) &&
-      week - started[pixel] - confirmedAfter[pixel] <= FRESH_WEEKS
+      week - started[pixel] - confirmedAfter[pixel] <= FRESH_WEEKS &&
+      isReported(events, pixel)
     ) {
       const column = pixel % width;
       const first = column > 0 ? pixel - 1 : pixel;

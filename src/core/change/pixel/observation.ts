@@ -2,6 +2,7 @@ import type { Infrared } from "../../raster/infrared.ts";
 import { NDVI_SCALE, type NdviPixels, NO_DATA } from "../../raster/ndvi.ts";
 import { clamp } from "../../rounding.ts";
 import type { Week } from "../../week.ts";
+import { positivePart } from "./branchless.ts";
 import type { DetectorState } from "./detector-state.ts";
 import { asNbrDrop } from "./infrared-state.ts";
 import { isWithinLastChange } from "./learning.ts";
@@ -49,7 +50,7 @@ const THRESHOLD_FACTOR: Record<Sensitivity, number> = { low: 1.5, normal: 1, hig
 export const RELIEF_PER_NEIGHBOUR: number = 1 / 24;
 
 /** An early or wet season is the commonest departure and the least worth an alert, so a gain must be large. */
-const LEAST_GAIN = 0.05;
+export const LEAST_GAIN = 0.05;
 const LEAST_GAIN_OF_BASELINE = 0.0625;
 export const GAIN_DEVIATIONS = 2.5;
 
@@ -63,7 +64,7 @@ const PER_NDVI = 1 / NDVI_SCALE;
 
 /** Both indices fall when cover is lost. Haze shows as NDVI falling further, and so counts for less. */
 export function jointDrop(ndviDrop: number, swirDrop: number, { ndviShare, hazeShare }: Tuning): number {
-  return swirDrop + ndviShare * ndviDrop - hazeShare * Math.max(0, ndviDrop - swirDrop);
+  return swirDrop + ndviShare * ndviDrop - hazeShare * positivePart(ndviDrop - swirDrop);
 }
 
 /** Also counts each pixel's losing neighbours. The week's expectation must have been made. */

@@ -1,7 +1,7 @@
 import { NDVI_SCALE } from "../../raster/ndvi.ts";
 import { clamp } from "../../rounding.ts";
+import { CLOUD_DIP } from "./cloud.ts";
 import { MONTHS } from "./month.ts";
-import { CLOUD_DIP } from "./queue.ts";
 import { CLOUD_SCALE, type Memory, NOISE_SCALE } from "./state.ts";
 
 /** As shares of green-season NDVI: in Landsat over one valley, most forest varied by less, and many fields by more. */

@@ -1,9 +1,9 @@
 /** What one observation adds to the evidence for its pixel's event, in natural logarithms of odds. */
 import { NDVI_SCALE } from "../../raster/ndvi.ts";
 import { clamp } from "../../rounding.ts";
+import { CLOUD_DIP } from "./cloud.ts";
 import type { DetectorState } from "./detector-state.ts";
 import type { Observation, Scene } from "./observation.ts";
-import { CLOUD_DIP } from "./queue.ts";
 
 /** No season is taken to have only clouds. */
 const MOST_CLOUD = 0.9;
