@@ -1,5 +1,6 @@
 /** Prints the figures of docs/detection.md: `npm run bench:accuracy -- [DATA_FOLDER]`. Every run gives the same. */
 import { existsSync, readFileSync } from "node:fs";
+import { isRoutine } from "../src/core/alerts/notable.ts";
 import type { PixelEvent, Sensitivity } from "../src/core/change/pixel/detector.ts";
 import { detectSeries } from "../src/core/change/series.ts";
 import { roundTo } from "../src/core/rounding.ts";
@@ -10,6 +11,7 @@ import { blendedSeries, keeping, readLabelled } from "./accuracy/real.ts";
 import { pixelAt, pixelsInside, readWeeklyTile, runTile, type WeeklyTile } from "./accuracy/scenes.ts";
 import { isLargeDrop, type LabelledSeries, score } from "./accuracy/score.ts";
 import { LANDSCAPES, SENSORS, simulateSeries } from "./accuracy/simulated.ts";
+import { halfOf, type RealSeries, readTruth, TRUTH_SETS, withNdmi, withNdviAlone } from "./accuracy/truth.ts";
 
 const SEED = 1;
 const SERIES_IN_SET = 600;
@@ -39,12 +41,49 @@ function printScores(rows: Row[]): void {
 function simulatedRows(): Row[] {
   const random = sequence(SEED, 0);
   return Object.entries(LANDSCAPES).flatMap(([place, landscape]) =>
-    Object.entries(SENSORS).map(([sampling, sensor]) => {
+    Object.entries(SENSORS).flatMap(([sampling, sensor]) => {
       const simulate = (_: unknown, index: number): LabelledSeries =>
         simulateSeries(landscape, sensor, index % 3 === 0, random);
-      return scoreRow(`simulated ${place}, ${sampling}`, Array.from({ length: SERIES_IN_SET }, simulate));
+      const set = Array.from({ length: SERIES_IN_SET }, simulate);
+      const name = `simulated ${place}, ${sampling}`;
+      return [scoreRow(name, set), scoreRow(`${name}, NDVI alone`, withNdviAlone(set))];
     }),
   );
+}
+
+/** A change's cause is that of its first loss to be confirmed within its label's dates. */
+function truthRow(set: string, series: RealSeries[]): Row {
+  const losses = series.map(({ observations }) =>
+    detectSeries(observations, "normal").events.filter(({ direction }) => direction === "loss"),
+  );
+  const { f1, found, falseAlarms } = score(series, (_, index) =>
+    losses[index].flatMap(({ confirmedOn }) => confirmedOn ?? []),
+  );
+  const causes = series.flatMap(({ kind, changedOn, scoredFrom, scoredUntil = "9999" }, index) => {
+    const first = losses[index].find(({ confirmedOn = "" }) => confirmedOn >= scoredFrom && confirmedOn <= scoredUntil);
+    return changedOn && first ? [{ kind, cause: first.cause }] : [];
+  });
+  const shareThat = (holds: (one: (typeof causes)[number]) => boolean): number =>
+    roundTo(causes.filter(holds).length / causes.length, 2);
+  return {
+    set,
+    f1: roundTo(f1, 3),
+    found: roundTo(found, 3),
+    false_alarms: roundTo(falseAlarms, 3),
+    cause_right: shareThat(({ kind, cause }) => kind === cause),
+    cause_unknown: shareThat(({ cause }) => cause === "unknown"),
+    cause_routine: shareThat(({ cause }) => isRoutine(cause)),
+  };
+}
+
+function truthRows(data: string, name: string): Row[] {
+  const set = readTruth(data, name);
+  return [
+    truthRow(name, set),
+    truthRow(`${name}, unseen half`, halfOf(set, "unseen")),
+    truthRow(`${name}, no 2.2 µm band`, withNdmi(set)),
+    truthRow(`${name}, NDVI alone`, withNdviAlone(set)),
+  ];
 }
 
 function labelledRows(data: string, name: string, lateStart: Day): Row[] {
@@ -100,6 +139,7 @@ async function reportBurn(folder: string, tile: WeeklyTile): Promise<void> {
 const data = process.argv[2] ?? "../shared/data";
 printScores(simulatedRows());
 if (existsSync(data)) {
+  printScores(TRUTH_SETS.flatMap((name) => truthRows(data, name)));
   const washington = await readWeeklyTile(`${data}/landsat-washington/scenes`);
   const siberia = await readWeeklyTile(`${data}/modis-siberia/scenes`);
   printScores([

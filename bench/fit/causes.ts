@@ -18,6 +18,9 @@ const LABELLED: Cause[] = ["clearing", "burn", "damage"];
 
 const DEPTH = 3;
 
+/** A question that sets fewer examples apart, of which each change gives four, is an accident of the sets. */
+const LEAST_EXAMPLES = 40;
+
 /** A leaf in which no cause has this share says `unknown`. */
 const LEAST_SHARE = 0.5;
 
@@ -48,12 +51,15 @@ export function examplesOf(set: RealSeries[]): Example[] {
   );
 }
 
-function ruleOf({ counts, split }: Grown): CauseRule {
-  if (!split) {
+function sizeOf({ counts }: Grown): number {
+  return counts.reduce((sum, count) => sum + count);
+}
+
+function ruleOf(node: Grown): CauseRule {
+  const { counts, split } = node;
+  if (!split || Math.min(sizeOf(split.left), sizeOf(split.right)) < LEAST_EXAMPLES) {
     const most = Math.max(...counts);
-    return most >= LEAST_SHARE * counts.reduce((sum, count) => sum + count)
-      ? LABELLED[counts.indexOf(most)]
-      : "unknown";
+    return most >= LEAST_SHARE * sizeOf(node) ? LABELLED[counts.indexOf(most)] : "unknown";
   }
   const [yes, no] = [ruleOf(split.left), ruleOf(split.right)];
   return yes === no ? yes : { feature: FEATURES[split.column], under: roundTo(split.threshold, 3), yes, no };

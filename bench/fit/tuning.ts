@@ -4,7 +4,7 @@ import { seededRandom } from "../../src/core/random.ts";
 import { type Batch, batchOf, scoreBatch } from "../accuracy/batch.ts";
 import { blendedSeries, keeping, readLabelled } from "../accuracy/real.ts";
 import { readWeeklyTile } from "../accuracy/scenes.ts";
-import type { LabelledSeries, Score } from "../accuracy/score.ts";
+import { isLargeDrop, type LabelledSeries, type Score } from "../accuracy/score.ts";
 import { LANDSCAPES, SENSORS, simulateSeries } from "../accuracy/simulated.ts";
 import { halfOf, readTruth, withNdmi, withNdviAlone } from "../accuracy/truth.ts";
 import { minimise } from "./search.ts";
@@ -52,7 +52,7 @@ const START: Tuning = {
   twoHitEvidence: 9,
 };
 
-const GENERATIONS = 30;
+const GENERATIONS = 45;
 const SIMULATED_IN_CELL = 120;
 
 /** Confirming a plain clearing later than this, in observations on average, counts against a setting. */
@@ -92,7 +92,7 @@ export async function loadTerms(data: string): Promise<Term[]> {
     ["quebec", withNdmi(quebec), missesAndAlarms(0.4)],
     ["quebec", withNdviAlone(quebec), missesAndAlarms(0.2)],
     // The pixels of one stand, and of one farm, are far from independent.
-    ["spruce", real("spruce"), missesAndAlarms(0.3)],
+    ["spruce", real("spruce"), missesAndAlarms(0.4)],
     ["crops", real("crops"), alarms(0.3, 0.03)],
     // Its 23 series are too few to halve.
     ["smoke", readTruth(data, "smoke"), alarms(0.08, 0.15)],
@@ -101,7 +101,8 @@ export async function loadTerms(data: string): Promise<Term[]> {
     ["tropical", madeUp("tropical"), missesAndAlarms(0.4)],
     ["washington", blendedSeries(washington, ["2002-01-01", "2005-06-01"], seededRandom(3)), missesAndAlarms(0.6)],
     ["simulated", simulated, missesAndAlarms(0.6)],
-    ["simulated", withNdviAlone(simulated), (score) => 1.5 * (1 - score.f1) + score.falseAlarms],
+    ["simulated", withNdviAlone(simulated), (score) => 1 - score.f1 + 0.5 * score.falseAlarms],
+    ["simulated", simulated.filter(isLargeDrop), ({ meanLag }) => 0.04 * meanLag],
   ];
   return terms.map(([source, set, costOf]) => ({ source, batch: batchOf(set), costOf }));
 }

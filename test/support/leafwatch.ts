@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import type { Boundary } from "../../src/core/geo/geometry.ts";
-import { queryAlerts } from "../../src/features/alerts/sql/alerts.ts";
+import { type AlertFilter, queryAlerts } from "../../src/features/alerts/sql/alerts.ts";
 import { chooseLayer } from "../../src/features/regions/sql/layers.ts";
 import { regionNamed, zoneNamed } from "../../src/features/regions/sql/regions.ts";
 import { type AddRequest, addRegion } from "../../src/features/setup/operations/add.ts";
@@ -74,7 +74,8 @@ export async function openLeafwatch(plan: Partial<ServicePlan> = {}, prepare?: P
       return found ? weeklyRecords(database, found, { zone }) : [];
     },
     /** Of every kind and status, the most severe first. */
-    alerts: async (name: string) => queryAlerts(database, { regionId: (await region(name)).id }, { withShapes: true }),
+    alerts: async (name: string, filter: Partial<AlertFilter> = {}) =>
+      queryAlerts(database, { regionId: (await region(name)).id, ...filter }, { withShapes: true }),
     async close() {
       await service.stop();
       await drop();

@@ -10,17 +10,17 @@ export type Feature = (typeof FEATURES)[number];
 
 export const CAUSE_RULE: CauseRule = {
   feature: "nirAfter",
-  under: 0.187,
+  under: 0.189,
   yes: {
     feature: "swirDrop",
-    under: 0.343,
+    under: 0.355,
     yes: "damage",
-    no: { feature: "nirRatio", under: 0.77, yes: "burn", no: "clearing" },
+    no: { feature: "nirRatio", under: 0.773, yes: "burn", no: "clearing" },
   },
   no: {
     feature: "swirDrop",
-    under: 0.237,
-    yes: { feature: "nirAfter", under: 0.223, yes: "damage", no: "clearing" },
+    under: 0.246,
+    yes: { feature: "nirAfter", under: 0.239, yes: "damage", no: "clearing" },
     no: "clearing",
   },
 };

@@ -4,6 +4,7 @@ import { type DatedEvent, LINK_WEEKS } from "../../../src/core/alerts/patch/even
 import { decodeLedger, emptyLedger, encodeLedger, settleLedger } from "../../../src/core/alerts/patch/ledger.ts";
 import { findPieces } from "../../../src/core/alerts/patch/piece.ts";
 import { revisePatches, type StoredPiece } from "../../../src/core/alerts/patch/succession.ts";
+import { CAUSES, type Cause } from "../../../src/core/change/cause.ts";
 import { shapeHectares } from "../../../src/core/geo/area.ts";
 import { type Grid, tileAt, tileWindow } from "../../../src/core/geo/grid.ts";
 import { groupBy } from "../../../src/core/groups.ts";
@@ -23,6 +24,8 @@ const JUNE = dayNumber("2020-06-01");
 
 type Placed = Partial<DatedEvent> & { column: number; row: number };
 
+const causedBy = (cause: Cause) => ({ cause: CAUSES.indexOf(cause) });
+
 function block(column: number, row: number, width: number, height: number, facts: Partial<DatedEvent> = {}): Placed[] {
   return Array.from({ length: width * height }, (_, at) => ({
     column: column + (at % width),
@@ -35,7 +38,8 @@ function eventOf({ column, row, ...facts }: Placed): DatedEvent {
   const window = tileWindow(GRID, tileAt(GRID, column, row));
   const pixel = (row - window.row) * window.width + column - window.column;
   const dates = { started: JUNE, confirmed: JUNE + 16, ended: 0, lastSeen: JUNE + 200 };
-  return { pixel, loss: 1, ...dates, recovered: 0, before: 8000, after: 3000, steadiness: 9000, ...facts };
+  const levels = { before: 8000, after: 3000, depth: 5000, steadiness: 9000 };
+  return { pixel, loss: 1, ...dates, recovered: 0, ...levels, ...causedBy("unknown"), ...facts };
 }
 
 let pieceIds = 0;
@@ -84,6 +88,41 @@ test("a lasting loss of steady cover ranks far above a larger field that changed
   expect(clearing.severity).toBeGreaterThan(4 * field.severity);
   const [dried] = alertsOf(block(0, 0, 6, 6, { ended: JUNE + 230, recovered: 1 }));
   expect(clearing.severity).toBeGreaterThan(2 * dried.severity);
+});
+
+test("severity goes by the cause where there is one, and by the short-wave depth where NDVI shows less", () => {
+  const severityOf = (facts: Partial<DatedEvent>) => alertsOf(block(0, 0, 34, 33, facts))[0].severity;
+  // Over 100 ha, for over half a year, and 0.5 deep: all that is left is the cause's share.
+  const causes: Cause[] = ["clearing", "burn", "damage", "weather", "cropping", "unknown"];
+  expect(causes.map((cause) => severityOf({ ...causedBy(cause), steadiness: 10_000 }))).toEqual([
+    100, 100, 100, 20, 10, 100,
+  ]);
+  expect(causes.map((cause) => severityOf({ ...causedBy(cause), steadiness: 5000 }))).toEqual([80, 80, 80, 16, 8, 25]);
+  expect(severityOf({ ...causedBy("damage"), steadiness: 10_000, after: 7500, depth: 2000 })).toBe(40);
+});
+
+test("a patch takes the cause of its deep core, and not that of its wider, shallow edge", () => {
+  const core = block(250, 0, 4, 10, causedBy("burn"));
+  const edge = block(254, 0, 6, 10, { ...causedBy("damage"), after: 7000, depth: 1000 });
+  expect(alertsOf([...core, ...edge])).toMatchObject([{ cause: "burn", areaHa: 9 }]);
+});
+
+test.each([100, 256])("a clearing beside dry fields from column %i on is an alert of its own", (column) => {
+  const alerts = alertsOf([
+    ...block(column - 8, 0, 8, 10, causedBy("clearing")),
+    ...block(column, 0, 30, 10, causedBy("weather")),
+    ...block(column + 30, 0, 10, 10, causedBy("cropping")),
+  ]);
+  expect(Object.fromEntries(alerts.map(({ cause, areaHa }) => [cause, areaHa]))).toEqual({
+    clearing: 7.2,
+    weather: 36,
+  });
+});
+
+test("a stray pixel of another cause does not split a patch", () => {
+  const stand = block(0, 0, 10, 10, causedBy("clearing"));
+  Object.assign(stand[55], causedBy("weather"));
+  expect(alertsOf(stand)).toMatchObject([{ cause: "clearing", areaHa: 9 }]);
 });
 
 test("patches are the groups that a search over all pairs of pixels finds, whatever tiles they cross", () => {

@@ -26,7 +26,7 @@ function strip(firstColumn: number, width: number, from: string, to: string) {
     const window = tileWindow(GRID, tile);
     const events: DatedEvent[] = inTile.map(([column, row]) => ({
       pixel: row * window.width + column - window.column,
-      ...{ loss: 1, ...dates, recovered: 0, before: 8000, after: 3000, steadiness: 9000 },
+      ...{ loss: 1, ...dates, recovered: 0, before: 8000, after: 3000, steadiness: 9000, depth: 5000, cause: 0 },
     }));
     return findPieces(events, GRID, tile, [], 0.5);
   });

@@ -51,9 +51,34 @@ test("a change, no change and too little history are told apart", async () => {
 });
 
 test("--sensitivity reaches the detector", async () => {
-  const path = tableOf(rowsOf("thinned", 200, 7, (day) => (day < "2023-06-01" ? 0.8 : 0.68)));
-  expect(await leafwatch.csv("detect", path)).toMatchObject([{ id: "thinned", magnitude: "0.12" }]);
+  const path = tableOf(rowsOf("thinned", 200, 7, (day) => (day < "2023-06-01" ? 0.8 : 0.72)));
+  expect(await leafwatch.csv("detect", path)).toMatchObject([{ id: "thinned", magnitude: "0.08" }]);
   expect(await leafwatch.csv("detect", path, "--sensitivity", "low")).toEqual([]);
+});
+
+test("a table's bands find the damage that its NDVI misses, and name each cause", async () => {
+  // NDVI, red, near infrared and the 2.2 µm band.
+  const forest = "0.8,0.03,0.27,0.05";
+  const changes = { felled: "0.526,0.09,0.29,0.18", burnt: "0.375,0.05,0.11,0.14", thinned: "0.78,0.021,0.17,0.055" };
+  const rows = Object.entries(changes).flatMap(([id, changed]) =>
+    rowsOf(id, 100, 14, () => 0).map((row) => {
+      const day = row.split(",")[1];
+      return `${id},${day},${day < "2023-06-01" ? forest : changed}`;
+    }),
+  );
+  const path = join(scratchFolder(), "bands.csv");
+  const detected = async (header: string) => {
+    writeFileSync(path, [header, ...rows].join("\n"));
+    const events = await leafwatch.csv("detect", path);
+    return Object.fromEntries(events.map(({ id, cause, nbr_drop }) => [id, [cause, nbr_drop && Number(nbr_drop)]]));
+  };
+  const dropTo = (nir: number, swir: number) => expect.closeTo(0.22 / 0.32 - (nir - swir) / (nir + swir), 1.7);
+  expect(await detected("id,date,ndvi,red,nir,swir2")).toEqual({
+    felled: ["clearing", dropTo(0.29, 0.18)],
+    burnt: ["burn", dropTo(0.11, 0.14)],
+    thinned: ["damage", dropTo(0.17, 0.055)],
+  });
+  expect(await detected("id,date,ndvi,red,nir,other")).toEqual({ felled: ["unknown", ""], burnt: ["unknown", ""] });
 });
 
 testOnSharedData("a real fire and a real harvest are confirmed, starting within a month of their dates", async () => {
@@ -62,10 +87,13 @@ testOnSharedData("a real fire and a real harvest are confirmed, starting within 
   expect(fire).toMatchObject([
     { direction: "loss", status: "confirmed", started_on: expect.stringMatching(/^2024-03/) },
   ]);
-  expect(harvest[0]).toMatchObject({
+  // NDVI also dipped by 0.1 in the plantation's second summer, and came back.
+  const lasting = harvest.filter(({ outcome }) => outcome !== "recovered");
+  expect(lasting[0]).toMatchObject({
     direction: "loss",
     status: "ended",
     started_on: expect.stringMatching(/^2004-0[89]/),
   });
-  expect(harvest.length).toBeLessThanOrEqual(2);
+  expect(lasting.length).toBeLessThanOrEqual(2);
+  expect(harvest.length).toBeLessThanOrEqual(3);
 });

@@ -14,7 +14,7 @@ import {
   RELIEF_PER_NEIGHBOUR,
   type Scene,
 } from "./observation.ts";
-import { addToSignature } from "./signature.ts";
+import { addToSignature, isFading } from "./signature.ts";
 import { GAIN, LOSS } from "./state.ts";
 import { evidenceOfGain, evidenceOfLoss, powerToRefute } from "./worth.ts";
 
@@ -26,6 +26,9 @@ const CONFIRMING_HITS = 3;
 
 /** Two hits can do if they are this far apart, as in monthly composites. A clearing may be green again by the third. */
 const TWO_HIT_WEEKS = 4;
+
+/** A first hit does not date a loss whose next hit is this many times as deep. */
+const SURPASSING_DEPTH = 4;
 
 /** A confirmed event has recovered once normal observations outnumber hits by this many. */
 const RECOVERING_OBSERVATIONS = 3;
@@ -48,12 +51,15 @@ function addHit({ events, infrared }: DetectorState, scene: Scene, observation: 
   events.lastHit[pixel] = value;
   events.lastHitAfter[pixel] = scene.week - events.started[pixel];
   if (isLoss && infrared && scene.bands && observation.hasSwir) {
-    addToSignature(infrared, pixel, {
+    const hit = {
       ndviDrop,
       swirDrop: asNbrDrop(infrared, swirDrop),
       nirBefore: infrared.usualNir[pixel],
       nirAfter: scene.bands.nir[pixel] * PER_NDVI,
-    });
+    };
+    if (events.confirmedAfter[pixel] === 0 || !isFading(infrared.signatures, pixel, hit.swirDrop)) {
+      addToSignature(infrared, pixel, hit);
+    }
   }
 }
 
@@ -87,7 +93,7 @@ function followUnconfirmed(state: DetectorState, scene: Scene, observation: Obse
   events.evidence[pixel] += (isGain ? evidenceOfGain : evidenceOfLoss)(state, scene, observation);
   if (events.evidence[pixel] <= 0 || (isGain && loss > 1)) {
     if (state.infrared) {
-      countFalseStart(state.infrared, pixel);
+      countFalseStart(state.infrared, pixel, state.tuning);
     }
     dropEvent(state, pixel);
   } else if ((isGain ? gain : loss) > 1) {
@@ -99,11 +105,24 @@ function followUnconfirmed(state: DetectorState, scene: Scene, observation: Obse
   }
 }
 
+/** Whether a loss's only hit so far was slight beside this one, and so was likelier haze than the start of the change. */
+function isSurpassed({ events }: DetectorState, { pixel, loss, ndviDrop }: Observation): boolean {
+  const firstDrop = (events.sumBefore[pixel] - events.sumAfter[pixel]) * PER_NDVI;
+  return (
+    events.direction[pixel] === LOSS &&
+    events.hits[pixel] === 1 &&
+    loss > 1 &&
+    ndviDrop > SURPASSING_DEPTH * Math.abs(firstDrop)
+  );
+}
+
 function judge(state: DetectorState, scene: Scene, observation: Observation, closed: PixelEvent[]): void {
   const { events, seasons } = state;
   const { pixel, loss, gain } = observation;
   if (events.confirmedAfter[pixel] > 0) {
     followConfirmed(state, scene, observation, closed);
+  } else if (isSurpassed(state, observation)) {
+    dropEvent(state, pixel);
   } else if (events.direction[pixel] !== 0) {
     followUnconfirmed(state, scene, observation);
   }

@@ -4,6 +4,7 @@ import { clamp } from "../../rounding.ts";
 import type { Week } from "../../week.ts";
 import { positivePart } from "./branchless.ts";
 import type { DetectorState } from "./detector-state.ts";
+import { adaptedThreshold } from "./false-starts.ts";
 import { asNbrDrop } from "./infrared-state.ts";
 import { isWithinLastChange } from "./learning.ts";
 import { countLosingNeighbours, tileShiftOf } from "./neighbours.ts";
@@ -124,7 +125,7 @@ export function measure(state: DetectorState, scene: Scene, pixel: number, into:
     into.isOpenGround = isOpenGround(infrared, pixel);
     into.swirDrop = (infrared.baseline[pixel] - scene.bands.swir[pixel]) * PER_NDVI;
     drop = jointDrop(ndviDrop, into.swirDrop, tuning);
-    threshold = infrared.forecast.threshold[pixel];
+    threshold = adaptedThreshold(infrared, pixel, tuning);
     tileDrop = scene.tileJointDrop;
     largest = jointDrop(LARGEST_ALLOWANCE, LARGEST_ALLOWANCE, tuning);
   }

@@ -7,6 +7,13 @@ import type { Signatures } from "./infrared-state.ts";
 /** Even a hit that looks like haze has some weight, for a loss may have no other kind. */
 const LEAST_DEPTH = 0.01;
 
+/** A hit with less than this share of the loss's depth shows what has grown since, and not what happened. */
+const FADED_SHARE = 0.75;
+
+export function isFading({ weight, swirDrop }: Signatures, pixel: number, hitDrop: number): boolean {
+  return weight[pixel] > 0 && hitDrop * NDVI_SCALE < FADED_SHARE * swirDrop[pixel];
+}
+
 function moveTowards(means: Int16Array, pixel: number, value: number, share: number): void {
   means[pixel] += Math.round(share * (value * NDVI_SCALE - means[pixel]));
 }

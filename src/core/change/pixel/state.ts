@@ -88,8 +88,8 @@ export interface Memory {
 export const LOSS = -1;
 export const GAIN = 1;
 
-/** About 50 to 1, and never on one observation. */
-const PROVISIONAL_EVIDENCE = 4;
+/** About 20 to 1, and never on one observation. */
+const PROVISIONAL_EVIDENCE = 3;
 const PROVISIONAL_HITS = 2;
 
 /** Whether the pixel's event is confirmed, or likely enough to show as provisional. */

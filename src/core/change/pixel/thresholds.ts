@@ -37,7 +37,7 @@ export function setSwirThresholds(
   tuning: Tuning,
 ): void {
   const { slope, noise, range, threshold } = forecast;
-  const { swirDeviations, swirShareOfRange, swirTiming, brightnessShare, falseStartShare } = tuning;
+  const { swirDeviations, swirShareOfRange, swirTiming, brightnessShare } = tuning;
   const least = indexOf(memory) === "nbr" ? tuning.leastNbrDrop : tuning.leastNdmiDrop;
   const nearest = Int32Array.from(NEAREST_MONTHS, (away) => monthOfYear(month + away));
   for (let pixel = 0; pixel < threshold.length; pixel++) {
@@ -55,7 +55,6 @@ export function setSwirThresholds(
     const lateYear = swirTiming * slope[pixel];
     threshold[pixel] =
       Math.sqrt(least * least + usual * usual + poorYear * poorYear + lateYear * lateYear) *
-      (1 + brightnessShare * (brightness - 1)) *
-      (1 + falseStartShare * memory.falseStarts[pixel]);
+      (1 + brightnessShare * (brightness - 1));
   }
 }

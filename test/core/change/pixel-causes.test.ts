@@ -1,0 +1,78 @@
+import { expect, test } from "vitest";
+import {
+  blend,
+  CHANGE,
+  CHARRED,
+  CONIFERS,
+  DYING,
+  FELLED,
+  FOREST,
+  type Landscape,
+  type Look,
+  step,
+  summer,
+  watch,
+} from "./pixel-runs.ts";
+
+const SOIL: Look = { ndvi: 0.2, swir: -0.05, nir: 0.24 };
+const CROP: Look = { ndvi: 0.85, swir: 0.65, nir: 0.45 };
+const GRASS: Look = { ndvi: 0.7, swir: 0.45, nir: 0.33 };
+
+/** The causes of the first pixel's confirmed losses. */
+const causesOf = (landscape: Landscape, weeks: number, side = 1) =>
+  watch(landscape, CHANGE + weeks, side)
+    .events.filter(({ pixel, direction, confirmed }) => pixel === 0 && direction === "loss" && confirmed)
+    .map(({ cause }) => cause);
+
+test("the bands tell a clearing, a burn and damage apart, and NDVI alone does not", () => {
+  expect(causesOf(step(FOREST, FELLED), 15)).toEqual(["clearing"]);
+  expect(causesOf(step(FOREST, CHARRED), 15)).toEqual(["burn"]);
+  expect(causesOf(step(CONIFERS, DYING), 15)).toEqual(["damage"]);
+  expect(causesOf(step(FOREST.ndvi, CHARRED.ndvi), 15)).toEqual(["unknown"]);
+});
+
+test("a burn stays a burn when green comes back over the char", () => {
+  const regreening = (week: number) =>
+    week < CHANGE ? FOREST : blend(CHARRED, { ndvi: 0.7, swir: 0.45, nir: 0.3 }, Math.min(1, (week - CHANGE) / 20));
+  expect(causesOf(regreening, 45)).toEqual(["burn"]);
+});
+
+test("a flood, which lowers NDVI far more than the index, has no named cause", () => {
+  expect(causesOf(step(FOREST, { ndvi: 0.2, swir: 0.45, nir: 0.08 }), 40)).toEqual(["unknown"]);
+});
+
+test("a field that misses its crop is cropping, with or without the bands, and a felled deciduous wood is not", () => {
+  const field = (week: number) => blend(SOIL, CROP, week < CHANGE ? summer(week) ** 3 : 0);
+  expect(causesOf(field, 15)).toEqual(["cropping"]);
+  expect(causesOf((week) => field(week).ndvi, 15)).toEqual(["cropping"]);
+  const leafless: Look = { ndvi: 0.42, swir: 0.25, nir: 0.18 };
+  const wood = (week: number) =>
+    week < CHANGE ? blend(leafless, { ...FOREST, nir: 0.38 }, Math.min(1, 1.6 * summer(week))) : FELLED;
+  expect(causesOf(wood, 15)).toEqual(["clearing"]);
+});
+
+test("a meadow that is soon green again was mown", () => {
+  const mown = (week: number) => (week >= CHANGE && week < CHANGE + 8 ? blend(GRASS, SOIL, 0.7) : GRASS);
+  expect(causesOf(mown, 20)).toEqual(["cropping"]);
+});
+
+/** A tile of forest that is parched for ten weeks, and whose first pixel is `own`. */
+const inDrought = (own: (week: number) => Look) => (week: number, pixel: number) =>
+  pixel === 0 ? own(week) : week >= CHANGE && week < CHANGE + 10 ? { ndvi: 0.79, swir: 0.63, nir: 0.26 } : FOREST;
+
+test("a pixel that suffers more than its tile in a drought is weather", () => {
+  const thinSoil = (week: number) =>
+    week >= CHANGE && week < CHANGE + 10 ? { ndvi: 0.68, swir: 0.48, nir: 0.24 } : FOREST;
+  expect(causesOf(inDrought(thinSoil), 20, 16)).toEqual(["weather"]);
+});
+
+test("a clearing or a burn during a drought is named at once", () => {
+  expect(causesOf(inDrought(step(FOREST, FELLED)), 6, 16)).toEqual(["clearing"]);
+  expect(causesOf(inDrought(step(FOREST, CHARRED)), 6, 16)).toEqual(["burn"]);
+});
+
+test("a stand that does not recover with its tile stops being weather", () => {
+  const killed = inDrought(step(CONIFERS, { ndvi: 0.66, swir: 0.48, nir: 0.16 }));
+  expect(causesOf(killed, 9, 16)).toEqual(["weather"]);
+  expect(causesOf(killed, 25, 16)).toEqual(["damage"]);
+});
