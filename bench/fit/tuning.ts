@@ -85,8 +85,9 @@ export async function loadTerms(data: string): Promise<Term[]> {
   const madeUp = (name: string): LabelledSeries[] => halfOf(readLabelled(`${data}/series/${name}`), "fitted");
   const [quebec, temperate, simulated] = [real("quebec"), madeUp("temperate"), simulatedSet()];
   const washington = await readWeeklyTile(`${data}/landsat-washington/scenes`);
+  const siberia = await readWeeklyTile(`${data}/modis-siberia/scenes`);
   const terms: [string, LabelledSeries[], Term["costOf"]][] = [
-    ["labrea", real("labrea"), missesAndAlarms(1.2)],
+    ["labrea", real("labrea"), missesAndAlarms(2)],
     ["prodes", real("prodes"), missesAndAlarms(1.2)],
     ["quebec", quebec, missesAndAlarms(2.5)],
     ["quebec", withNdmi(quebec), missesAndAlarms(0.4)],
@@ -100,6 +101,8 @@ export async function loadTerms(data: string): Promise<Term[]> {
     ["temperate", keeping(temperate, ({ day }) => day >= "2001-09-01"), missesAndAlarms(0.4)],
     ["tropical", madeUp("tropical"), missesAndAlarms(0.4)],
     ["washington", blendedSeries(washington, ["2002-01-01", "2005-06-01"], seededRandom(3)), missesAndAlarms(0.6)],
+    // It has a single earlier season, as a new region in the north has.
+    ["siberia", blendedSeries(siberia, ["2011-06-01", "2011-07-20"], seededRandom(4)), missesAndAlarms(0.3)],
     ["simulated", simulated, missesAndAlarms(0.6)],
     ["simulated", withNdviAlone(simulated), (score) => 1 - score.f1 + 0.5 * score.falseAlarms],
     ["simulated", simulated.filter(isLargeDrop), ({ meanLag }) => 0.04 * meanLag],

@@ -56,6 +56,13 @@ test("a meadow that is soon green again was mown", () => {
   expect(causesOf(mown, 20)).toEqual(["cropping"]);
 });
 
+test("a clearing that greens over is not taken for mowing because the forest's wet season is bright with cloud", () => {
+  const veiled: Look = { ndvi: 0.7, swir: 0.5, nir: 0.33 };
+  const rainforest = (week: number) =>
+    week >= CHANGE && week < CHANGE + 8 ? blend(FELLED, SOIL, 0.3) : summer(week) > 0.5 ? veiled : FOREST;
+  expect(causesOf(rainforest, 40)).toEqual(["clearing"]);
+});
+
 /** A tile of forest that is parched for ten weeks, and whose first pixel is `own`. */
 const inDrought = (own: (week: number) => Look) => (week: number, pixel: number) =>
   pixel === 0 ? own(week) : week >= CHANGE && week < CHANGE + 10 ? { ndvi: 0.79, swir: 0.63, nir: 0.26 } : FOREST;

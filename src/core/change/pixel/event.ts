@@ -3,7 +3,7 @@ import type { Week } from "../../week.ts";
 import type { Cause } from "../cause.ts";
 import type { DetectorState } from "./detector-state.ts";
 import { fadeFalseStarts } from "./false-starts.ts";
-import { adoptHeldMonths, releaseMonths } from "./learning.ts";
+import { adoptHeldMonths, adoptHeldNir, releaseMonths } from "./learning.ts";
 import { likelyCause } from "./likely-cause.ts";
 import { MONTHS, monthOf } from "./month.ts";
 import { signatureOf } from "./signature.ts";
@@ -84,6 +84,17 @@ export function closeEvent(
   return event;
 }
 
+function adoptEvent(state: DetectorState, pixel: number, week: Week): PixelEvent {
+  const event = closeEvent(state, pixel, week, "new-normal");
+  state.wasField[pixel] = Number(event.cause === "cropping" || event.direction === "gain");
+  adoptHeldMonths(state.seasons, pixel);
+  if (state.infrared) {
+    adoptHeldNir(state.infrared, pixel);
+    adoptHeldMonths(state.infrared.seasons, pixel);
+  }
+  return event;
+}
+
 /** At the turn of a month: a change that has been seen in every season becomes the new normal, and stale ones go. */
 export function ageEvents(state: DetectorState, previousWeek: Week, week: Week, closed: PixelEvent[]): void {
   const { events, seasons, infrared } = state;
@@ -107,10 +118,7 @@ export function ageEvents(state: DetectorState, previousWeek: Week, week: Week, 
       if (events.confirmedAfter[pixel] === 0 && (isYearOld || isStale)) {
         dropEvent(state, pixel);
       } else if (isYearOld) {
-        closed.push(closeEvent(state, pixel, week, "new-normal"));
-        for (const each of indices) {
-          adoptHeldMonths(each, pixel);
-        }
+        closed.push(adoptEvent(state, pixel, week));
       }
     }
   }

@@ -80,9 +80,10 @@ function followConfirmed(state: DetectorState, scene: Scene, observation: Observ
   }
 }
 
-function isProven({ events, tuning }: DetectorState, pixel: number): boolean {
+function isProven({ events, tuning, losingNeighbours }: DetectorState, pixel: number): boolean {
+  const relief = events.direction[pixel] === LOSS ? RELIEF * losingNeighbours[pixel] : 0;
   return events.hits[pixel] >= CONFIRMING_HITS
-    ? events.evidence[pixel] >= CONFIRMING_EVIDENCE
+    ? events.evidence[pixel] >= CONFIRMING_EVIDENCE * (1 - relief)
     : events.lastHitAfter[pixel] >= TWO_HIT_WEEKS && events.evidence[pixel] >= tuning.twoHitEvidence;
 }
 

@@ -15,12 +15,16 @@ const THIN = { ndvi: 0.4, nbr: 0.35, ndmi: 0.2 };
 /** Tilled soil is barer than a leafless wood: its NDVI is lower than this, and its short-wave band brighter. */
 const SOIL = { ndvi: 0.35, nbr: 0.17, ndmi: 0.24 };
 
+/** A month under this has no cover at all. A leafless wood keeps its twigs and litter. */
+const BARE = { ndvi: 0.2, nbr: 0.1, ndmi: -0.05 };
+
 /** A crop is at its best for at most this many months, in which it is within a fifth of its range from its peak. */
 const CROP_MONTHS = 5;
 const PEAK_SHARE = 0.2;
 
 /** Deciduous forest is thin and lush too, but the same each summer. A pixel with one year of history has 0.5. */
 const FIELD_STEADINESS = 0.45;
+const PROVEN_STEADINESS = 0.6;
 
 export interface Field {
   /** Whether its years differ, as they do when it changes its crop. */
@@ -33,25 +37,29 @@ export interface Field {
 interface Year {
   isThinAndLush: boolean;
   showsSoil: boolean;
+  isEverBare: boolean;
 }
 
 /** Undefined if the pixel has never had the bands. */
 function yearInBands(infrared: InfraredMemory, pixel: number): Year | undefined {
   const { level, weight } = infrared.seasons;
-  const [thin, soil] = [THIN[indexOf(infrared)], SOIL[indexOf(infrared)]];
-  let brightest: number | undefined;
-  let isThin = false;
+  const index = indexOf(infrared);
+  const [thin, soil] = [THIN[index], SOIL[index]];
+  let brightest = 0;
+  let lowest = Infinity;
   let showsSoil = false;
   for (let at = pixel * MONTHS; at < (pixel + 1) * MONTHS; at++) {
     if (weight[at] > 0) {
       const nir = infrared.nir[at] * PER_NIR;
-      const index = level[at] / NDVI_SCALE;
-      brightest = Math.max(brightest ?? nir, nir);
-      isThin ||= index < thin;
-      showsSoil ||= index < thin && swirReflectance(nir, index) > soil;
+      const value = level[at] / NDVI_SCALE;
+      brightest = Math.max(brightest, nir);
+      lowest = Math.min(lowest, value);
+      showsSoil ||= value < thin && swirReflectance(nir, value) > soil;
     }
   }
-  return brightest === undefined ? undefined : { isThinAndLush: isThin && brightest > LUSH_NIR, showsSoil };
+  return lowest === Infinity
+    ? undefined
+    : { isThinAndLush: lowest < thin && brightest > LUSH_NIR, showsSoil, isEverBare: lowest < BARE[index] };
 }
 
 function seenLevels({ level, weight }: Seasons, pixel: number): number[] {
@@ -64,18 +72,25 @@ function seenLevels({ level, weight }: Seasons, pixel: number): number[] {
   return levels;
 }
 
-/** A field is unsteady, or has the bare soil and short season of an annual crop. */
+function yearInNdvi(lowest: number): Year {
+  return { isThinAndLush: lowest < THIN.ndvi, showsSoil: lowest < SOIL.ndvi, isEverBare: lowest < BARE.ndvi };
+}
+
+/** A field is unsteady, or has the bare soil and short season of an annual crop, or was a field until lately. */
 export function fieldAt(state: DetectorState, pixel: number, steadiness: number): Field | undefined {
+  const wasField = state.wasField[pixel] === 1 && state.seasons.regrowing[pixel] > 0;
   // The bands go first, since cloud and snow make NDVI look thin.
   const inBands = state.infrared && yearInBands(state.infrared, pixel);
-  if (inBands && !inBands.isThinAndLush) {
+  if (inBands && !inBands.isThinAndLush && !inBands.showsSoil && !wasField) {
     return undefined;
   }
   const ndvi = seenLevels(state.seasons, pixel);
   const [lowest, highest] = [Math.min(...ndvi), Math.max(...ndvi)];
-  const { isThinAndLush, showsSoil } = inBands ?? { isThinAndLush: lowest < THIN.ndvi, showsSoil: lowest < SOIL.ndvi };
+  const { isThinAndLush, showsSoil, isEverBare } = inBands ?? yearInNdvi(lowest);
   const peakMonths = ndvi.filter((level) => level > highest - PEAK_SHARE * (highest - lowest)).length;
   const rotates = steadiness < FIELD_STEADINESS;
-  const isField = highest >= LUSH_NDVI && isThinAndLush && (rotates || (showsSoil && peakMonths <= CROP_MONTHS));
-  return isField ? { rotates, halfGrown: (lowest + highest) / 2 } : undefined;
+  // A first year that runs from one crop into another has a long season.
+  const isAnnual = (showsSoil && peakMonths <= CROP_MONTHS) || (isEverBare && steadiness < PROVEN_STEADINESS);
+  const isField = highest >= LUSH_NDVI && (rotates ? isThinAndLush || showsSoil : isThinAndLush && isAnnual);
+  return isField || wasField ? { rotates: rotates || wasField, halfGrown: (lowest + highest) / 2 } : undefined;
 }

@@ -35,8 +35,9 @@ export interface InfraredMemory {
   index: Uint8Array;
   lead: Uint8Array;
   seasons: Seasons;
-  /** For each pixel and month of the year, its near-infrared level. */
+  /** For each pixel and month of the year, its near-infrared level, and the one that goes with a held month. */
   nir: Uint8Array;
+  heldNir: Uint8Array;
   /** Beside the queue's composites. */
   queuedSwir: Int8Array;
   queuedNir: Uint8Array;
@@ -51,6 +52,7 @@ function layOut(pixels: number, take: TakePlane): Omit<InfraredMemory, "bytes"> 
     lead: take(Uint8Array, 1),
     seasons: layOutSeasons(pixels, take, SWIR_FALL_SHARE),
     nir: take(Uint8Array, pixels * MONTHS),
+    heldNir: take(Uint8Array, pixels * MONTHS),
     queuedSwir: take(Int8Array, queueStride(pixels) * QUEUE_WEEKS).fill(NO_SWIR),
     queuedNir: take(Uint8Array, queueStride(pixels) * QUEUE_WEEKS),
     falseStarts: take(Float32Array),

@@ -3,6 +3,7 @@ import { BATCH_PIXELS, createSummaries, type MonthSummaries } from "./batch.ts";
 import { positivePart } from "./branchless.ts";
 import { fitCurves } from "./curve.ts";
 import { FIRST_YEAR_WEIGHT } from "./forecast.ts";
+import type { InfraredMemory } from "./infrared-state.ts";
 import { MONTHS, type Month, monthOf, monthOfYear } from "./month.ts";
 import { CENTRE_SCALE, type Events, HELD_SCALE, NOISE_SCALE, type Seasons, WEIGHT_SCALE } from "./state.ts";
 
@@ -79,6 +80,13 @@ export function holdMonth(seasons: Seasons, pixel: number, month: number, value:
   seasons.heldMonths[pixel] |= 1 << month;
 }
 
+/** A month that had no near infrared yet takes this one, since the held month may be learnt. */
+export function holdNir({ nir, heldNir }: InfraredMemory, pixel: number, month: number, value: number): void {
+  const at = pixel * MONTHS + month;
+  heldNir[at] = round(value);
+  nir[at] ||= heldNir[at];
+}
+
 /** What passed is part of how a pixel varies: learns the held months that are no longer part of an event, oldest first. */
 export function releaseMonths(seasons: Seasons, { direction, started }: Events, now: Month): void {
   const { held, heldMonths, centre } = seasons;
@@ -106,6 +114,14 @@ export function releaseMonths(seasons: Seasons, { direction, started }: Events, 
       }
       learnMonth(seasons, month, released);
     }
+  }
+}
+
+/** Call it before the short-wave index's months are adopted. */
+export function adoptHeldNir({ seasons, nir, heldNir }: InfraredMemory, pixel: number): void {
+  for (let month = 0; month < MONTHS; month++) {
+    const at = pixel * MONTHS + month;
+    nir[at] = seasons.heldMonths[pixel] & (1 << month) ? heldNir[at] : 0;
   }
 }
 

@@ -15,6 +15,9 @@ export interface CauseInput {
 /** A dry spell seldom lasts this long. */
 const LASTING_WEEKS = 39;
 
+/** Between a winter crop and a summer one, a field can lie bare for eleven months. A rotation shows within three years. */
+const ROTATION_WEEKS = 156;
+
 /** Water, snow and haze lower NDVI, and the short-wave index by less than this share as much. */
 const LEAST_SWIR_SHARE = 0.5;
 
@@ -22,7 +25,7 @@ const causeInBands = classifierOf(CAUSE_RULE);
 
 export function likelyCause(state: DetectorState, pixel: number, input: CauseInput): Cause {
   const { isLoss, hasRecovered, steadiness, signature } = input;
-  const { hits, weatherHits, openHits, lastHitAfter, greenest } = state.events;
+  const { hits, weatherHits, openHits, started, lastHitAfter, greenest } = state.events;
   const isLasting = !hasRecovered && lastHitAfter[pixel] >= LASTING_WEEKS;
   const isTelling = signature && signature.swirDrop >= LEAST_SWIR_SHARE * signature.ndviDrop;
   const inBands = isTelling ? causeInBands(signature) : "unknown";
@@ -35,8 +38,8 @@ export function likelyCause(state: DetectorState, pixel: number, input: CauseInp
     return "weather";
   }
   if (field) {
-    // Between a winter crop and a summer one, a field can lie bare for eleven months.
-    const staysBare = isLoss && isLasting && !field.rotates && greenest[pixel] < field.halfGrown * NDVI_SCALE;
+    const isUnvarying = !field.rotates && started[pixel] - state.seen.first[pixel] >= ROTATION_WEEKS;
+    const staysBare = isLoss && isLasting && isUnvarying && greenest[pixel] < field.halfGrown * NDVI_SCALE;
     return staysBare ? inBands : "cropping";
   }
   // Open ground that is soon itself again was mown, grazed or sown late.

@@ -39,15 +39,14 @@ export interface Observation {
   /** How far it went each way, in thresholds. Past 1 is a hit. */
   loss: number;
   gain: number;
-  /** False unless the bands show it. */
+  /** These two are set only for a hit. Only the bands can show open ground. */
   isOpenGround: boolean;
-  /** Set only for a hit. */
   isWeather: boolean;
 }
 
 const THRESHOLD_FACTOR: Record<Sensitivity, number> = { low: 1.5, normal: 1, high: 0.75 };
 
-/** Each neighbour with a fresh loss takes this share off the threshold: a third, for a pixel that they surround. */
+/** Each neighbour with a fresh loss takes this share off the threshold, and off the evidence needed: a third in all. */
 export const RELIEF_PER_NEIGHBOUR: number = 1 / 24;
 
 /** An early or wet season is the commonest departure and the least worth an alert, so a gain must be large. */
@@ -118,11 +117,9 @@ export function measure(state: DetectorState, scene: Scene, pixel: number, into:
   let tileDrop = scene.tileDrop;
   let largest = LARGEST_ALLOWANCE;
   into.hasSwir = false;
-  into.isOpenGround = false;
   into.swirDrop = 0;
   if (infrared && scene.bands && infrared.baseline[pixel] !== NO_DATA) {
     into.hasSwir = true;
-    into.isOpenGround = isOpenGround(infrared, pixel);
     into.swirDrop = (infrared.baseline[pixel] - scene.bands.swir[pixel]) * PER_NDVI;
     drop = jointDrop(ndviDrop, into.swirDrop, tuning);
     threshold = adaptedThreshold(infrared, pixel, tuning);
@@ -142,10 +139,14 @@ export function measure(state: DetectorState, scene: Scene, pixel: number, into:
   const usual = GAIN_DEVIATIONS * state.forecast.noise[pixel];
   const gainThreshold = scene.factor * Math.sqrt(least * least + usual * usual);
   into.gain = depthOf(-ndviDrop, gainThreshold, -scene.tileDrop, LARGEST_ALLOWANCE);
+  if (into.loss <= 1 && into.gain <= 1) {
+    return;
+  }
+  into.isOpenGround = into.hasSwir && infrared !== undefined && isOpenGround(infrared, pixel);
   if (into.loss > 1) {
     const isTooDeep = !into.isOpenGround && infrared && asNbrDrop(infrared, into.swirDrop) > MOST_FOREST_DROP;
     into.isWeather = !isTooDeep && isWeather({ own: drop, threshold, tile: tileDrop, largest }, into.isOpenGround);
-  } else if (into.gain > 1) {
+  } else {
     const move = { own: -ndviDrop, threshold: gainThreshold, tile: -scene.tileDrop, largest: LARGEST_ALLOWANCE };
     into.isWeather = isWeather(move, into.isOpenGround);
   }

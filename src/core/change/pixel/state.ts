@@ -80,6 +80,8 @@ export interface Memory {
   seasons: Seasons;
   /** For each pixel and month of the year, the share of its observations that looked like missed cloud. */
   cloud: Uint8Array;
+  /** 1 if the pixel's latest new normal replaced a field or barer ground. One year of crops can look like a wood. */
+  wasField: Uint8Array;
   queue: Queue;
   seen: Seen;
   events: Events;
@@ -119,6 +121,7 @@ function layOut(pixels: number, take: TakePlane): Omit<Memory, "pixels" | "bytes
   return {
     seasons: layOutSeasons(pixels, take, 1),
     cloud: take(Uint8Array, pixels * MONTHS),
+    wasField: take(Uint8Array),
     queue: {
       length: take(Int16Array, 1),
       weeks: take(Int16Array, QUEUE_WEEKS),

@@ -5,7 +5,7 @@ import { BATCH_PIXELS, createSummaries, type MonthSummaries } from "./batch.ts";
 import { maxInt, minInt } from "./branchless.ts";
 import { CLOUD_DIP } from "./cloud.ts";
 import { type InfraredMemory, NO_SWIR, SWIR_SHIFT } from "./infrared-state.ts";
-import { holdMonth } from "./learning.ts";
+import { holdMonth, holdNir } from "./learning.ts";
 import { MONTHS, monthOf, monthOfYear } from "./month.ts";
 import { type Memory, QUEUE_WEEKS, queueStride } from "./state.ts";
 
@@ -153,6 +153,7 @@ export function summariseBatch(
       const value = (sumSwir * SWIR_STEP + SWIR_PER_DIP * swirDips) * each * PER_NDVI;
       if (isHeld) {
         holdMonth(infrared.seasons, pixel, ofYear, value);
+        holdNir(infrared, pixel, ofYear, sumNir * each);
       } else {
         const index = ofSwir.count++;
         ofSwir.pixels[index] = pixel;

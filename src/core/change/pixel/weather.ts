@@ -2,7 +2,8 @@
 import { NDVI_SCALE } from "../../raster/ndvi.ts";
 import { clamp } from "../../rounding.ts";
 import type { InfraredState } from "./infrared.ts";
-import { indexOf, swirReflectance } from "./infrared-state.ts";
+import { indexOf, PER_NIR, swirReflectance } from "./infrared-state.ts";
+import { MONTHS } from "./month.ts";
 
 /** A pixel's move and threshold, its tile's move the same way, and the most of that which haze or drought can cause. */
 export interface Move {
@@ -25,10 +26,23 @@ export const MOST_FOREST_DROP = 0.3;
 /** Tree crowns are dark in the short-wave infrared. Of the labelled forests 19 in 20 were under this, and few fields. */
 const OPEN_GROUND_SWIR = { nbr: 0.085, ndmi: 0.2 };
 
+/** Missed cloud brightens a forest's wet season, but its clearest month is still under this. Hardly any field's is. */
+const CANOPY_SWIR = { nbr: 0.06, ndmi: 0.14 };
+
 /** Whether the pixel is usually grass, crop or bare at this time of year. It must have a short-wave baseline. */
 export function isOpenGround(infrared: InfraredState, pixel: number): boolean {
-  const usual = swirReflectance(infrared.usualNir[pixel], infrared.baseline[pixel] / NDVI_SCALE);
-  return usual > OPEN_GROUND_SWIR[indexOf(infrared)];
+  const { level, weight } = infrared.seasons;
+  const index = indexOf(infrared);
+  if (swirReflectance(infrared.usualNir[pixel], infrared.baseline[pixel] / NDVI_SCALE) <= OPEN_GROUND_SWIR[index]) {
+    return false;
+  }
+  const canopy = CANOPY_SWIR[index];
+  for (let at = pixel * MONTHS; at < (pixel + 1) * MONTHS; at++) {
+    if (weight[at] > 0 && swirReflectance(infrared.nir[at] * PER_NIR, level[at] / NDVI_SCALE) < canopy) {
+      return false;
+    }
+  }
+  return true;
 }
 
 export function isWeather({ own, threshold, tile, largest }: Move, onOpenGround: boolean): boolean {
