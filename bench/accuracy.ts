@@ -51,11 +51,12 @@ function simulatedRows(): Row[] {
   );
 }
 
-/** A change's cause is that of its first loss to be confirmed within its label's dates. */
+/** A change's cause is that of its first loss to be confirmed within its label's dates, as it stood at their end. */
 function truthRow(set: string, series: RealSeries[]): Row {
-  const losses = series.map(({ observations }) =>
-    detectSeries(observations, "normal").events.filter(({ direction }) => direction === "loss"),
-  );
+  const losses = series.map(({ observations, scoredUntil = "9999" }) => {
+    const known = observations.filter(({ day }) => day <= scoredUntil);
+    return detectSeries(known, "normal").events.filter(({ direction }) => direction === "loss");
+  });
   const { f1, found, falseAlarms } = score(series, (_, index) =>
     losses[index].flatMap(({ confirmedOn }) => confirmedOn ?? []),
   );

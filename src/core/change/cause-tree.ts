@@ -10,12 +10,12 @@ export type Feature = (typeof FEATURES)[number];
 
 export const CAUSE_RULE: CauseRule = {
   feature: "nirAfter",
-  under: 0.189,
+  under: 0.187,
   yes: {
     feature: "swirDrop",
-    under: 0.355,
+    under: 0.357,
     yes: "damage",
-    no: { feature: "nirRatio", under: 0.773, yes: "burn", no: "clearing" },
+    no: { feature: "nirRatio", under: 0.767, yes: "burn", no: "clearing" },
   },
   no: {
     feature: "swirDrop",
