@@ -3,7 +3,7 @@ export class DisjointSets {
   readonly #parents: Int32Array;
 
   constructor(size: number) {
-    this.#parents = Int32Array.from({ length: size }, (_, index) => index);
+    this.#parents = new Int32Array(size).map((_, index) => index);
   }
 
   /** The lowest member of the set, so it does not depend on the order of joins. */

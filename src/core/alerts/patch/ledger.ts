@@ -11,20 +11,23 @@ export interface Ledger {
   calendar: Calendar;
 }
 
-const EVENT_FIELDS: (keyof DatedEvent)[] = [
-  "pixel",
-  "loss",
-  "started",
-  "confirmed",
-  "ended",
-  "lastSeen",
-  "recovered",
-  "before",
-  "after",
-  "steadiness",
-  "depth",
-  "cause",
-];
+/** Its fields are stored in this order. */
+const BLANK_EVENT: DatedEvent = {
+  pixel: 0,
+  loss: 0,
+  started: 0,
+  confirmed: 0,
+  ended: 0,
+  lastSeen: 0,
+  recovered: 0,
+  before: 0,
+  after: 0,
+  steadiness: 0,
+  depth: 0,
+  cause: 0,
+};
+
+const EVENT_FIELDS = Object.keys(BLANK_EVENT) as (keyof DatedEvent)[];
 
 export function emptyLedger(): Ledger {
   return { settledBefore: 0, events: [], calendar: new Map() };
@@ -65,7 +68,8 @@ export function decodeLedger(bytes: Uint8Array): Ledger {
     ledger.calendar.set(weekOfDayNumber(first), [first, reader.signed()]);
   }
   while (!reader.done) {
-    const event = {} as DatedEvent;
+    // A copy, so that V8 gives it the shape of any other event.
+    const event = { ...BLANK_EVENT };
     for (const field of EVENT_FIELDS) {
       event[field] = reader.signed();
     }

@@ -26,7 +26,8 @@ export function createBatch(): Batch {
 
 export function createSummaries(): MonthSummaries {
   return {
-    ...createBatch(),
+    count: 0,
+    pixels: new Int32Array(BATCH_PIXELS),
     value: new Float64Array(BATCH_PIXELS),
     time: new Float64Array(BATCH_PIXELS),
     observations: new Uint8Array(BATCH_PIXELS),

@@ -22,9 +22,10 @@ export interface DetectorState extends Memory {
 
 export function createState(width: number, height: number): DetectorState {
   const pixels = width * height;
+  // An object that begins with a spread gets a shape of its own in V8, and every loop that reads it is then slow.
   return {
-    ...createMemory(pixels),
     width,
+    ...createMemory(pixels),
     tuning: TUNING,
     hasNeighbours: pixels >= LEAST_TILE_PIXELS,
     infrared: undefined,

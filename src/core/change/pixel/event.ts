@@ -95,27 +95,32 @@ function adoptEvent(state: DetectorState, pixel: number, week: Week): PixelEvent
   return event;
 }
 
+function ageRegrowth(regrowing: Uint8Array, months: number): void {
+  for (let pixel = 0; pixel < regrowing.length; pixel++) {
+    if (regrowing[pixel] > 0) {
+      regrowing[pixel] = Math.max(0, regrowing[pixel] - months);
+    }
+  }
+}
+
 /** At the turn of a month: a change that has been seen in every season becomes the new normal, and stale ones go. */
 export function ageEvents(state: DetectorState, previousWeek: Week, week: Week, closed: PixelEvent[]): void {
   const { events, seasons, infrared } = state;
+  const { direction, started, confirmedAfter, lastHitAfter } = events;
   const month = monthOf(week);
   const monthsPassed = month - monthOf(previousWeek);
   const indices = infrared ? [seasons, infrared.seasons] : [seasons];
   if (infrared) {
     fadeFalseStarts(infrared, monthsPassed);
   }
-  for (const { regrowing } of indices) {
-    for (let pixel = 0; pixel < state.pixels; pixel++) {
-      if (regrowing[pixel] > 0) {
-        regrowing[pixel] = Math.max(0, regrowing[pixel] - monthsPassed);
-      }
-    }
+  for (const each of indices) {
+    ageRegrowth(each.regrowing, monthsPassed);
   }
-  for (let pixel = 0; pixel < state.pixels; pixel++) {
-    if (events.direction[pixel] !== 0) {
-      const isYearOld = month - monthOf(events.started[pixel]) >= MONTHS;
-      const isStale = week - events.started[pixel] - events.lastHitAfter[pixel] > STALE_WEEKS;
-      if (events.confirmedAfter[pixel] === 0 && (isYearOld || isStale)) {
+  for (let pixel = 0; pixel < direction.length; pixel++) {
+    if (direction[pixel] !== 0) {
+      const isYearOld = month - monthOf(started[pixel]) >= MONTHS;
+      const isStale = week - started[pixel] - lastHitAfter[pixel] > STALE_WEEKS;
+      if (confirmedAfter[pixel] === 0 && (isYearOld || isStale)) {
         dropEvent(state, pixel);
       } else if (isYearOld) {
         closed.push(adoptEvent(state, pixel, week));

@@ -35,8 +35,8 @@ const NIR_BITS = NIR_SHIFT;
 
 export function createInfraredState(pixels: number): InfraredState {
   return {
-    ...createInfraredMemory(pixels),
     forecast: createForecast(pixels),
+    ...createInfraredMemory(pixels),
     usualNir: new Float32Array(pixels),
     baseline: new Int16Array(pixels),
   };

@@ -87,25 +87,39 @@ export function holdNir({ nir, heldNir }: InfraredMemory, pixel: number, month: 
   nir[at] ||= heldNir[at];
 }
 
-/** What passed is part of how a pixel varies: learns the held months that are no longer part of an event, oldest first. */
-export function releaseMonths(seasons: Seasons, { direction, started }: Events, now: Month): void {
-  const { held, heldMonths, centre } = seasons;
-  const holding: number[] = [];
+/** The pixels with a held month that is no part of an event under way, and a bit for each such month of theirs. */
+function dueMonths({ heldMonths }: Seasons, { direction, started }: Events, now: Month): [number[], number[]] {
+  const before = new Uint16Array(MONTHS + 1);
+  for (let months = 0; months < MONTHS; months++) {
+    before[months + 1] = before[months] | (1 << monthOfYear(now + months));
+  }
+  const [pixels, bits]: number[][] = [[], []];
   for (let pixel = 0; pixel < heldMonths.length; pixel++) {
     if (heldMonths[pixel] !== 0) {
-      holding.push(pixel);
+      const months = direction[pixel] === 0 ? YEAR : Math.max(0, monthOf(started[pixel]) - now + YEAR) | 0;
+      const due = heldMonths[pixel] & before[months];
+      if (due !== 0) {
+        pixels.push(pixel);
+        bits.push(due);
+      }
     }
   }
-  const untils = holding.map((pixel) => (direction[pixel] === 0 ? now : monthOf(started[pixel])));
+  return [pixels, bits];
+}
+
+/** What passed is part of how a pixel varies: learns the held months of the last year that are due, oldest first. */
+export function releaseMonths(seasons: Seasons, events: Events, now: Month): void {
+  const { held, heldMonths, centre } = seasons;
+  const [pixels, bits] = dueMonths(seasons, events, now);
   released.observations.fill(1);
-  for (let from = 0; from < holding.length; from += BATCH_PIXELS) {
-    const to = Math.min(holding.length, from + BATCH_PIXELS);
+  for (let from = 0; from < pixels.length; from += BATCH_PIXELS) {
+    const to = Math.min(pixels.length, from + BATCH_PIXELS);
     for (let past = now - MONTHS; past < now; past++) {
       const month = monthOfYear(past);
       released.count = 0;
       for (let index = from; index < to; index++) {
-        const pixel = holding[index];
-        if (past < untils[index] && heldMonths[pixel] & (1 << month)) {
+        if (bits[index] & (1 << month)) {
+          const pixel = pixels[index];
           heldMonths[pixel] &= ~(1 << month);
           released.value[released.count] = held[pixel * YEAR + month] / HELD_SCALE;
           released.time[released.count] = centre[pixel * YEAR + month] / CENTRE_SCALE;

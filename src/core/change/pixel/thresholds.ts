@@ -14,6 +14,12 @@ const HIGHEST_NIR = 0.4;
 /** The months to look to for a near-infrared level, nearest first. A curve is never fitted from further off. */
 const NEAREST_MONTHS = [0, -1, 1, -2, 2, -3, 3];
 
+/** For each stored byte, its reflectance, and that as a multiple of the usual. A byte of 0 is a month never seen. */
+const LEVELS = Float32Array.from({ length: 256 }, (_, stored) => (stored > 0 ? stored * PER_NIR : USUAL_NIR));
+const BRIGHTNESS = Float64Array.from(LEVELS, (level) => clamp(level, LOWEST_NIR, HIGHEST_NIR) / USUAL_NIR);
+
+const YEAR = MONTHS;
+
 export function setNdviThresholds(forecast: Forecast, cloud: CloudForecast, tuning: Tuning): void {
   const { level, slope, noise, range, threshold } = forecast;
   const { leastDrop, dropOfBaseline, deviations, shareOfRange, timing, cloudAllowance } = tuning;
@@ -39,6 +45,7 @@ export function setSwirThresholds(
   const { slope, noise, range, threshold } = forecast;
   const { swirDeviations, swirShareOfRange, swirTiming, brightnessShare } = tuning;
   const least = indexOf(memory) === "nbr" ? tuning.leastNbrDrop : tuning.leastNdmiDrop;
+  const { nir } = memory;
   const nearest = Int32Array.from(NEAREST_MONTHS, (away) => monthOfYear(month + away));
   for (let pixel = 0; pixel < threshold.length; pixel++) {
     if (noise[pixel] === 0) {
@@ -46,10 +53,10 @@ export function setSwirThresholds(
     }
     let stored = 0;
     for (let index = 0; stored === 0 && index < nearest.length; index++) {
-      stored = memory.nir[pixel * MONTHS + nearest[index]];
+      stored = nir[pixel * YEAR + nearest[index]];
     }
-    usualNir[pixel] = stored > 0 ? stored * PER_NIR : USUAL_NIR;
-    const brightness = clamp(usualNir[pixel], LOWEST_NIR, HIGHEST_NIR) / USUAL_NIR;
+    usualNir[pixel] = LEVELS[stored];
+    const brightness = BRIGHTNESS[stored];
     const usual = swirDeviations * noise[pixel];
     const poorYear = swirShareOfRange * range[pixel];
     const lateYear = swirTiming * slope[pixel];

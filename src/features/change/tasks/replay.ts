@@ -95,7 +95,7 @@ async function replayTile(
   if (detector) {
     history.pieces = findPieces(allEvents(detector), input.grid, tile, masks, input.minAreaHa)
       .filter(({ lastOnset }) => lastOnset < (history.rest?.settledBefore ?? Infinity))
-      .map((piece) => ({ ...piece, digest: pieceDigest(piece) }));
+      .map((piece) => ({ digest: pieceDigest(piece), ...piece }));
   }
   return history;
 }
