@@ -1,4 +1,4 @@
-"""ccdc.py WIDTH FITTED_WEEKS DAY...: times JRC nrt's CCDC on a square of int16 NDVI that comes on standard input."""
+"""ccdc.py WIDTH FITTED_WEEKS DAY...: times JRC nrt's CCDC on a square of an int16 index that comes on standard input."""
 import json
 import sys
 import time

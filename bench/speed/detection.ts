@@ -21,6 +21,12 @@ interface PeerRun {
   broken: number[];
 }
 
+interface Peer {
+  version: string;
+  robust: PeerRun;
+  plain: PeerRun;
+}
+
 interface SimulatedWeek {
   week: Week;
   ndvi: NdviPixels;
@@ -70,26 +76,38 @@ export async function detection({ detectionWidth: width }: Scale): Promise<Line[
   const withBands = await timeOf(weeks);
   const ndviAlone = await timeOf(weeks.map(({ week, ndvi }) => ({ week, ndvi })));
 
-  const input = Buffer.concat(weeks.map(({ ndvi }) => Buffer.from(ndvi.buffer)));
   const program = [packagePath("bench", "speed", "ccdc.py"), String(width), String(FITTED_WEEKS), ...days];
-  const peer: { version: string; robust: PeerRun; plain: PeerRun } = JSON.parse(
-    execFileSync(await peerPython(), program, { input, encoding: "utf8" }),
-  );
-  checkFound("The robust peer", peer.robust.broken);
-  checkFound("The plain peer", peer.plain.broken);
-  const beside = (ours: number, fit: "robust" | "plain"): Omit<Line, "work"> => ({
+  const python = await peerPython();
+  const peerOn = (index: Int16Array[]): Peer => {
+    const input = Buffer.concat(index.map(({ buffer }) => Buffer.from(buffer)));
+    const peer: Peer = JSON.parse(execFileSync(python, program, { input, encoding: "utf8" }));
+    checkFound("The robust peer", peer.robust.broken);
+    checkFound("The plain peer", peer.plain.broken);
+    return peer;
+  };
+  const onNdvi = peerOn(weeks.map(({ ndvi }) => ndvi));
+  const onNbr = peerOn(weeks.flatMap(({ infrared }) => infrared?.swir ?? []));
+  const beside = (work: string, ours: number, theirs: number, fit: string): Line => ({
+    work,
     figure: inSeconds(ours),
-    peer: `nrt ${peer.version} CCDC, ${fit} fit: ${inSeconds(peer[fit].seconds)}`,
-    ratio: `${times(peer[fit].seconds / ours)} as fast`,
+    peer: `nrt ${onNdvi.version} CCDC, ${fit}: ${inSeconds(theirs)}`,
+    ratio: `${times(theirs / ours)} as fast`,
   });
+  const againstTarget = (work: string, ours: number, theirs: number, fit: string): Line => ({
+    ...beside(work, ours, theirs, fit),
+    target: `at least ${LEAST_RATIO} x`,
+    holds: theirs / ours >= LEAST_RATIO,
+  });
+  const onBoth = onNdvi.robust.seconds + onNbr.robust.seconds;
   return [
-    {
-      work: `Detection over ${width * width} simulated pixels x ${WEEKS} weeks, with NBR`,
-      ...beside(withBands, "robust"),
-      target: `at least ${LEAST_RATIO} x`,
-      holds: peer.robust.seconds / withBands >= LEAST_RATIO,
-    },
-    { work: "  on NDVI alone, as the peer is", ...beside(ndviAlone, "robust") },
-    { work: "  on NDVI alone, beside one plain fit", ...beside(ndviAlone, "plain") },
+    againstTarget(
+      `Detection in the NDVI of ${width * width} simulated pixels x ${WEEKS} weeks`,
+      ndviAlone,
+      onNdvi.robust.seconds,
+      "robust fit",
+    ),
+    beside("  beside one plain fit", ndviAlone, onNdvi.plain.seconds, "plain fit"),
+    againstTarget("  in their NDVI and NBR", withBands, onBoth, "robust fits of both"),
+    beside("  in both, beside the peer on NDVI alone", withBands, onNdvi.robust.seconds, "robust fit"),
   ];
 }

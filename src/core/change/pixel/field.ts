@@ -1,5 +1,6 @@
 /** Tells from a pixel's usual year whether it is a field, whose changes are mostly those of its crops. */
 import { NDVI_SCALE } from "../../raster/ndvi.ts";
+import { maxInt, minInt } from "./branchless.ts";
 import type { DetectorState } from "./detector-state.ts";
 import { type InfraredMemory, indexOf, PER_NIR, swirReflectance } from "./infrared-state.ts";
 import { MONTHS } from "./month.ts";
@@ -26,6 +27,9 @@ const PEAK_SHARE = 0.2;
 const FIELD_STEADINESS = 0.45;
 const PROVEN_STEADINESS = 0.6;
 
+const YEAR = MONTHS;
+const PER_NDVI = 1 / NDVI_SCALE;
+
 export interface Field {
   /** Whether its years differ, as they do when it changes its crop. */
   rotates: boolean;
@@ -44,14 +48,15 @@ interface Year {
 function yearInBands(infrared: InfraredMemory, pixel: number): Year | undefined {
   const { level, weight } = infrared.seasons;
   const index = indexOf(infrared);
-  const [thin, soil] = [THIN[index], SOIL[index]];
+  const thin = THIN[index];
+  const soil = SOIL[index];
   let brightest = 0;
   let lowest = Infinity;
   let showsSoil = false;
-  for (let at = pixel * MONTHS; at < (pixel + 1) * MONTHS; at++) {
+  for (let at = pixel * YEAR; at < (pixel + 1) * YEAR; at++) {
     if (weight[at] > 0) {
       const nir = infrared.nir[at] * PER_NIR;
-      const value = level[at] / NDVI_SCALE;
+      const value = level[at] * PER_NDVI;
       brightest = Math.max(brightest, nir);
       lowest = Math.min(lowest, value);
       showsSoil ||= value < thin && swirReflectance(nir, value) > soil;
@@ -62,14 +67,23 @@ function yearInBands(infrared: InfraredMemory, pixel: number): Year | undefined 
     : { isThinAndLush: lowest < thin && brightest > LUSH_NIR, showsSoil, isEverBare: lowest < BARE[index] };
 }
 
-function seenLevels({ level, weight }: Seasons, pixel: number): number[] {
-  const levels: number[] = [];
-  for (let at = pixel * MONTHS; at < (pixel + 1) * MONTHS; at++) {
+/** Over the months seen: the lowest and highest NDVI, and how many are near the highest. */
+function seasonOf({ level, weight }: Seasons, pixel: number): { lowest: number; highest: number; peakMonths: number } {
+  const first = pixel * YEAR;
+  let lowest = NDVI_SCALE;
+  let highest = -NDVI_SCALE;
+  for (let at = first; at < first + YEAR; at++) {
     if (weight[at] > 0) {
-      levels.push(level[at] / NDVI_SCALE);
+      lowest = minInt(lowest, level[at]);
+      highest = maxInt(highest, level[at]);
     }
   }
-  return levels;
+  const nearPeak = highest - PEAK_SHARE * (highest - lowest);
+  let peakMonths = 0;
+  for (let at = first; at < first + YEAR; at++) {
+    peakMonths += Number(weight[at] > 0 && level[at] > nearPeak);
+  }
+  return { lowest: lowest / NDVI_SCALE, highest: highest / NDVI_SCALE, peakMonths };
 }
 
 function yearInNdvi(lowest: number): Year {
@@ -84,10 +98,8 @@ export function fieldAt(state: DetectorState, pixel: number, steadiness: number)
   if (inBands && !inBands.isThinAndLush && !inBands.showsSoil && !wasField) {
     return undefined;
   }
-  const ndvi = seenLevels(state.seasons, pixel);
-  const [lowest, highest] = [Math.min(...ndvi), Math.max(...ndvi)];
+  const { lowest, highest, peakMonths } = seasonOf(state.seasons, pixel);
   const { isThinAndLush, showsSoil, isEverBare } = inBands ?? yearInNdvi(lowest);
-  const peakMonths = ndvi.filter((level) => level > highest - PEAK_SHARE * (highest - lowest)).length;
   const rotates = steadiness < FIELD_STEADINESS;
   // A first year that runs from one crop into another has a long season.
   const isAnnual = (showsSoil && peakMonths <= CROP_MONTHS) || (isEverBare && steadiness < PROVEN_STEADINESS);

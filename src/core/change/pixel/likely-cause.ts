@@ -21,26 +21,30 @@ const ROTATION_WEEKS = 156;
 /** Water, snow and haze lower NDVI, and the short-wave index by less than this share as much. */
 const LEAST_SWIR_SHARE = 0.5;
 
-const causeInBands = classifierOf(CAUSE_RULE);
+const causeByTree = classifierOf(CAUSE_RULE);
+
+function causeInBands(signature: Signature | undefined): Cause {
+  return signature && signature.swirDrop >= LEAST_SWIR_SHARE * signature.ndviDrop ? causeByTree(signature) : "unknown";
+}
 
 export function likelyCause(state: DetectorState, pixel: number, input: CauseInput): Cause {
   const { isLoss, hasRecovered, steadiness, signature } = input;
   const { hits, weatherHits, openHits, started, lastHitAfter, greenest } = state.events;
   const isLasting = !hasRecovered && lastHitAfter[pixel] >= LASTING_WEEKS;
-  const isTelling = signature && signature.swirDrop >= LEAST_SWIR_SHARE * signature.ndviDrop;
-  const inBands = isTelling ? causeInBands(signature) : "unknown";
+  const isWeather = 2 * weatherHits[pixel] > hits[pixel] && !isLasting;
   const field = fieldAt(state, pixel, steadiness);
-  // Fires come with droughts. But wet, tilled soil is as dark as char.
-  if (inBands === "burn" && !field) {
-    return "burn";
-  }
-  if (2 * weatherHits[pixel] > hits[pixel] && !isLasting) {
-    return "weather";
-  }
   if (field) {
     const isUnvarying = !field.rotates && started[pixel] - state.seen.first[pixel] >= ROTATION_WEEKS;
     const staysBare = isLoss && isLasting && isUnvarying && greenest[pixel] < field.halfGrown * NDVI_SCALE;
-    return staysBare ? inBands : "cropping";
+    return isWeather ? "weather" : staysBare ? causeInBands(signature) : "cropping";
+  }
+  // Fires come with droughts. Fields are asked about first, since wet, tilled soil is as dark as char.
+  const inBands = causeInBands(signature);
+  if (inBands === "burn") {
+    return "burn";
+  }
+  if (isWeather) {
+    return "weather";
   }
   // Open ground that is soon itself again was mown, grazed or sown late.
   return hasRecovered && 2 * openHits[pixel] > hits[pixel] ? "cropping" : inBands;

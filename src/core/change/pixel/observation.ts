@@ -8,6 +8,7 @@ import { adaptedThreshold } from "./false-starts.ts";
 import { asNbrDrop } from "./infrared-state.ts";
 import { isWithinLastChange } from "./learning.ts";
 import { countLosingNeighbours, tileShiftOf } from "./neighbours.ts";
+import { GAIN } from "./state.ts";
 import type { Tuning } from "./tuning.ts";
 import { isOpenGround, isWeather, MOST_FOREST_DROP } from "./weather.ts";
 
@@ -106,6 +107,12 @@ function depthOf(move: number, threshold: number, tileMove: number, largest: num
   return move / (threshold + clamp(tileMove, 0, largest));
 }
 
+function gainThresholdOf(baseline: number, noise: number): number {
+  const least = LEAST_GAIN + LEAST_GAIN_OF_BASELINE * Math.max(0, baseline) * PER_NDVI;
+  const usual = GAIN_DEVIATIONS * noise;
+  return Math.sqrt(least * least + usual * usual);
+}
+
 /** Measures a clear pixel that has a baseline. */
 export function measure(state: DetectorState, scene: Scene, pixel: number, into: Observation): void {
   const { infrared, tuning } = state;
@@ -135,10 +142,10 @@ export function measure(state: DetectorState, scene: Scene, pixel: number, into:
   if (into.loss > 1 && (-ndviDrop >= MOST_GREENING || isWithinLastChange(state.seasons, pixel, value))) {
     into.loss = 1;
   }
-  const least = LEAST_GAIN + LEAST_GAIN_OF_BASELINE * Math.max(0, baseline) * PER_NDVI;
-  const usual = GAIN_DEVIATIONS * state.forecast.noise[pixel];
-  const gainThreshold = scene.factor * Math.sqrt(least * least + usual * usual);
-  into.gain = depthOf(-ndviDrop, gainThreshold, -scene.tileDrop, LARGEST_ALLOWANCE);
+  // How far a drop is from a gain matters only as evidence against one.
+  const mayGain = ndviDrop < 0 || state.events.direction[pixel] === GAIN;
+  const gainThreshold = mayGain ? scene.factor * gainThresholdOf(baseline, state.forecast.noise[pixel]) : 1;
+  into.gain = mayGain ? depthOf(-ndviDrop, gainThreshold, -scene.tileDrop, LARGEST_ALLOWANCE) : 0;
   if (into.loss <= 1 && into.gain <= 1) {
     return;
   }

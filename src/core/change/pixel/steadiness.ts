@@ -14,6 +14,10 @@ const LEAST_VARIATION = 0.03;
 /** One year cannot show how years differ. A month seen once gets a middling noise, and pulls the result towards 0.5. */
 const UNKNOWN_NOISE = 0.06;
 
+const PER_NDVI = 1 / NDVI_SCALE;
+const PER_NOISE = 1 / NOISE_SCALE;
+const DIP_PER_CLOUD = CLOUD_DIP / CLOUD_SCALE;
+
 /**
  * How dependable a pixel's cover is, from 0 to 1, by how much its months differ from year to year and how often they
  * dip, as a mown field does. Greener months count more, so that a deciduous forest's winter is not held against it;
@@ -25,12 +29,12 @@ export function steadinessOf({ seasons: { level, weight, noise }, cloud }: Memor
   let constancy = 0;
   let untried = 0;
   for (let at = pixel * MONTHS; at < (pixel + 1) * MONTHS; at++) {
-    const green = Math.max(0, level[at] / NDVI_SCALE);
+    const green = Math.max(0, level[at] * PER_NDVI);
     const share = weight[at] * green * green;
-    const deviation = noise[at] > 0 ? noise[at] / NOISE_SCALE : UNKNOWN_NOISE;
+    const deviation = noise[at] > 0 ? noise[at] * PER_NOISE : UNKNOWN_NOISE;
     total += share;
     greenness += share * green;
-    constancy += share / Math.max(LEAST_VARIATION, deviation + (CLOUD_DIP * cloud[at]) / CLOUD_SCALE);
+    constancy += share / Math.max(LEAST_VARIATION, deviation + cloud[at] * DIP_PER_CLOUD);
     untried += noise[at] > 0 ? 0 : share;
   }
   if (total === 0) {

@@ -29,16 +29,19 @@ const OPEN_GROUND_SWIR = { nbr: 0.085, ndmi: 0.2 };
 /** Missed cloud brightens a forest's wet season, but its clearest month is still under this. Hardly any field's is. */
 const CANOPY_SWIR = { nbr: 0.06, ndmi: 0.14 };
 
+const PER_NDVI = 1 / NDVI_SCALE;
+
 /** Whether the pixel is usually grass, crop or bare at this time of year. It must have a short-wave baseline. */
 export function isOpenGround(infrared: InfraredState, pixel: number): boolean {
   const { level, weight } = infrared.seasons;
+  const { nir } = infrared;
   const index = indexOf(infrared);
-  if (swirReflectance(infrared.usualNir[pixel], infrared.baseline[pixel] / NDVI_SCALE) <= OPEN_GROUND_SWIR[index]) {
+  if (swirReflectance(infrared.usualNir[pixel], infrared.baseline[pixel] * PER_NDVI) <= OPEN_GROUND_SWIR[index]) {
     return false;
   }
   const canopy = CANOPY_SWIR[index];
   for (let at = pixel * MONTHS; at < (pixel + 1) * MONTHS; at++) {
-    if (weight[at] > 0 && swirReflectance(infrared.nir[at] * PER_NIR, level[at] / NDVI_SCALE) < canopy) {
+    if (weight[at] > 0 && swirReflectance(nir[at] * PER_NIR, level[at] * PER_NDVI) < canopy) {
       return false;
     }
   }
