@@ -51,6 +51,24 @@ test("a field that misses its crop is cropping, with or without the bands, and a
   expect(causesOf(wood, 15)).toEqual(["clearing"]);
 });
 
+test("a field stays a field through a year in which two crops keep it green", () => {
+  const field = (week: number) =>
+    week < CHANGE - 60 ? blend(SOIL, CROP, 0.6 * summer(week) ** 3) : step(CROP, SOIL)(week);
+  const { events } = watch(field, CHANGE + 20);
+  expect(events).toMatchObject([
+    { direction: "gain", outcome: "new-normal", cause: "cropping" },
+    { direction: "loss", confirmed: expect.any(Number), cause: "cropping" },
+  ]);
+});
+
+test("a new normal brings its own near infrared, from which a later loss is measured", () => {
+  const regrown: Look = { ndvi: 0.75, swir: 0.5, nir: 0.36 };
+  const burnt: Look = { ndvi: 0.3, swir: -0.05, nir: 0.17 };
+  const stand = (week: number) => (week < CHANGE + 70 ? step(CONIFERS, regrown)(week) : burnt);
+  // Beside the conifers' near infrared, that of the char would have fallen too little for a burn.
+  expect(causesOf(stand, 85)).toEqual(["clearing", "burn"]);
+});
+
 test("a meadow that is soon green again was mown", () => {
   const mown = (week: number) => (week >= CHANGE && week < CHANGE + 8 ? blend(GRASS, SOIL, 0.7) : GRASS);
   expect(causesOf(mown, 20)).toEqual(["cropping"]);

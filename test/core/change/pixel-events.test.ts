@@ -73,8 +73,8 @@ test("a drop of 0.09 is a loss in quiet forest and in dryland, and not where the
   expect(watch(step(0.9, 0.81), CHANGE + 10).events).toMatchObject([{ direction: "loss" }]);
   expect(watch(step(0.25, 0.16), CHANGE + 10).events).toMatchObject([{ direction: "loss" }]);
   const restless = (week: number) => 0.75 + 0.3 * (chance(1, Math.floor(week / 9)) - 0.5);
-  const usual = watch(restless, CHANGE).expected.get(CHANGE) ?? Number.NaN;
-  const { events } = watch((week) => (week < CHANGE ? restless(week) : usual - 0.09), CHANGE + 10);
+  const usual = watch(restless, CHANGE + 10).expected;
+  const { events } = watch((week) => (week < CHANGE ? restless(week) : Number(usual.get(week)) - 0.09), CHANGE + 10);
   expect(events.filter(({ lastSeen }) => lastSeen >= CHANGE)).toEqual([]);
 });
 
