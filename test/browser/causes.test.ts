@@ -68,6 +68,18 @@ test("the verdict counts the notable alerts, and the map draws weather and cropp
   ]);
 });
 
+test("the map of dates leaves out weather and cropping until they are asked for", async () => {
+  const page = await site.visit("/regions/valley");
+  const tileAfter = async (action: Promise<unknown>, isWanted: (url: string) => boolean) => {
+    const isTile = (url: string) => /\/maps\/change\/.*\.png/.test(url) && isWanted(url);
+    return (await Promise.all([page.waitForResponse((response) => isTile(response.url())), action]))[0];
+  };
+  const first = await tileAfter(page.getByText("Date of loss", { exact: true }).click(), () => true);
+  expect([first.status(), new URL(first.url()).searchParams.get("notable")]).toEqual([200, "true"]);
+  const all = await tileAfter(page.getByLabel("Weather and cropping").check(), (url) => !url.includes("notable"));
+  expect(all.status()).toBe(200);
+});
+
 test("a subscription is to the notable alerts, unless a routine cause is ticked", async () => {
   const page = await site.visit("/subscriptions");
   await page.getByLabel("Email address").fill("ana@example.org");

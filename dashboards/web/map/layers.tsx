@@ -12,11 +12,16 @@ export interface MapLayerProps {
   isLatest: boolean;
 }
 
+interface LayerProps extends MapLayerProps {
+  /** Whether the user has asked for weather and cropping too. */
+  showsAll: boolean;
+}
+
 export interface MapLayer {
   /** Its name in the URL. */
   id: string;
   label: string;
-  Layer: FunctionComponent<MapLayerProps>;
+  Layer: FunctionComponent<LayerProps>;
 }
 
 export const MAP_LAYERS: MapLayer[] = [
@@ -37,8 +42,12 @@ export const MAP_LAYERS: MapLayer[] = [
   {
     id: "change",
     label: "Date of loss",
-    Layer: ({ region, product, week, isLatest }) => (
-      <Raster region={region.name} map="change" query={{ product, to: isLatest ? undefined : formatWeek(week) }} />
+    Layer: ({ region, product, week, isLatest, showsAll }) => (
+      <Raster
+        region={region.name}
+        map="change"
+        query={{ product, to: isLatest ? undefined : formatWeek(week), notable: showsAll ? undefined : "true" }}
+      />
     ),
   },
 ];

@@ -21,6 +21,7 @@ export const MapQuery = z.strictObject({
   from: Period.optional(),
   to: Period.optional(),
   direction: z.enum(DIRECTIONS).optional().describe("For change. Default: loss."),
+  notable: z.stringbool().optional().describe("For change. True leaves out the patches of weather and cropping."),
   product: ProductChoice,
 });
 

@@ -1,3 +1,5 @@
+import { join } from "node:path";
+import { fromFile } from "geotiff";
 import { expect, test } from "vitest";
 import { containsPoint } from "../../../src/core/geo/shape.ts";
 import { addDays } from "../../../src/core/week.ts";
@@ -39,4 +41,17 @@ test("the demo's default list names each of its events by its cause, and little 
     drought: "weather",
   });
   expect(notable.length).toBeLessThanOrEqual(15);
+
+  const hectaresMapped = async (...flags: string[]) => {
+    const path = join(leafwatch.folder, `losses${flags.length}.tif`);
+    await leafwatch.command.run("export", "demo", "--layer", "change", "--out", path, ...flags);
+    const [dates] = await (await (await fromFile(path)).getImage()).readRasters();
+    return 0.09 * dates.filter((date) => date > 0).length;
+  };
+  const listed = notable
+    .filter(({ kind, direction, confirmedOn }) => kind === "patch" && direction === "loss" && confirmedOn)
+    .reduce((total, { areaHa }) => total + areaHa, 0);
+  // A stand that is lost twice is mapped once.
+  expect((await hectaresMapped("--notable")) / listed).toBeCloseTo(1, 1);
+  expect(await hectaresMapped()).toBeGreaterThan(10 * listed);
 }, 300_000);

@@ -109,7 +109,7 @@ export function MapCard({ view, series, choice, alerts }: MapCardProps): VNode {
           onChange={showWeek}
           onLatest={isLatest ? undefined : () => setQuery({ week: null })}
         />
-        <Layer {...view} />
+        <Layer {...view} showsAll={showsAll} />
         <Borders outline={region.outline} zones={region.zones} />
         {showsAlerts && <AlertOutlines alerts={alerts.features} />}
         <Picked zone={choice.point ? undefined : choice.zone} position={choice.point} />

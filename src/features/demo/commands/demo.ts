@@ -93,7 +93,9 @@ async function runDemo(start: StartDemoService, settings: Settings, options: Dem
       printNote(line);
     }
     printNote(`Ready: ${service.url}`);
-    printNote(`From another terminal, try: leafwatch --data ${shellWord(settings.dataFolder)} alerts ${DEMO_REGION}`);
+    printNote(
+      `From another terminal, try: leafwatch --data ${shellWord(settings.dataFolder)} alerts ${DEMO_REGION} --notable`,
+    );
     printNote(
       `A new scene arrives every ${options.interval} s. Watch a new clearing appear among the alerts, and be confirmed.`,
     );

@@ -24,6 +24,7 @@ interface ExportOptions {
   from?: Day;
   to?: Day;
   direction?: Direction;
+  notable?: boolean;
   product?: string;
 }
 
@@ -35,7 +36,7 @@ function checkEnding(path: string): void {
 
 /** With no dates: the latest week with a clear pixel, or for changes, all time. */
 async function viewOf(sql: Sql, layer: GriddedLayer, options: ExportOptions): Promise<View> {
-  const view = { kind: options.layer, direction: options.direction };
+  const view = { kind: options.layer, direction: options.direction, notable: options.notable };
   if (options.week) {
     return { ...view, from: weekStart(weekOf(options.week.first)), to: weekEnd(weekOf(options.week.last)) };
   }
@@ -79,6 +80,7 @@ export function define(command: Command): void {
     );
   addDateRange(command, "date")
     .addOption(new Option("--direction <direction>", "for change dates (default: loss)").choices(DIRECTIONS))
+    .option("--notable", "for change dates: leave out weather and cropping")
     .addOption(productOption())
     .action(async (name: string, options: ExportOptions) => {
       options.out.forEach(checkEnding);

@@ -14,6 +14,7 @@ export interface ViewChoice {
   from?: Day;
   to?: Day;
   direction?: Direction;
+  notable?: boolean;
 }
 
 /** A calendar year can touch this many weeks. */
@@ -66,5 +67,5 @@ export async function chooseView(sql: Sql, layer: GriddedLayer, kind: View["kind
   if (kind === "anomaly") {
     return { kind, from: weekStart(weekOf(view.from)), to: weekEnd(weekOf(view.to)) };
   }
-  return kind === "change" ? { ...view, direction: choice.direction ?? "loss" } : view;
+  return kind === "change" ? { ...view, direction: choice.direction ?? "loss", notable: choice.notable } : view;
 }

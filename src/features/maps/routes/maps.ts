@@ -36,7 +36,8 @@ async function findView(
   query: z.output<typeof MapQuery>,
 ): Promise<[GriddedLayer, View]> {
   const layer = await layerNamed(sql, params.region, query.product);
-  const choice = { ...daysOf(query), week: query.week && oneWeek(query.week), direction: query.direction };
+  const { week, direction, notable } = query;
+  const choice = { ...daysOf(query), week: week && oneWeek(week), direction, notable };
   return [layer, await chooseView(sql, layer, params.map, choice)];
 }
 

@@ -32,7 +32,7 @@ export async function tileJsonOf(
   view: View,
 ): Promise<TileJson> {
   const { grid, product, regionName } = layer;
-  const { kind, from, to, direction } = view;
+  const { kind, from, to, direction, notable } = view;
   const layout = await loadMapLayout(sql, layer);
   const [west, , east] = layout.extent;
   const [south, north] = [1, 3].map((edge) => clamp(layout.extent[edge], -LAST_LATITUDE, LAST_LATITUDE));
@@ -44,7 +44,7 @@ export async function tileJsonOf(
   const [revisions] = await readRevisions(sql, layer.regionId);
   const revision = shortHash(kind === "change" ? revisions?.alerts : revisions?.data).slice(0, 8);
   const path = `${V1}/regions/${encodeURIComponent(regionName)}/maps/${kind}`;
-  const parameters = { from, to, direction, product };
+  const parameters = { from, to, direction, notable: notable ? "true" : undefined, product };
   const legend = legendOf(view);
   const week = weekOf(from);
   return {

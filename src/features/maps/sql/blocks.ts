@@ -8,7 +8,7 @@ import { dayNumber, weekOf, weekStart } from "../../../core/week.ts";
 import { MOST_HEAD_BYTES, readSummaryHead, type SummaryHead } from "../../../core/weekly/summary.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { GriddedLayer } from "../../regions/sql/layers.ts";
-import type { View } from "./tile-inputs.ts";
+import { hiddenCauses, type View } from "./tile-inputs.ts";
 
 /** Squares of a layer's grid, `side` pixels wide and counted from its corner, each with one value. */
 export interface Blocks {
@@ -73,8 +73,9 @@ export async function loadChangeBlocks(
        max(least(last_onset, $4)) as week
      from pieces join alerts on alerts.id = alert_id
      where pieces.layer_id = $1 and tile = any($2) and last_onset >= $3 and first_onset <= $4
-       and pieces.direction = $5 and status in ('confirmed', 'ended') group by 1, 2 order by 1, 2`,
-    [layerId, tiles, weekOf(view.from), weekOf(view.to), view.direction ?? "loss", side],
+       and pieces.direction = $5 and status in ('confirmed', 'ended') and cause <> all($7)
+     group by 1, 2 order by 1, 2`,
+    [layerId, tiles, weekOf(view.from), weekOf(view.to), view.direction ?? "loss", side, hiddenCauses(view)],
   );
   return { side, cells: rows.map(({ week, ...cell }) => ({ ...cell, value: dayNumber(weekStart(week)) })) };
 }

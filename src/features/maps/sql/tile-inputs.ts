@@ -1,4 +1,6 @@
 import type { Direction } from "../../../core/alerts/alert.ts";
+import { ROUTINE_CAUSES } from "../../../core/alerts/notable.ts";
+import type { Cause } from "../../../core/change/cause.ts";
 import type { Tile } from "../../../core/geo/grid.ts";
 import { groupBy } from "../../../core/groups.ts";
 import { isSwirIndex, SWIR_INDICES, type SwirIndex } from "../../../core/raster/infrared.ts";
@@ -17,6 +19,12 @@ export interface View {
   to: Day;
   /** For `change`. */
   direction?: Direction;
+  /** For `change`: leaves out the patches of weather and cropping. */
+  notable?: boolean;
+}
+
+export function hiddenCauses({ notable }: View): readonly Cause[] {
+  return notable ? ROUTINE_CAUSES : [];
 }
 
 /** Where the stored parts of one tile of a view lie. */
@@ -56,8 +64,8 @@ async function changeInputs(sql: Sql, layerId: number, tiles: Tile[], view: View
   const rows = await sql.rows<{ tile: Tile; cells: Uint8Array }>(
     `select tile, cells from pieces join alerts on alerts.id = alert_id
      where pieces.layer_id = $1 and tile = any($2) and last_onset >= $3 and first_onset <= $4
-       and pieces.direction = $5 and status in ('confirmed', 'ended') order by pieces.id`,
-    [layerId, tiles, weekOf(view.from), weekOf(view.to), view.direction ?? "loss"],
+       and pieces.direction = $5 and status in ('confirmed', 'ended') and cause <> all($6) order by pieces.id`,
+    [layerId, tiles, weekOf(view.from), weekOf(view.to), view.direction ?? "loss", hiddenCauses(view)],
   );
   const span = { firstDay: dayNumber(view.from), lastDay: dayNumber(view.to) };
   return [...groupBy(rows, ({ tile }) => tile)].map(([tile, pieces]) => [
