@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { chance } from "../../../src/features/demo/simulation/noise.ts";
 import {
   blend,
   CHANGE,
@@ -72,6 +73,20 @@ test("a new normal brings its own near infrared, from which a later loss is meas
 test("a meadow that is soon green again was mown", () => {
   const mown = (week: number) => (week >= CHANGE && week < CHANGE + 8 ? blend(GRASS, SOIL, 0.7) : GRASS);
   expect(causesOf(mown, 20)).toEqual(["cropping"]);
+});
+
+test("on NDVI alone, a loss that passes is cropping on restless grass, and unknown in forest", () => {
+  const dipping = (usual: (week: number) => number) => (week: number) =>
+    week >= CHANGE && week < CHANGE + 10 ? 0.25 : usual(week);
+  const restless = (middle: number) => (week: number) => middle + 0.2 * (chance(1, Math.floor(week / 9)) - 0.5);
+  expect(causesOf(dipping(restless(0.62)), 30).at(-1)).toBe("cropping");
+  expect(causesOf(dipping(restless(0.84)), 30).at(-1)).toBe("unknown");
+  expect(
+    causesOf(
+      dipping(() => 0.62),
+      30,
+    ),
+  ).toEqual(["unknown"]);
 });
 
 test("a clearing that greens over is not taken for mowing because the forest's wet season is bright with cloud", () => {

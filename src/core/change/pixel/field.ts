@@ -19,6 +19,9 @@ const SOIL = { ndvi: 0.35, nbr: 0.17, ndmi: 0.24 };
 /** A month under this has no cover at all. A leafless wood keeps its twigs and litter. */
 const BARE = { ndvi: 0.2, nbr: 0.1, ndmi: -0.05 };
 
+/** Even under missed cloud, 19 in 20 of the labelled rainforests were about this green for half the year. */
+const CANOPY_NDVI = 0.75;
+
 /** A crop is at its best for at most this many months, in which it is within a fifth of its range from its peak. */
 const CROP_MONTHS = 5;
 const PEAK_SHARE = 0.2;
@@ -105,4 +108,15 @@ export function fieldAt(state: DetectorState, pixel: number, steadiness: number)
   const isAnnual = (showsSoil && peakMonths <= CROP_MONTHS) || (isEverBare && steadiness < PROVEN_STEADINESS);
   const isField = highest >= LUSH_NDVI && (rotates ? isThinAndLush || showsSoil : isThinAndLush && isAnnual);
   return isField || wasField ? { rotates: rotates || wasField, halfGrown: (lowest + highest) / 2 } : undefined;
+}
+
+/** Open ground as far as NDVI alone can tell: it is not known to be steady, and for most of the year is no closed canopy. */
+export function looksOpen({ level, weight }: Seasons, pixel: number, steadiness: number): boolean {
+  let thinnerLead = 0;
+  for (let at = pixel * YEAR; at < (pixel + 1) * YEAR; at++) {
+    if (weight[at] > 0) {
+      thinnerLead += level[at] * PER_NDVI < CANOPY_NDVI ? 1 : -1;
+    }
+  }
+  return steadiness < PROVEN_STEADINESS && thinnerLead > 0;
 }

@@ -3,7 +3,7 @@ import { NDVI_SCALE } from "../../raster/ndvi.ts";
 import type { Cause, Signature } from "../cause.ts";
 import { CAUSE_RULE, classifierOf } from "../cause-tree.ts";
 import type { DetectorState } from "./detector-state.ts";
-import { fieldAt } from "./field.ts";
+import { fieldAt, looksOpen } from "./field.ts";
 
 export interface CauseInput {
   isLoss: boolean;
@@ -47,5 +47,6 @@ export function likelyCause(state: DetectorState, pixel: number, input: CauseInp
     return "weather";
   }
   // Open ground that is soon itself again was mown, grazed or sown late.
-  return hasRecovered && 2 * openHits[pixel] > hits[pixel] ? "cropping" : inBands;
+  const isOpen = signature ? 2 * openHits[pixel] > hits[pixel] : looksOpen(state.seasons, pixel, steadiness);
+  return hasRecovered && isOpen ? "cropping" : inBands;
 }
