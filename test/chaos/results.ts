@@ -6,11 +6,14 @@ import { readSettings } from "../../src/platform/settings.ts";
 import { commandWith } from "../support/command.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
-/** Every column that the imagery decides. Ids and times depend on the order of arrival. */
+/** Ids and times depend on the order of arrival. */
+const INCIDENTAL = "'{id, layer_id, created_at, updated_at, weighed_at, weighed_as}'::text[]";
+
+/** Every column that the imagery decides. The alert that another is part of is named by its facts. */
 const TABLES = {
   weeks: "select to_jsonb(weeks) - 'layer_id' as row from weeks order by zone, week",
-  alerts: `select to_jsonb(alerts) - '{id, layer_id, created_at, updated_at, weighed_at, weighed_as}'::text[] as row
-    from alerts where status <> 'retracted' order by 1`,
+  alerts: `select to_jsonb(own) - ${INCIDENTAL} || jsonb_build_object('part_of', to_jsonb(leader) - ${INCIDENTAL}) as row
+    from alerts own left join alerts leader on leader.id = own.part_of where own.status <> 'retracted' order by 1`,
   objects: "select to_jsonb(objects) - 'layer_id' as row from objects order by year, tile, number",
   granules: "select jsonb_build_array(name, state, counted) as row from granules order by name",
 };
