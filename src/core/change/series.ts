@@ -38,20 +38,7 @@ export interface SeriesResult {
 const SPARSE_WEEKS = 26;
 
 function dateEvent(event: PixelEvent, weeks: Map<Week, SeriesWeek>): SeriesEvent {
-  const {
-    direction,
-    started,
-    confirmed,
-    ended,
-    outcome,
-    lastSeen,
-    observations,
-    before,
-    after,
-    steadiness,
-    cause,
-    nbrDrop,
-  } = event;
+  const { direction, started, confirmed, ended, outcome, lastSeen } = event;
   // The detector names no week but those that it was given.
   const daysOf = (week: Week): SeriesWeek => weeks.get(week) as SeriesWeek;
   return {
@@ -62,12 +49,12 @@ function dateEvent(event: PixelEvent, weeks: Map<Week, SeriesWeek>): SeriesEvent
     endedOn: ended === undefined ? undefined : daysOf(ended).last,
     lastSeenOn: daysOf(lastSeen).last,
     outcome,
-    observations,
-    before,
-    after,
-    steadiness,
-    cause,
-    nbrDrop,
+    observations: event.observations,
+    before: event.before,
+    after: event.after,
+    steadiness: event.steadiness,
+    cause: event.cause,
+    nbrDrop: event.nbrDrop,
   };
 }
 

@@ -1,6 +1,6 @@
 /**
- * The monthly work takes its pixels a batch at a time. One short loop over a batch for each step is about twice as fast
- * as one call for each pixel, and a batch's arrays stay in the processor's cache from one step to the next.
+ * The monthly work takes its pixels a batch at a time. One short loop over a batch for each step is faster
+ * than one call for each pixel, and a batch's arrays stay in the processor's cache from one step to the next.
  */
 export const BATCH_PIXELS = 256;
 

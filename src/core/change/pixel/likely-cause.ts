@@ -46,7 +46,10 @@ export function likelyCause(state: DetectorState, pixel: number, input: CauseInp
   if (isWeather) {
     return "weather";
   }
+  if (!hasRecovered) {
+    return inBands;
+  }
   // Open ground that is soon itself again was mown, grazed or sown late.
   const isOpen = signature ? 2 * openHits[pixel] > hits[pixel] : looksOpen(state.seasons, pixel, steadiness);
-  return hasRecovered && isOpen ? "cropping" : inBands;
+  return isOpen ? "cropping" : inBands;
 }
