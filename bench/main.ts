@@ -6,15 +6,18 @@ import { formatTable } from "../src/io/table/write.ts";
 import { backlog } from "./speed/backlog.ts";
 import { demo } from "./speed/demo.ts";
 import { detection } from "./speed/detection.ts";
+import { fairness } from "./speed/fairness.ts";
 import { fullScenes } from "./speed/full-scenes.ts";
 import { removeInstances } from "./speed/instance.ts";
 import { type Benchmark, type Line, unlessSkipped } from "./speed/line.ts";
 import { newGranule } from "./speed/new-granule.ts";
 import { phuTho } from "./speed/phu-tho.ts";
 import { queries } from "./speed/queries.ts";
+import { remote } from "./speed/remote.ts";
 import { FULL, QUICK, type Scale } from "./speed/scale.ts";
 import { area, years, zones } from "./speed/scaling.ts";
 import { segmentation } from "./speed/segmentation.ts";
+import { sharing } from "./speed/sharing.ts";
 import { smallScenes } from "./speed/small-scenes.ts";
 import { storage } from "./speed/storage.ts";
 import { trees } from "./speed/trees.ts";
@@ -23,6 +26,7 @@ import { workers } from "./speed/workers.ts";
 /** They run in this order, since some share a backfill and `granule` and `queries` add to it. */
 const BENCHMARKS: Record<string, Benchmark> = {
   scenes: fullScenes,
+  remote,
   detection,
   small: smallScenes,
   "phu-tho": phuTho,
@@ -32,6 +36,8 @@ const BENCHMARKS: Record<string, Benchmark> = {
   storage,
   granule: newGranule,
   queries,
+  fairness,
+  sharing,
   workers,
   backlog,
   demo,

@@ -2,15 +2,17 @@
 import pLimit from "p-limit";
 import { DETECTOR_VERSION } from "../src/core/change/pixel/detector.ts";
 import { messageOf } from "../src/core/errors.ts";
-import type { Tile } from "../src/core/geo/grid.ts";
 import { groupBy, inWeightedBatches } from "../src/core/groups.ts";
 import { upgradeLayers } from "../src/features/change/operations/upgrade.ts";
-import { changeJob } from "../src/features/change/sql/jobs.ts";
+import { outdateEarlyReplays } from "../src/features/change/sql/early-replays.ts";
+import { type ChangeWork, changeJob } from "../src/features/change/sql/jobs.ts";
 import { loadCheckpoints, saveTileHistories } from "../src/features/change/sql/tile-history.ts";
 import { TASKS as CHANGE_TASKS } from "../src/features/change/tasks/index.ts";
 import type { TileReplay } from "../src/features/change/tasks/replay.ts";
+import { listDrafted } from "../src/features/ingest/sql/drafts.ts";
 import { loadObservations } from "../src/features/ingest/sql/observations.ts";
 import { type GriddedLayer, loadGriddedLayer, loadMasks } from "../src/features/regions/sql/layers.ts";
+import { countReplayed } from "../src/platform/jobs/backfills.ts";
 import { type Job, layerJob, queueJobs } from "../src/platform/jobs/queue.ts";
 import { type Context, commit, earliestFound, type Stage } from "../src/platform/jobs/stage.ts";
 
@@ -30,6 +32,7 @@ function weightOf({ replay }: ReplayJob): number {
 }
 
 async function replayAndStore(context: Context, layer: GriddedLayer, jobs: ReplayJob[]): Promise<void> {
+  const began = performance.now();
   const histories = await context.pool.run(CHANGE_TASKS.replay, {
     grid: layer.grid,
     storePrefix: layer.storePrefix,
@@ -41,10 +44,19 @@ async function replayAndStore(context: Context, layer: GriddedLayer, jobs: Repla
   const replayed = jobs.map((job, index) => ({ ...job, history: histories[index] }));
   const unused = await commit(context, replayed, async (sql, current) => {
     const fromWeek = Math.min(...current.map((job) => job.fromWeek));
-    const rest = current.flatMap(({ history: { tile, rest }, foundAt }) =>
-      rest ? changeJob(layer, tile, rest.fromWeek, foundAt) : [],
-    );
+    const rest = current.flatMap(({ history, replay, foundAt }) => {
+      const restFrom = history.rest?.fromWeek ?? replay.before;
+      return restFrom === undefined ? [] : changeJob(layer, replay.tile, restFrom, foundAt);
+    });
     await queueJobs(sql, [...rest, layerJob("weekly", layer, fromWeek, earliestFound(current))]);
+    if (jobs[0].replay.before === undefined) {
+      await outdateEarlyReplays(
+        sql,
+        layer.id,
+        current.map((job) => job.replay.tile),
+      );
+      await countReplayed(sql, layer.id, current.length - rest.length, (performance.now() - began) / 1000);
+    }
     return saveTileHistories(
       sql,
       layer.id,
@@ -56,7 +68,7 @@ async function replayAndStore(context: Context, layer: GriddedLayer, jobs: Repla
     .catch((error) => context.log.warn(`Old checkpoints were not removed: ${messageOf(error)}`));
 }
 
-export const change: Stage<{ tile: Tile }> = {
+export const change: Stage<ChangeWork> = {
   name: "change",
   topic: "observations",
   heaviestBatch: 4,
@@ -73,15 +85,18 @@ export const change: Stage<{ tile: Tile }> = {
     const masks = await loadMasks(database, layer.id, "zone_masks", tiles);
     const sinceCheckpoints = tiles.map((tile) => ({ tile, fromWeek: checkpoints.get(tile)?.week ?? 0 }));
     const observations = groupBy(await loadObservations(database, layer.id, sinceCheckpoints), ({ tile }) => tile);
+    const drafted = new Map((await listDrafted(database, layer.id, tiles)).map(({ tile, weeks }) => [tile, weeks]));
 
     const replays = spans.map(({ tile, fromWeek }, index) => ({
       ...jobs[index],
       replay: {
         tile,
         fromWeek,
+        before: jobs[index].payload.before,
         zoneMasks: masks.get(tile) as Uint8Array,
         checkpoint: checkpoints.get(tile),
         observations: observations.get(tile) ?? [],
+        drafted: drafted.get(tile) ?? [],
       },
     }));
     const tasks = inWeightedBatches(replays, weightOf);

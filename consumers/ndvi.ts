@@ -1,7 +1,9 @@
 /** Reads a granule's pixels for some tiles, and stores their cloud-masked NDVI and infrared as observations. */
 import { productOf } from "../src/core/products/table.ts";
+import { queueEarlyReplays } from "../src/features/change/sql/early-replays.ts";
 import { workOnGranules } from "../src/features/ingest/operations/granule-jobs.ts";
-import { saveParts } from "../src/features/ingest/sql/granules.ts";
+import { type Draft, saveDrafts } from "../src/features/ingest/sql/drafts.ts";
+import { type NewObservation, saveParts } from "../src/features/ingest/sql/granules.ts";
 import type { TileWork } from "../src/features/ingest/sql/tile-work.ts";
 import { TASKS as INGEST_TASKS } from "../src/features/ingest/tasks/index.ts";
 import type { ObservedTile } from "../src/features/ingest/tasks/observe.ts";
@@ -23,16 +25,27 @@ function observe(context: Context, layer: GriddedLayer, jobs: Job<TileWork>[]): 
         storePrefix: layer.storePrefix,
         infrared: layer.infrared,
         watched: await loadMasks(context.database, layer.id, "watched", tiles),
+        zoneMasks: jobs[0].backfill ? await loadMasks(context.database, layer.id, "zone_masks", tiles) : undefined,
         parts: pending.map((job) => ({ granule: job.granule.listing, tiles: job.payload.tiles })),
       });
     },
     async (sql, parts) => {
-      const observations = parts.flatMap(({ granule: { id, revision, week }, value }) =>
-        value.map((observed) => ({ granuleId: id, revision, layerId: layer.id, week, ...observed })),
-      );
+      const observations: NewObservation[] = [];
+      const drafts: Draft[] = [];
+      for (const { granule, value } of parts) {
+        const { id: granuleId, revision, layerId, week } = granule;
+        for (const { draft, ...observed } of value) {
+          observations.push({ granuleId, revision, layerId, week, ...observed });
+          drafts.push(...(draft ? [{ granuleId, revision, layerId, week, tile: observed.tile, summary: draft }] : []));
+        }
+      }
+      await saveDrafts(sql, drafts);
       const partsOf = parts.map((part) => part.granule.id);
       await finishGranules(sql, layer, await saveParts(sql, partsOf, observations), "done");
       await queueJobs(sql, infraredRetries(layer, parts));
+      if (parts.some(({ precedence }) => precedence < 0)) {
+        await queueEarlyReplays(sql, layer);
+      }
     },
   );
 }

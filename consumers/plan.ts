@@ -3,9 +3,12 @@ import { type Tile, tilesIn, type Window } from "../src/core/geo/grid.ts";
 import { inSheets, runsMeetWindow } from "../src/core/geo/sheets.ts";
 import { productOf } from "../src/core/products/table.ts";
 import { decodeRuns } from "../src/core/raster/zone-masks.ts";
+import { precedenceOf } from "../src/core/reading-order.ts";
+import type { Week } from "../src/core/week.ts";
 import { loadLayerChoosingGrid } from "../src/features/ingest/operations/choose-grid.ts";
 import { type GranuleJob, workOnGranules } from "../src/features/ingest/operations/granule-jobs.ts";
 import { type GranuleRevision, recordPlans } from "../src/features/ingest/sql/granules.ts";
+import { settleReadingOrder } from "../src/features/ingest/sql/reading-order.ts";
 import { tileJob } from "../src/features/ingest/sql/tile-work.ts";
 import { TASKS as INGEST_TASKS } from "../src/features/ingest/tasks/index.ts";
 import type { Footprint } from "../src/features/ingest/tasks/locate.ts";
@@ -17,7 +20,7 @@ import { finishGranules } from "./finish-granules.ts";
 
 type Located = GranuleJob<GranuleRevision> & { value: Footprint };
 
-function tileJobs(layer: GriddedLayer, job: Located, watched: Map<Tile, Uint8Array>): NewJob[] {
+function tileJobs(layer: GriddedLayer, job: Located, watched: Map<Tile, Uint8Array>, forwardBefore: Week): NewJob[] {
   const { grid } = layer;
   const window = job.value.window;
   const isCovered = (tile: Tile, footprint: Window): boolean => {
@@ -25,13 +28,19 @@ function tileJobs(layer: GriddedLayer, job: Located, watched: Map<Tile, Uint8Arr
     return mask !== undefined && runsMeetWindow(grid, tile, decodeRuns(mask), footprint);
   };
   const covered = window ? tilesIn(grid, window).filter((tile) => isCovered(tile, window)) : [];
-  return inSheets(grid, covered).map((tiles) => tileJob(layer, { ...job.payload, tiles }));
+  const sheets = inSheets(grid, covered);
+  const { fromWeek, host, foundAt, granule } = job;
+  // Small regions in one scene share its blocks. A large one's sheets are better spread over the workers.
+  const affinity = host && sheets.length === 1 ? granule.acquisition : undefined;
+  const origin = { fromWeek, precedence: precedenceOf(fromWeek, forwardBefore), host, foundAt, affinity };
+  return sheets.map((tiles) => tileJob(layer, { ...job.payload, tiles }, origin));
 }
 
 async function queueTileWork(sql: Sql, layer: GriddedLayer, located: Located[]): Promise<void> {
   const tiles = new Set(located.flatMap(({ value }) => (value.window ? tilesIn(layer.grid, value.window) : [])));
   const watched = await loadMasks(sql, layer.id, "watched", [...tiles]);
-  const work = located.map((job) => tileJobs(layer, job, watched));
+  const forwardBefore = located.some((job) => job.backfill && job.host) ? await settleReadingOrder(sql, layer.id) : 0;
+  const work = located.map((job) => tileJobs(layer, job, watched, forwardBefore));
   const plans = located.map(({ granule, value }, index) => ({
     id: granule.id,
     parts: work[index].length,
@@ -47,7 +56,8 @@ export const plan: Stage<GranuleRevision> = {
   name: "plan",
   topic: "granules",
   async handle(context, jobs): Promise<void> {
-    const layer = await loadLayerChoosingGrid(context, jobs[0].layerId);
+    const revisions = jobs.map((job) => job.payload);
+    const layer = await loadLayerChoosingGrid(context, jobs[0].layerId, revisions);
     await workOnGranules<GranuleRevision, Footprint>(
       context,
       jobs,

@@ -12,6 +12,8 @@ export const poll: Stage<{ sourceId: number }> = {
   name: "poll",
   topic: "polls",
   abandonable: true,
+  // Sixteen searches of one catalog at once, so that regions which were added together start together.
+  remoteLoad: 1 / 4,
   async handle(context, [job]): Promise<void> {
     const { database, log } = context;
     const source = await findSource(database, job.payload.sourceId);

@@ -9,7 +9,7 @@ import type { GriddedLayer } from "../src/features/regions/sql/layers.ts";
 import { type Job, type NewJob, queueJobs, STUCK_ATTEMPTS } from "../src/platform/jobs/queue.ts";
 import { type Context, commit, postpone } from "../src/platform/jobs/stage.ts";
 
-type Read = { payload: TileWork; value: TileInfrared[] };
+type Read = Job<TileWork> & { value: TileInfrared[] };
 
 const TURNED_OFF = "Its infrared bands changed while the region was set not to read them.";
 
@@ -17,8 +17,8 @@ const TURNED_OFF = "Its infrared bands changed while the region was set not to r
 export function infraredRetries(layer: GriddedLayer, parts: Read[]): NewJob[] {
   return parts
     .filter(({ value }) => value.some((read) => read.infraredTransient))
-    .map(({ payload, value }) =>
-      tileJob(layer, { ...payload, tiles: value.map(({ tile }) => tile), infrared: "retry" }),
+    .map(({ payload, value, fromWeek, host }) =>
+      tileJob(layer, { ...payload, tiles: value.map(({ tile }) => tile), infrared: "retry" }, { fromWeek, host }),
     );
 }
 
@@ -38,7 +38,7 @@ export async function readInfrared(context: Context, layer: GriddedLayer, jobs: 
   const values = layer.infrared ? await pool.run(INGEST_TASKS.readInfrared, input) : parts.map(leftUnread);
   const readOfPart = new Map<StoredPart | undefined, TileInfrared[]>(parts.map((part, at) => [part, values[at]]));
 
-  const finished: (Job<TileWork> & Read)[] = [];
+  const finished: Read[] = [];
   for (const [at, job] of jobs.entries()) {
     const value = readOfPart.get(stored[at]) ?? [];
     const cause = value.find((read) => read.infraredTransient)?.infraredFault;

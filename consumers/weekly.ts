@@ -1,21 +1,27 @@
 /** Adds up the tiles into weekly rows for the region and each zone, and flags the abnormal weeks. */
 import { weeksConsulted } from "../src/core/weekly/condition.ts";
 import { listTiles, loadGriddedLayer, loadZonePixels } from "../src/features/regions/sql/layers.ts";
+import { dropPreviews, type WeeklyWork } from "../src/features/weekly/sql/previews.ts";
 import { loadPastWeeks, replaceWeeks } from "../src/features/weekly/sql/week-writes.ts";
 import { loadLayerWeeks, loadSummaries } from "../src/features/weekly/sql/weeks.ts";
 import { TASKS as WEEKLY_TASKS } from "../src/features/weekly/tasks/index.ts";
 import { layerJob, queueJobs } from "../src/platform/jobs/queue.ts";
 import { commit, type Stage } from "../src/platform/jobs/stage.ts";
+import { previewWeeks } from "./preview-weeks.ts";
 
 /** One job takes as many weeks as make this many summaries, and queues the rest, so that memory stays flat. */
 const SUMMARIES_AT_ONCE = 16_000;
 
-export const weekly: Stage = {
+export const weekly: Stage<WeeklyWork> = {
   name: "weekly",
   topic: "weeks",
-  async handle(context, [job]): Promise<void> {
+  async handle(context, jobs): Promise<void> {
     const { database, pool } = context;
+    const [job] = jobs;
     const layer = await loadGriddedLayer(database, job.layerId);
+    if (job.payload.preview) {
+      return previewWeeks(context, layer, jobs);
+    }
     const zonePixels = await loadZonePixels(database, layer.id);
     const tiles = await listTiles(database, layer.id);
     const limit = Math.ceil(SUMMARIES_AT_ONCE / (zonePixels.length + tiles.length));
@@ -34,6 +40,7 @@ export const weekly: Stage = {
 
     await commit(context, [job], async (sql) => {
       await replaceWeeks(sql, layer.id, job.fromWeek, nextWeek, rows);
+      await dropPreviews(sql, layer.id, job.fromWeek, nextWeek);
       const rest = nextWeek === undefined ? [] : [layerJob("weekly", layer, nextWeek, job.foundAt)];
       await queueJobs(sql, [...rest, layerJob("alerts", layer, job.fromWeek, job.foundAt)]);
     });

@@ -36,7 +36,7 @@ const YEARS_BETWEEN_EVENTS = 5;
 
 export const LAST_DAY: Day = `${LAST_YEAR}-12-31`;
 
-function gridOf({ valley, copies }: ArchivePlan): Grid {
+export function gridOf({ valley, copies }: ArchivePlan): Grid {
   return simulatedGrid(valley[0] * copies[0], valley[1] * copies[1]);
 }
 

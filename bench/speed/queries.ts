@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { PNG } from "pngjs";
 import { quantile } from "simple-statistics";
 import { countGranules } from "../../src/features/ingest/sql/granule-counts.ts";
-import { hasWork } from "../../src/platform/jobs/queue.ts";
+import { hasWork } from "../../src/platform/jobs/lanes.ts";
 import type { Database } from "../../src/platform/postgres/sql.ts";
 import { tileOf } from "../../test/support/slippy.ts";
 import { type Archive, adding, describeArchive, placeOf } from "./archive.ts";
@@ -100,7 +100,7 @@ export async function queries({ farms, province, requests }: Scale): Promise<Lin
     await instance.withDatabase(async (database) => {
       await Promise.all([instance.run(...adding(other.archive, "backfill")), untilBackfilling(database)]);
       lines.push(await timeQuery(url, tile, requests, `during a backfill ${size}`));
-      lines.push({ ...(await timeQuery(url, weekly, requests, "during a backfill")), target: "", holds: undefined });
+      lines.push(await timeQuery(url, weekly, requests, "during a backfill"));
       ok(await hasWork(database, ["alerts"]), "The backfill ended before the requests did.");
     });
   } finally {

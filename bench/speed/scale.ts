@@ -35,7 +35,7 @@ export const QUICK: Scale = {
   farms: { valley: [96, 48], copies: [1, 1], zones: [20, 5], years: 4, revisitDays: 8 },
   newGranules: 5,
   requests: 20,
-  backlogs: [1000],
+  backlogs: [10_000],
 };
 
 export function longer(plan: ArchivePlan): ArchivePlan {

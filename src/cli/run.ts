@@ -5,6 +5,7 @@ import { countGranules } from "../features/ingest/sql/granule-counts.ts";
 import { listSources } from "../features/ingest/sql/sources.ts";
 import { describeCounts, followProgress } from "../features/status/commands/progress.ts";
 import { kafkaSettings } from "../platform/bus/kafka-settings.ts";
+import { listFailingHosts } from "../platform/jobs/failing-hosts.ts";
 import { readBacklog } from "../platform/jobs/queue.ts";
 import { createLog } from "../platform/log.ts";
 import { readClock } from "../platform/postgres/clock.ts";
@@ -47,6 +48,7 @@ async function runOnce(service: Service, stages: StageName[], signal: AbortSigna
   const { deliveryFaults } = await import("../features/notify/operations/subscriptions.ts");
   const faults = [
     ...sources.flatMap((source) => (stages.includes("poll") && source.pollError) || []),
+    ...(await listFailingHosts(database)).map(({ host, error }) => `${host} has work left for the next run: ${error}`),
     ...stuck.map(({ stage, error }) => `The ${stage} stage has work left for the next run: ${error}`),
     ...(service.notifier ? await deliveryFaults(database) : []),
   ];

@@ -49,3 +49,12 @@ export function quote(text: string): string {
 export function quoteList(texts: string[]): string {
   return firstFew(texts, LONGEST_LIST, quote);
 }
+
+/** An estimate, such as `about 20 seconds` or `about 3 hours`. */
+export function roughDuration(seconds: number): string {
+  if (seconds < 58) {
+    return `about ${5 * Math.max(1, Math.round(seconds / 5))} seconds`;
+  }
+  const minutes = Math.round(seconds / 60);
+  return `about ${minutes < 100 ? counted(minutes, "minute") : counted(Math.round(minutes / 60), "hour")}`;
+}

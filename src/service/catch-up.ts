@@ -2,7 +2,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { StageName } from "../core/stages.ts";
 import { listSources, queuePolls } from "../features/ingest/sql/sources.ts";
 import { hasDueDelivery } from "../features/notify/sql/outbox.ts";
-import { hasWork, resetBackOff } from "../platform/jobs/queue.ts";
+import { endRests } from "../platform/jobs/failing-hosts.ts";
+import { hasWork } from "../platform/jobs/lanes.ts";
+import { resetBackOff } from "../platform/jobs/queue.ts";
 import type { Service } from "./service.ts";
 
 /** The question is cheap, and its pause is added to every `run --once`. */
@@ -12,6 +14,7 @@ const ASK_EVERY_MS = 50;
 export async function catchUp(service: Service, stages: StageName[], signal?: AbortSignal): Promise<void> {
   const { database } = service.context;
   await resetBackOff(database);
+  await endRests(database);
   if (stages.includes("poll")) {
     await queuePolls(database, await listSources(database));
   }

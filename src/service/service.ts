@@ -79,10 +79,8 @@ async function startServers(
 
 async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Service, "stop">> {
   const { settings, log } = plan;
-  const pool = startPool(
-    settings,
-    plan.stages.includes("ndvi") ? [INGEST_TASKS.locate, INGEST_TASKS.observe, CHANGE_TASKS.replay] : [],
-  );
+  const expected = plan.stages.includes("ndvi") ? [INGEST_TASKS.locate, INGEST_TASKS.observe, CHANGE_TASKS.replay] : [];
+  const pool = startPool(settings, { expected, background: true });
   closers.push(pool.close);
   // The stages, and the threads, load their code while the database starts.
   const opening = openDatabase(settings);

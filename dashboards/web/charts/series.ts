@@ -19,10 +19,13 @@ export interface WeekPoint {
   /** How far from `expected` a week must be to be flagged. */
   margin: number | null;
   condition: Condition;
+  lacks: WeekRecord["lacks"];
 }
 
 /** An object's weeks have only the fields that are required here. */
 type ChartedWeek = Pick<AreaWeek, "start" | "ndvi_mean" | "pixels" | "coverage" | "expected"> & Partial<WeekRecord>;
+
+const UNCOMPARED: Condition[] = ["cloudy", "learning", "unfinished"];
 
 function indexMean(record: ChartedWeek, index: SwirIndex): number | null {
   const seen = (record.coverage * (record[`${index}_pixels`] ?? 0)) / record.pixels;
@@ -39,9 +42,10 @@ export function seriesOf(weeks: ChartedWeek[]): WeekPoint[] {
       nbr: indexMean(record, "nbr"),
       ndmi: indexMean(record, "ndmi"),
       coverage: record.coverage,
-      expected: condition === "cloudy" || condition === "learning" ? null : record.expected,
+      expected: UNCOMPARED.includes(condition) ? null : record.expected,
       margin: spread === null ? null : Math.max(FLAG_SCORE * spread, FLAG_ANOMALY),
       condition,
+      lacks: record.lacks ?? null,
     };
   });
 }

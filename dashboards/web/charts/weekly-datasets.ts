@@ -7,6 +7,8 @@ type Dataset = ChartDataset<"line">;
 /** Past this many points, a dot on each would hide the line. */
 const MOST_DOTS = 260;
 
+const DOTTED = [2, 2];
+
 function points(series: WeekPoint[], valueAt: (point: WeekPoint) => number | null): Point[] {
   return series.flatMap((point) => {
     const y = valueAt(point);
@@ -44,6 +46,7 @@ function bandEdge(series: WeekPoint[], side: number): Point[] {
 /** The topmost first. Cloudy weeks are rings along the foot: their means are of too little land to plot. */
 export function weeklyDatasets(series: WeekPoint[], measure: Measure): Dataset[] {
   const seen = points(series, (point) => (isClear(point) ? point[measure] : null));
+  const unfinished = new Set(series.filter((point) => point.lacks).map((point) => point.week));
   return [
     flags(series, "low"),
     flags(series, "high"),
@@ -53,6 +56,7 @@ export function weeklyDatasets(series: WeekPoint[], measure: Measure): Dataset[]
       borderWidth: 1.75,
       pointRadius: seen.length > MOST_DOTS ? 0.75 : 1.5,
       pointHoverRadius: 4,
+      segment: { borderDash: ({ p1 }) => (unfinished.has(p1.parsed.x ?? 0) ? DOTTED : undefined) },
     }),
     line(
       points(series, (point) => point.expected),

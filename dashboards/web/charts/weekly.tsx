@@ -5,7 +5,7 @@ import { useCallback, useMemo } from "preact/hooks";
 import type { Week } from "../../../src/core/week.ts";
 import { colour } from "../app/theme.ts";
 import { Empty } from "../parts/states.tsx";
-import { CONDITION_WORDS } from "../words/condition.ts";
+import { CONDITION_WORDS, LACKS_WORDS } from "../words/condition.ts";
 import { decimal, percent, weekDates } from "../words/format.ts";
 import { MEASURE_WORDS } from "../words/measure.ts";
 import { ChartCanvas, type LineChart } from "./canvas.tsx";
@@ -36,9 +36,8 @@ function describe(point: WeekPoint | undefined, measure: Measure): string[] {
   }
   const standing = `${CONDITION_WORDS[point.condition].label} · ${percent(point.coverage)} in view`;
   const expected = point.expected === null ? "" : `, expected ${decimal(point.expected)}`;
-  return isClear(point)
-    ? [`${MEASURE_WORDS[measure].name} ${decimal(point[measure])}${expected}`, standing]
-    : [standing];
+  const figure = isClear(point) ? [`${MEASURE_WORDS[measure].name} ${decimal(point[measure])}${expected}`] : [];
+  return [...figure, standing, ...(point.lacks ? [`Not final. ${LACKS_WORDS[point.lacks].slice(0, -1)}`] : [])];
 }
 
 function markerAt(week: Week): ChartDataset<"line"> {
@@ -122,6 +121,7 @@ export function WeeklyChart(props: WeeklyProps): VNode {
       <Key
         items={[
           { mark: "seen", label: "Seen" },
+          has((point) => point.lacks !== null) && { mark: "unfinished", label: "Not final yet" },
           has((point) => point.expected !== null) && { mark: "expected", label: "Expected" },
           has((point) => point.margin !== null) && { mark: "band", label: "Normal range" },
           has((point) => point.condition === "low") && { mark: "below", label: "Below normal" },
@@ -132,6 +132,11 @@ export function WeeklyChart(props: WeeklyProps): VNode {
       />
       {has((point) => point.condition === "learning") && (
         <figcaption class="note">Weeks with no expected value had too little history to be judged.</figcaption>
+      )}
+      {has((point) => point.lacks !== null) && (
+        <figcaption class="note">
+          Weeks that are not final still lack some of their images, or their history.
+        </figcaption>
       )}
       {note && <figcaption class="note">{note}</figcaption>}
     </figure>

@@ -14,15 +14,18 @@ const NAMES_LISTED = 3;
 
 /** Says where a lack of alerts does not mean a lack of change. */
 export function NotWatching({ regions }: { regions: RegionSummary[] }): VNode | null {
-  const names = regions.filter((region) => !region.watching).map((region) => region.name);
-  if (names.length === 0) {
+  const blind = regions.filter((region) => !region.watching);
+  if (blind.length === 0) {
     return null;
   }
-  const where =
-    names.length > NAMES_LISTED ? plural(names.length, "region") : names.map((name) => `“${name}”`).join(", ");
+  const names = blind.map((region) => `“${region.name}”`);
+  const where = names.length > NAMES_LISTED ? plural(names.length, "region") : names.join(", ");
+  const cause = blind.every(({ backfills }) => backfills.length > 0)
+    ? "the history is still being read"
+    : "there is too little history";
   return (
     <Notice tone="unknown" icon="clock">
-      Change cannot be detected in {where} yet, as there is too little history. That is not the same as no change.
+      Change cannot be detected in {where} yet, as {cause}. That is not the same as no change.
     </Notice>
   );
 }

@@ -1,10 +1,11 @@
 import type { VNode } from "preact";
 import type { RegionSummary } from "../../../src/features/status/schemas.ts";
 import { regionPath } from "../app/location.ts";
-import { ago, count, date, plural } from "../words/format.ts";
+import { ago, date, plural } from "../words/format.ts";
 import { type Verdict, verdictOf } from "../words/verdict.ts";
 import { Icon } from "./icon.tsx";
 import { Notice } from "./marks.tsx";
+import { Progress } from "./progress.tsx";
 
 export function VerdictLine({ tone, icon, headline, detail }: Verdict): VNode {
   return (
@@ -42,36 +43,14 @@ export function DataAge({ region }: { region: RegionSummary }): VNode {
   );
 }
 
-/** Fewer images than this are done before a bar could be read. */
-const BACKFILL_GRANULES = 3;
-
-export function Progress({ granules, jobs }: { granules: RegionSummary["granules"]; jobs: number }): VNode | null {
-  if (granules.pending === 0 && jobs === 0) {
-    return null;
-  }
-  const finished = granules.done + granules.failed + granules.outside + granules.superseded;
-  const total = finished + granules.pending;
-  return granules.pending > 0 ? (
-    <label class="note">
-      Reading images: {count(finished)} of {count(total)}. Results may change until all are read.
-      <progress value={finished} max={total} />
-    </label>
-  ) : (
-    <label class="note">
-      Looking for change: {plural(jobs, "task")} to go.
-      <progress />
-    </label>
-  );
-}
-
 /** Whatever makes the region's results less than whole. */
 export function Caveats({ region }: { region: RegionSummary }): VNode {
   const { granules, source_error } = region;
   const faults = [
     source_error && "A source cannot be read.",
+    ...region.failing_hosts.map(({ host }) => `${host} keeps failing, so its images are waiting.`),
     granules.failed > 0 && `${plural(granules.failed, "image")} could not be read.`,
   ].filter(Boolean);
-  const isRoutine = region.latest && granules.pending < BACKFILL_GRANULES && region.watching;
   return (
     <>
       {faults.length > 0 && (
@@ -79,7 +58,7 @@ export function Caveats({ region }: { region: RegionSummary }): VNode {
           {faults.join(" ")} <a href={regionPath(region.name, "settings")}>See why</a>
         </Notice>
       )}
-      {!isRoutine && <Progress granules={granules} jobs={region.backlog_jobs} />}
+      <Progress backfills={region.backfills} />
     </>
   );
 }

@@ -6,7 +6,7 @@ import type { IconName } from "../parts/icon.tsx";
 import type { Tone } from "../parts/marks.tsx";
 
 /** Only regions and zones are flagged: a pixel or a patch is merely `compared` with what was expected. */
-export type Condition = "normal" | "low" | "high" | "cloudy" | "learning" | "compared";
+export type Condition = "normal" | "low" | "high" | "cloudy" | "learning" | "unfinished" | "compared";
 
 export const CONDITION_WORDS: Record<Condition, { label: string; tone: Tone; icon: IconName }> = {
   normal: { label: "Normal", tone: "good", icon: "check" },
@@ -14,12 +14,24 @@ export const CONDITION_WORDS: Record<Condition, { label: string; tone: Tone; ico
   high: { label: "Above normal", tone: "high", icon: "up" },
   cloudy: { label: "Too cloudy", tone: "unknown", icon: "cloud" },
   learning: { label: "Too little history", tone: "unknown", icon: "clock" },
+  unfinished: { label: "Not judged yet", tone: "unknown", icon: "clock" },
   compared: { label: "Clear view", tone: "unknown", icon: "check" },
 };
 
-export function conditionOf(week: Pick<AreaWeek, "coverage" | "expected"> & { flag?: Week["flag"] }): Condition {
+/** Why a week's figures may still change. */
+export const LACKS_WORDS: Record<NonNullable<Week["lacks"]>, string> = {
+  granules: "Some of this week's images are still to be read.",
+  history: "Earlier weeks are still being worked on.",
+};
+
+type JudgedWeek = Pick<AreaWeek, "coverage" | "expected"> & Partial<Pick<Week, "flag" | "lacks">>;
+
+export function conditionOf(week: JudgedWeek): Condition {
   if (week.coverage < LEAST_SHARE_SEEN) {
     return "cloudy";
   }
-  return week.expected === null || week.flag === "too-little-data" ? "learning" : (week.flag ?? "compared");
+  if (week.expected === null || week.flag === "too-little-data") {
+    return week.lacks ? "unfinished" : "learning";
+  }
+  return week.flag ?? "compared";
 }

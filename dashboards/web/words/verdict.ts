@@ -47,6 +47,11 @@ function comparison(week: Week): string {
 function ofLatestWeek(region: RegionSummary, latest: Week): Verdict {
   const condition = conditionOf(latest);
   const { tone, icon } = CONDITION_WORDS[condition];
+  if (condition === "unfinished") {
+    const seen = `In the week of ${weekDates(weekOf(latest.start))}, greenness (NDVI) was ${decimal(latest.ndvi_mean)}.`;
+    const detail = `${seen} Whether that is normal will be known once the history has been read.`;
+    return { tone, icon, headline: "Reading the history", detail };
+  }
   if (condition === "learning") {
     const detail = region.note ?? "Too little of the land in view has been seen before at this time of year.";
     return { tone, icon, headline: "Too little history to say what is normal", detail };
@@ -82,7 +87,7 @@ export function verdictOf(region: RegionSummary): Verdict {
     return withLosses(withoutClearWeek(region), region.notable_alerts);
   }
   const verdict = withLosses(ofLatestWeek(region, latest), region.notable_alerts);
-  if (newest && daysSince(newest) > OLD_DAYS) {
+  if (newest && conditionOf(latest) !== "unfinished" && daysSince(newest) > OLD_DAYS) {
     const then = verdict.headline.charAt(0).toLowerCase() + verdict.headline.slice(1);
     const headline = `Last seen ${ago(newest)}: ${then}`;
     return verdict.tone === "good"

@@ -59,6 +59,10 @@ export function spreadCodes(codes: Uint8Array, { least, step }: CodeScale, runs:
   return pixels;
 }
 
+export function indexOfRecord(bytes: Uint8Array): SwirIndex | undefined {
+  return bytes[1] === 0 ? undefined : SWIR_INDICES[bytes[1] - 1];
+}
+
 /**
  * Overwrites all of `infrared`, whose arrays have the tile's size. `clear` are the runs of the observation's NDVI.
  * `kernel` may stand in for `spreadCodes`.
@@ -68,7 +72,7 @@ export function decodeInfrared(bytes: Uint8Array, clear: Runs, infrared: Infrare
     throw new RangeError("A stored tile's infrared was written by a newer Leafwatch: upgrade to read it.");
   }
   const count = countRuns(clear);
-  infrared.index = bytes[1] === 0 ? undefined : SWIR_INDICES[bytes[1] - 1];
+  infrared.index = indexOfRecord(bytes);
   if (bytes.length !== HEADER_BYTES + count * (infrared.index ? 2 : 1)) {
     throw new RangeError("A stored tile's infrared does not match its NDVI.");
   }

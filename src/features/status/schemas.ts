@@ -14,6 +14,27 @@ export const Backlog = z
   .meta({ id: "Backlog" });
 export type Backlog = z.infer<typeof Backlog>;
 
+export const Backfill = z
+  .object({
+    product: z.string(),
+    step: z.enum(["listing", "reading", "detecting", "finishing"]),
+    done: z.int().describe("Granules while listing and reading, and tiles while detecting."),
+    total: z.int(),
+    seconds_left: z.int().nullable().describe("Of this step, at its recent pace. Null while there is none to go by."),
+  })
+  .meta({ id: "Backfill" });
+export type Backfill = z.infer<typeof Backfill>;
+
+export const FailingHost = z
+  .object({ host: z.string(), error: z.string(), since: z.iso.datetime(), next_try: z.iso.datetime() })
+  .meta({ id: "FailingHost" });
+export type FailingHost = z.infer<typeof FailingHost>;
+
+const WORK = {
+  backfills: z.array(Backfill).describe("The layers whose history is being read or computed."),
+  failing_hosts: z.array(FailingHost).describe("Those that the region's work is waiting for."),
+};
+
 const Granule = z.object({ granule: z.string(), product: z.string(), date: Day });
 const GranuleNote = Granule.extend({ note: z.string() });
 
@@ -55,6 +76,7 @@ export const RegionStatus = z
       }),
     ),
     backlog: z.array(Backlog),
+    ...WORK,
   })
   .meta({ id: "RegionStatus" });
 export type RegionStatus = z.infer<typeof RegionStatus>;
@@ -98,6 +120,7 @@ export const RegionSummary = z
     source_error: z.string().nullable().describe("Why the last poll of one of its sources failed."),
     granules: GranuleCounts,
     backlog_jobs: z.int().describe("Unfinished jobs, other than polls. Results may change while there are any."),
+    ...WORK,
   })
   .meta({ id: "RegionSummary" });
 export type RegionSummary = z.infer<typeof RegionSummary>;

@@ -24,6 +24,13 @@ export const AreaWeek = z
     nbr_pixels: z.int().describe("The clear pixels that `nbr_mean` is of."),
     ndmi_mean: Figure.describe("The same with the 1.6 µm band, where there is no 2.2 µm band."),
     ndmi_pixels: z.int().describe("The clear pixels that `ndmi_mean` is of."),
+    lacks: z
+      .enum(["granules", "history"])
+      .nullable()
+      .describe(
+        "Null if the row is final. `granules`: some of the week's own are not in it yet. `history`: its own figures " +
+          "stand, but earlier weeks are still being read or computed, so what compares it with normal may change.",
+      ),
   })
   .meta({ id: "AreaWeek" });
 export type AreaWeek = z.infer<typeof AreaWeek>;

@@ -8,7 +8,7 @@ export interface ByteSource {
   /** For messages. It never holds a token. */
   name: string;
   size: number;
-  /** The first `HEAD_BYTES`, or the whole of a smaller file. They come with the request that learns the size. */
+  /** The first 16 KB or more, or the whole of a smaller file. They come with the request that learns the size. */
   head: Uint8Array;
   /**
    * Exactly the bytes of each range, in the order asked. Ranges lie within `size`, and are all that the caller needs
@@ -18,7 +18,7 @@ export interface ByteSource {
   close(): Promise<void>;
 }
 
-/** Holds the header and block tables of a cloud-optimised Landsat or Sentinel-2 band, and all of a small chip. */
+/** Holds the header and block tables of a Landsat or Sentinel-2 band, and all of a small chip. */
 export const HEAD_BYTES = 32 * 1024;
 
 export function memoryBytes(name: string, bytes: Uint8Array): ByteSource {

@@ -29,8 +29,11 @@ export interface GranuleReader {
   observe(target: Grid, tile: Tile, wanted: Runs): Promise<NdviPixels | undefined>;
   /** As `observe`, with the infrared of the same pixels. A fault in a band that NDVI does not need is handed back. */
   observeWithInfrared(target: Grid, tile: Tile, wanted: Runs): Promise<Observed | undefined>;
-  /** Optional, for remote files: fetches at once what `observe` may need for some tiles, under cloud or not. */
-  fetchAhead(target: Grid, wanted: Map<Tile, Runs>, withInfrared?: boolean): Promise<void>;
+  /**
+   * Optional, for remote files: fetches the QA of some tiles at once, and then the other bands where pixels pass it.
+   * Gives those pixels, for the tiles that have any.
+   */
+  fetchClear(target: Grid, wanted: Map<Tile, Runs>, withInfrared?: boolean): Promise<Map<Tile, Runs>>;
   /** Each role's scaled values over a whole tile, cloudy or not. NaN at fill and past the file's edge. */
   reflectance(target: Grid, tile: Tile, roles: string[]): Promise<Float32Array[]>;
   close(): Promise<void>;
@@ -69,12 +72,17 @@ interface Measurement {
   bands: Band[];
 }
 
-async function measure(layers: Layers, locate: Locate, wanted: Runs): Promise<Measurement | undefined> {
-  const { product, screens, measured } = layers;
+async function screen({ screens }: Layers, locate: Locate, wanted: Runs): Promise<Runs> {
   let runs = wanted;
   for (const filter of screens) {
     runs = runs.length > 0 ? await filter(locate, runs) : runs;
   }
+  return runs;
+}
+
+async function measure(layers: Layers, locate: Locate, wanted: Runs): Promise<Measurement | undefined> {
+  const { product, measured } = layers;
+  const runs = await screen(layers, locate, wanted);
   if (runs.length === 0) {
     return undefined;
   }
@@ -152,10 +160,20 @@ export async function openGranule(granule: Granule, product: Product): Promise<G
         files.read(async () => (await measure(layers, locator(target, tile), wanted))?.pixels),
       observeWithInfrared: (target, tile, wanted) =>
         files.read(() => observeWithInfrared(layers, infrared, locator(target, tile), wanted)),
-      async fetchAhead(target, wanted, withInfrared): Promise<void> {
-        const roles = ndviRoles(granule, product);
-        const extra = withInfrared ? [infrared.fetchAhead(target, wanted, roles)] : [];
-        await allInOrder([files.fetchAhead(roles, target, wanted), ...extra]);
+      async fetchClear(target, wanted, withInfrared): Promise<Map<Tile, Runs>> {
+        const qualityRoles = qualityRules(granule, product).map((rule) => rule.role);
+        await files.fetchAhead(qualityRoles, target, wanted);
+        const clear = new Map<Tile, Runs>();
+        for (const [tile, runs] of wanted) {
+          const passing = await files.read(() => screen(layers, locator(target, tile), runs));
+          if (passing.length > 0) {
+            clear.set(tile, passing);
+          }
+        }
+        const roles = measuredRoles(product);
+        const extra = withInfrared && clear.size > 0 ? [infrared.fetchAhead(target, clear, roles)] : [];
+        await allInOrder([files.fetchAhead(roles, target, clear), ...extra]);
+        return clear;
       },
       reflectance(target, tile, roles): Promise<Float32Array[]> {
         const { width, height } = tileWindow(target, tile);

@@ -11,6 +11,10 @@ import { isS3, shownUrl } from "../net/url.ts";
 import { type ByteRange, type ByteSource, HEAD_BYTES, memoryBytes } from "./byte-source.ts";
 import { openFileBytes } from "./file-bytes.ts";
 import { readJoined } from "./joined-ranges.ts";
+import { cachedHead, cachedRanges, forgetHead } from "./remote-cache.ts";
+
+/** Holds the header and block tables of a cloud-optimised Landsat or Sentinel-2 band. GDAL asks for as much. */
+const FIRST_BYTES = 16 * 1024;
 
 /** Less than a slow line carries while one more request waits for its answer. */
 const JOINED_GAP = 2 ** 15;
@@ -113,6 +117,7 @@ class RemoteFile {
     const before = marks(this.#first);
     const differs = marks(reply).some((mark, at) => mark !== undefined && (before[at] ?? mark) !== mark);
     if (differs || reply.status === RANGE_NOT_SATISFIABLE) {
+      forgetHead(this.#asset);
       throw new TransientError(`${this.#name} changed while it was being read.`);
     }
   }
@@ -120,7 +125,7 @@ class RemoteFile {
 
 export async function openRemoteBytes(asset: Asset): Promise<ByteSource> {
   const name = shownUrl(asset.href);
-  const first = await fetchRange(asset, { offset: 0, length: HEAD_BYTES });
+  const first = await cachedHead(asset, FIRST_BYTES, () => fetchRange(asset, { offset: 0, length: FIRST_BYTES }));
   if (first.status === RANGE_NOT_SATISFIABLE) {
     return memoryBytes(name, new Uint8Array());
   }
@@ -134,9 +139,10 @@ export async function openRemoteBytes(asset: Asset): Promise<ByteSource> {
     if (start !== 0 || Number.isNaN(size)) {
       return { ...(await file.copy()), name, close };
     }
-    const length = Math.min(size, HEAD_BYTES);
+    const length = Math.min(size, FIRST_BYTES);
     const head = first.body.length >= length ? first.body.subarray(0, length) : await file.read({ offset: 0, length });
-    return { name, size, head, read: (ranges) => readJoined(ranges, JOINED_GAP, (range) => file.read(range)), close };
+    const read = cachedRanges(asset, first, (ranges) => readJoined(ranges, JOINED_GAP, (range) => file.read(range)));
+    return { name, size, head, read, close };
   } catch (thrown) {
     await close();
     throw thrown;

@@ -4,7 +4,7 @@ import { pipeline } from "node:stream/promises";
 import { type Dispatcher, request as send } from "undici";
 import { codeOf, InputError, messageOf } from "../../core/errors.ts";
 import { PrivateAddressError } from "./address-guard.ts";
-import { inTurn, keepQuiet } from "./host-queue.ts";
+import { inTurn, type Verdict } from "./host-queue.ts";
 import { RetryableError, retryPolicy } from "./retry.ts";
 import { routeTo } from "./route.ts";
 
@@ -12,6 +12,8 @@ export interface HttpRequest {
   /** What messages call it. */
   name: string;
   url: URL;
+  /** What its limits and failures are counted against, if not its origin. */
+  host?: string;
   method?: string;
   headers?: Record<string, string>;
   body?: string;
@@ -35,6 +37,9 @@ const MOST_ERROR_BYTES = 2 ** 16;
 
 /** A server that sends a byte now and then is never silent, so a whole reply may take only this many time-outs. */
 const TIMEOUTS_PER_REPLY = 15;
+
+/** "Too many requests", and "unavailable", which is also how S3 says "slow down". */
+const OVERLOADED = [429, 503];
 
 async function receive(reply: Dispatcher.ResponseData, request: HttpRequest): Promise<HttpReply> {
   const succeeded = reply.statusCode < 300;
@@ -80,12 +85,21 @@ function faultOf({ name, url }: HttpRequest, thrown: unknown): Error {
   return new RetryableError(`${start} just now: the transfer from ${url.host} failed (${code || messageOf(thrown)}).`);
 }
 
+function verdictOn({ url }: HttpRequest, { status, headers }: HttpReply, sentAt: number, beganAt: number): Verdict {
+  if (!isBusy(status)) {
+    return { kind: "answered", waitMs: beganAt - sentAt, totalMs: performance.now() - sentAt };
+  }
+  const error = `${url.host} answered ${status}.`;
+  return { kind: "busy", error, overloaded: OVERLOADED.includes(status), retryAfter: headers["retry-after"] };
+}
+
 /** Follows no redirect, and rejects only if there is no whole reply. */
 export function exchange(request: HttpRequest): Promise<HttpReply> {
   const { url, method = "GET", body } = request;
   const { timeoutMs } = retryPolicy();
-  return inTurn(url, async () => {
+  return inTurn(request.host ?? url.origin, url.pathname, async (report) => {
     try {
+      const sentAt = performance.now();
       const sent = await send(url, {
         method,
         body,
@@ -95,13 +109,16 @@ export function exchange(request: HttpRequest): Promise<HttpReply> {
         bodyTimeout: timeoutMs,
         signal: AbortSignal.timeout(TIMEOUTS_PER_REPLY * timeoutMs),
       });
+      const beganAt = performance.now();
       const reply = await receive(sent, request);
-      if (isBusy(reply.status) && reply.headers["retry-after"]) {
-        keepQuiet(url, reply.headers["retry-after"]);
-      }
+      report(verdictOn(request, reply, sentAt, beganAt));
       return reply;
     } catch (thrown) {
-      throw faultOf(request, thrown);
+      const fault = faultOf(request, thrown);
+      if (fault instanceof RetryableError) {
+        report({ kind: "unanswered", error: fault.message });
+      }
+      throw fault;
     }
   });
 }

@@ -1,7 +1,7 @@
 /** How long requests are waited for, and how often they are tried. */
-import { AsyncLocalStorage } from "node:async_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
 import { TransientError } from "../../core/errors.ts";
+import { inRequestScope, requestScope } from "./scope.ts";
 
 /** A fault that is worth another request at once. `overloaded` says that a smaller request might do better. */
 export class RetryableError extends Error {
@@ -32,8 +32,6 @@ const DEFAULT_FIRST_PAUSE_MS = 500;
 /** For when a person, or other work, is waiting. */
 const INTERACTIVE: RetryPolicy = { tries: 2, timeoutMs: 20_000 };
 
-const interactive = new AsyncLocalStorage<boolean>();
-
 /** The error is a transient one, since a wrong setting must not be recorded against a granule. */
 export function numberSetting(name: string, usual: number): number {
   const text = process.env[name];
@@ -44,18 +42,22 @@ export function numberSetting(name: string, usual: number): number {
 }
 
 export function retryPolicy(): RetryPolicy {
-  const usual = interactive.getStore() ? INTERACTIVE : { tries: TRIES, timeoutMs: DEFAULT_TIMEOUT_MS };
+  const usual = requestScope().impatient ? INTERACTIVE : { tries: TRIES, timeoutMs: DEFAULT_TIMEOUT_MS };
   return { ...usual, timeoutMs: numberSetting("LEAFWATCH_HTTP_TIMEOUT_MS", usual.timeoutMs) };
 }
 
 /** Every request that `work` makes gives up sooner. */
 export function withShortTimeouts<Result>(work: () => Promise<Result>): Promise<Result> {
-  return interactive.run(true, work);
+  return inRequestScope({ impatient: true }, work);
+}
+
+export function firstPauseMs(): number {
+  return numberSetting("LEAFWATCH_HTTP_PAUSE_MS", DEFAULT_FIRST_PAUSE_MS);
 }
 
 /** Tries again after each `RetryableError`, with pauses that double, and in the end throws a `TransientError`. */
 export async function withRetries<Result>(request: () => Promise<Result>): Promise<Result> {
-  const firstPause = numberSetting("LEAFWATCH_HTTP_PAUSE_MS", DEFAULT_FIRST_PAUSE_MS);
+  const firstPause = firstPauseMs();
   for (let tried = 1; ; tried++) {
     try {
       return await request();

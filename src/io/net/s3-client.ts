@@ -9,6 +9,8 @@ export interface ClientPlan {
   region: string;
   signed: boolean;
   publicOnly: boolean;
+  /** As `hostOf` names it. */
+  host: string | undefined;
 }
 
 interface SdkRequest {
@@ -32,11 +34,11 @@ function urlOf({ protocol, hostname, port, path, query = {} }: SdkRequest): URL 
   return new URL(`${protocol}//${hostname}${port ? `:${port}` : ""}${path}?${pairs.join("&")}`);
 }
 
-async function handle(request: SdkRequest, publicOnly: boolean): Promise<{ response: object }> {
+async function handle(request: SdkRequest, { publicOnly, host }: ClientPlan): Promise<{ response: object }> {
   const url = urlOf(request);
   const { method, headers, body } = request;
   const name = url.origin + url.pathname;
-  const reply = await exchange({ name, url, method, headers, body, publicOnly, mostBytes: MOST_S3_BYTES });
+  const reply = await exchange({ name, url, host, method, headers, body, publicOnly, mostBytes: MOST_S3_BYTES });
   return { response: { statusCode: reply.status, headers: reply.headers, body: Readable.from([reply.body]) } };
 }
 
@@ -50,7 +52,7 @@ export function s3Client(plan: ClientPlan): S3Client {
       forcePathStyle: plan.endpoint !== undefined,
       maxAttempts: 1,
       responseChecksumValidation: "WHEN_REQUIRED",
-      requestHandler: { handle: (request: SdkRequest) => handle(request, plan.publicOnly) },
+      requestHandler: { handle: (request: SdkRequest) => handle(request, plan) },
       ...(!plan.signed && {
         credentials: { accessKeyId: "", secretAccessKey: "" },
         signer: { sign: async (request) => request },

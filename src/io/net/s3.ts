@@ -4,6 +4,7 @@ import { InputError, TransientError } from "../../core/errors.ts";
 import type { Access } from "../../core/products/access.ts";
 import type { Asset } from "../../core/products/granule.ts";
 import { type HttpReply, isBusy } from "./exchange.ts";
+import { hostOf } from "./host.ts";
 import { RANGE_NOT_SATISFIABLE } from "./request.ts";
 import { RetryableError, withRetries } from "./retry.ts";
 import { requireConsentToPay, s3Endpoint } from "./s3-access.ts";
@@ -34,13 +35,15 @@ const SET_CREDENTIALS = "Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS
 /** What has been learnt of each bucket: its region, and whether it wants a signature. */
 const learnt = new Map<string, ClientPlan>();
 
-function firstPlan(access: Access): ClientPlan {
+function firstPlan(href: string, access: Access): ClientPlan {
   const { env } = process;
   const endpoint = s3Endpoint(access);
   const region = endpoint ? env.AWS_REGION || env.AWS_DEFAULT_REGION || "us-east-1" : USUAL_REGION;
   // The environment's endpoint may be the tile store's, which a public catalog has no business naming buckets on.
   const strayed = access.listedOn === "public" && endpoint !== undefined && !access.endpoint;
-  return { endpoint, region, signed: access.requesterPays === true, publicOnly: access.publicOnly === true || strayed };
+  const publicOnly = access.publicOnly === true || strayed;
+  const host = hostOf({ href, access }) ?? undefined;
+  return { endpoint, region, signed: access.requesterPays === true, publicOnly, host };
 }
 
 function betterPlan(plan: ClientPlan, error: S3Error, access: Access): ClientPlan | undefined {
@@ -88,7 +91,7 @@ function inBucket<Result>(
   send: (client: S3Client) => Promise<Result>,
 ): Promise<Result> {
   requireConsentToPay(href, access);
-  const first = firstPlan(access);
+  const first = firstPlan(href, access);
   const key = JSON.stringify([splitS3(href).bucket, first, access.unsigned]);
   // Two changes of plan are all that can help: the region, and the signature.
   const tryPlan = async (plan: ClientPlan, changesLeft: number): Promise<Result> => {

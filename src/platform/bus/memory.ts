@@ -1,8 +1,8 @@
 import type { Bus, Subscription } from "./bus.ts";
 
 interface Topic {
-  /** By key, so that work published again while it waits is not queued twice. */
-  waiting: Map<string, string>;
+  /** A set, so that work published again while it waits is not queued twice. */
+  waiting: Set<string>;
   subscription?: Subscription;
   inHand: Set<Promise<void>>;
 }
@@ -13,7 +13,7 @@ export function createMemoryBus(): Bus {
   let closed = false;
 
   function topicNamed(name: string): Topic {
-    const topic = topics.get(name) ?? { waiting: new Map(), inHand: new Set() };
+    const topic = topics.get(name) ?? { waiting: new Set(), inHand: new Set() };
     topics.set(name, topic);
     return topic;
   }
@@ -22,10 +22,10 @@ export function createMemoryBus(): Bus {
     const { subscription, waiting, inHand } = topic;
     while (!closed && subscription && waiting.size > 0 && inHand.size < subscription.concurrency) {
       const batch = [...waiting].slice(0, subscription.batchSize);
-      for (const [key] of batch) {
-        waiting.delete(key);
+      for (const value of batch) {
+        waiting.delete(value);
       }
-      const handling: Promise<void> = subscription.handle(batch.map(([, value]) => value)).finally(() => {
+      const handling: Promise<void> = subscription.handle(batch).finally(() => {
         inHand.delete(handling);
         deliver(topic);
       });
@@ -36,8 +36,8 @@ export function createMemoryBus(): Bus {
   return {
     async publish(name, messages): Promise<void> {
       const topic = topicNamed(name);
-      for (const { key, value } of messages) {
-        topic.waiting.set(key, value);
+      for (const { value } of messages) {
+        topic.waiting.add(value);
       }
       deliver(topic);
     },

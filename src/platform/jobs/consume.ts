@@ -1,8 +1,9 @@
-import pLimit from "p-limit";
+import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../core/errors.ts";
-import { groupBy, inWeightedBatches } from "../../core/groups.ts";
-import { clamp } from "../../core/rounding.ts";
+import { beginProbe, restOf } from "../../io/net/host-health.ts";
 import type { Subscription } from "../bus/bus.ts";
+import type { InTurn } from "./batch-context.ts";
+import { type Batch, Batches } from "./batches.ts";
 import { unpublishJobs } from "./dispatch.ts";
 import { jobIdOf } from "./message.ts";
 import { type Job, loadPublishedJobs } from "./queue.ts";
@@ -14,59 +15,89 @@ export interface ConsumerState {
   inFlight: Map<number, number>;
   /** Once it aborts, batches that have not begun are handed back. */
   shutdown: AbortSignal;
-  /** Not called while the stage has further batches waiting, since asking for more work costs as much as a small batch. */
-  afterBatch(): void;
+  inTurn: InTurn;
+  /** Asks for a round of publishing: at once, or else when one is next worth its cost. */
+  afterBatch(atOnce: boolean): void;
+}
+
+/** A message is spent once its job is taken, since from then on the job's heartbeat keeps it from being lost. */
+export interface Consumer extends Subscription {
+  /** Hands back the jobs that have not begun, and waits for the rest. Call it after the shutdown has begun. */
+  drain(): Promise<void>;
 }
 
 /** Enough to fill several batches, whose jobs are then loaded in one query. */
-const MESSAGES_AT_ONCE = 128;
+const MESSAGES_AT_ONCE = 256;
 
-/** Jobs of one layer share a batch up to a weight. One that has failed runs alone, so that it fails alone. */
-function intoBatches(jobs: Job[], heaviest: number, capacity: number): Job[][] {
-  const byLayer = groupBy(jobs, (job) => (job.attempts > 0 ? `job ${job.id}` : job.layerId));
-  const weight = clamp(jobs.reduce((sum, job) => sum + job.weight, 0) / capacity, 1, heaviest);
-  return [...byLayer.values()].flatMap((ofLayer) => inWeightedBatches(ofLayer, (job) => job.weight / weight));
-}
+/** How long a process that is stopping waits for a batch that waits for a host. */
+const REMOTE_GRACE_MS = 3000;
 
-function untilDoneOrAborted(work: Promise<void>, signal: AbortSignal): Promise<void> {
+function untilDoneOrAbandoned(work: Promise<void>, signal: AbortSignal, graceMs: number): Promise<void> {
   return new Promise((resolve, reject) => {
-    const abandon = (): void => resolve();
+    const abandon = (): Promise<void> => sleep(graceMs, undefined, { ref: false }).then(resolve);
     signal.addEventListener("abort", abandon);
     work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abandon));
   });
 }
 
 /** Turns a stage into a subscriber of its topic. */
-export function consumerOf(stage: Stage, context: Context, state: ConsumerState): Subscription {
+export function consumerOf(stage: Stage, context: Context, state: ConsumerState): Consumer {
   const { database, log } = context;
-  const limit = pLimit(Math.ceil(context.pool.capacity / (stage.background ? 2 : 1)));
+  const { inFlight, shutdown } = state;
+  const batches = new Batches(stage, context.pool.capacity);
+  const underWay = new Set<Promise<void>>();
 
-  async function runBatch(jobs: Job[]): Promise<void> {
+  function letGo(jobs: Job[]): void {
+    for (const job of jobs.filter(({ id, revision }) => inFlight.get(id) === revision)) {
+      inFlight.delete(job.id);
+    }
+  }
+
+  /** Other workers then need not wait for the jobs to be taken as lost, as they will if this fails. */
+  async function handBack(jobs: Job[]): Promise<void> {
+    letGo(jobs);
+    const ids = jobs.map((job) => job.id);
+    await unpublishJobs(database, ids).catch(() => {});
+  }
+
+  async function runBatch(batch: Batch): Promise<void> {
+    const { jobs } = batch;
     const ids = jobs.map((job) => job.id);
     log.debug({ stage: stage.name, took: ids }, `The ${stage.name} stage took ${jobs.length} jobs.`);
     try {
-      if (!state.shutdown.aborted) {
-        const began = performance.now();
-        const work = stage.handle(context, jobs, state.shutdown);
-        await (stage.abandonable ? untilDoneOrAborted(work, state.shutdown) : work);
-        context.monitor?.worked(stage.name, (performance.now() - began) / 1000);
-        log.debug({ stage: stage.name, jobs: jobs.length }, `The ${stage.name} stage did ${jobs.length} jobs.`);
-      }
-      if (state.shutdown.aborted) {
-        // The messages of those that are left are spent, and other workers need not wait for them to be taken as lost.
-        await unpublishJobs(database, ids);
+      const began = performance.now();
+      const work = state.inTurn(batch, (own) => stage.handle(own, jobs, shutdown));
+      const graceMs = stage.abandonable ? 0 : REMOTE_GRACE_MS;
+      await (stage.abandonable || jobs[0].host ? untilDoneOrAbandoned(work, shutdown, graceMs) : work);
+      context.monitor?.worked(stage.name, (performance.now() - began) / 1000);
+      log.debug({ stage: stage.name, jobs: jobs.length }, `The ${stage.name} stage did ${jobs.length} jobs.`);
+      if (shutdown.aborted) {
+        await handBack(jobs);
       }
     } catch (error) {
       log.debug({ err: error }, `The ${stage.name} stage threw.`);
       await postpone(context, jobs, messageOf(error));
     } finally {
-      for (const job of jobs.filter(({ id, revision }) => state.inFlight.get(id) === revision)) {
-        state.inFlight.delete(job.id);
-      }
+      letGo(jobs);
+      batch.release();
       log.debug({ stage: stage.name, left: ids }, `The ${stage.name} stage let go of ${jobs.length} jobs.`);
-      if (limit.pendingCount === 0) {
-        state.afterBatch();
-      }
+      startBatches();
+      state.afterBatch(!batches.hasMoreLike(jobs[0]));
+    }
+  }
+
+  function track(work: Promise<void>): void {
+    underWay.add(work);
+    work.finally(() => underWay.delete(work));
+  }
+
+  function startBatches(): void {
+    const withdrawn = batches.withdraw((host) => shutdown.aborted || (host !== null && restOf(host) !== undefined));
+    if (withdrawn.length > 0) {
+      track(handBack(withdrawn));
+    }
+    for (let batch = batches.take(); batch; batch = batches.take()) {
+      track(runBatch(batch));
     }
   }
 
@@ -86,12 +117,24 @@ export function consumerOf(stage: Stage, context: Context, state: ConsumerState)
       log.warn(`The ${stage.name} stage cannot read its jobs, which will be published again: ${messageOf(error)}`);
       return [];
     });
-    const jobs = published.filter((job) => state.inFlight.get(job.id) !== job.revision);
-    for (const job of jobs) {
-      state.inFlight.set(job.id, job.revision);
+    const jobs = published.filter((job) => inFlight.get(job.id) !== job.revision);
+    for (const { id, revision, host, probesAfter } of jobs) {
+      inFlight.set(id, revision);
+      if (host && probesAfter !== null) {
+        beginProbe(host, probesAfter);
+      }
     }
-    await limit.map(intoBatches(jobs, stage.heaviestBatch ?? 1, limit.concurrency), runBatch);
+    batches.add(jobs);
+    startBatches();
   }
 
-  return { batchSize: MESSAGES_AT_ONCE, concurrency: context.pool.capacity, handle };
+  async function drain(): Promise<void> {
+    startBatches();
+    while (underWay.size > 0) {
+      await Promise.all(underWay);
+    }
+  }
+
+  // One at a time, so that an older revision of a job is never taken after a newer one.
+  return { batchSize: MESSAGES_AT_ONCE, concurrency: 1, handle, drain };
 }

@@ -5,7 +5,8 @@ import type { DueJob } from "./dispatch.ts";
 const VERSION = 1;
 
 export function messageFor(job: DueJob): Message {
-  return { key: job.key, value: JSON.stringify({ version: VERSION, stage: job.stage, job: job.id, key: job.key }) };
+  const { id, stage, key, affinity } = job;
+  return { key: affinity ?? key, value: JSON.stringify({ version: VERSION, stage, job: id, key }) };
 }
 
 /** The id of the job that a message names. Undefined if it is not a message of this version. */

@@ -2,8 +2,10 @@ import { setMaxListeners } from "node:events";
 import { groupBy } from "../../core/groups.ts";
 import type { Bus } from "../bus/bus.ts";
 import { endStalledTransactions } from "../postgres/database.ts";
+import { turnsOf } from "./batch-context.ts";
 import { type ConsumerState, consumerOf } from "./consume.ts";
 import { keepJobsPublished, takeDueJobs, unpublishJobs } from "./dispatch.ts";
+import { followHosts } from "./failing-hosts.ts";
 import { messageFor } from "./message.ts";
 import { repeat } from "./repeat.ts";
 import type { Context, Stage } from "./stage.ts";
@@ -17,6 +19,9 @@ export interface Pipeline {
 
 /** How soon a job that another command queued, or whose back-off is over, is noticed. */
 const DISPATCH_PAUSE_MS = 500;
+
+/** While a lane has batches waiting, its next jobs can wait this long. A round costs as much as a small batch. */
+const REFILL_PAUSE_MS = 100;
 
 /** A published job that has had no heartbeat from a worker for this long is taken as lost, and published again. */
 const LOST_AFTER_SECONDS = 20;
@@ -46,14 +51,25 @@ export async function startPipeline(
 ): Promise<Pipeline> {
   const { database, log } = context;
   const shutdown = new AbortController();
-  // Each poll in progress listens.
+  // Each poll and each remote batch in progress listens.
   setMaxListeners(0, shutdown.signal);
-  const state: ConsumerState = { inFlight: new Map(), shutdown: shutdown.signal, afterBatch: () => {} };
-  await Promise.all(consumed.map((stage) => bus.subscribe(stage.topic, consumerOf(stage, context, state))));
+  const state: ConsumerState = {
+    inFlight: new Map(),
+    shutdown: shutdown.signal,
+    inTurn: turnsOf(context),
+    afterBatch: () => {},
+  };
+  const consumers = consumed.map((stage) => consumerOf(stage, context, state));
+  await Promise.all(consumed.map((stage, at) => bus.subscribe(stage.topic, consumers[at])));
 
   // What a run that was killed had taken need not wait to be taken as lost.
   await unpublishJobs(database);
-  const dispatcher = repeat("publish work", DISPATCH_PAUSE_MS, log, () => dispatch(context, bus, published));
+  let dispatchedAt = 0;
+  const dispatcher = repeat("publish work", DISPATCH_PAUSE_MS, log, () => {
+    dispatchedAt = performance.now();
+    return dispatch(context, bus, published);
+  });
+  const hosts = followHosts(database, log, dispatcher.runNow);
   const heartbeat = repeat("send the heartbeat of running jobs", HEARTBEAT_PAUSE_MS, log, async () => {
     if (state.inFlight.size > 0) {
       await keepJobsPublished(database, [...state.inFlight.keys()]);
@@ -64,14 +80,22 @@ export async function startPipeline(
       log.warn(`A process held locks in silence for ${LOST_AFTER_SECONDS} s, so its transaction was undone.`);
     }
   });
-  state.afterBatch = dispatcher.runNow;
+  state.afterBatch = (atOnce) => {
+    if (atOnce || performance.now() - dispatchedAt > REFILL_PAUSE_MS) {
+      dispatcher.runNow();
+    }
+  };
   return {
     dispatchNow: dispatcher.runNow,
     async stop(): Promise<void> {
       shutdown.abort();
       await dispatcher.stop();
+      const drain = (): Promise<unknown> => Promise.all(consumers.map((consumer) => consumer.drain()));
+      await drain();
       await bus.close();
-      await Promise.all([heartbeat.stop(), stallCheck.stop()]);
+      // For the jobs that the bus handed over while it closed.
+      await drain();
+      await Promise.all([heartbeat.stop(), stallCheck.stop(), hosts.stop()]);
     },
   };
 }

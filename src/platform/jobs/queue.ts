@@ -10,11 +10,19 @@ export interface NewJob {
   layerId?: number;
   /** The first week whose input changed. Merged jobs keep the earliest. */
   fromWeek?: Week;
+  /** In a lane, the highest goes first. By default it is `fromWeek`, so that the newest does. */
+  precedence?: number;
   payload?: object;
   /** The share of one batch that it takes up. By default a job runs alone. */
   weight?: number;
   /** Whether jobs of a higher rank wait for it. By default they do. */
   holds?: boolean;
+  /** In place of its stage's. */
+  rank?: number;
+  /** The host that it reads from, as `hostOf` names it. */
+  host?: string | null;
+  /** Jobs that name the same go to the same worker, and so share its cache. */
+  affinity?: string;
   foundAt?: Date;
 }
 
@@ -30,9 +38,19 @@ export interface Job<Payload = unknown> {
   revision: number;
   attempts: number;
   foundAt: Date;
+  lane: string;
+  precedence: number;
+  host: string | null;
+  /** Its layer's history is being read or computed. */
+  backfill: boolean;
+  /** If its host has been failing, the number of rests after which this job tries it again. */
+  probesAfter: number | null;
 }
 
-/** After this many failures in a row, a job no longer holds up the rest, and `run --once` stops waiting for it. */
+/**
+ * After this many failures in a row, a job no longer holds up the rest, and `run --once` stops waiting for it. The
+ * column `jobs.lane` has the same number.
+ */
 export const STUCK_ATTEMPTS = 4;
 
 const LONGEST_BACK_OFF_SECONDS = 900;
@@ -41,11 +59,14 @@ function insertJobs(sql: Sql, jobs: NewJob[], onConflict: string): Promise<never
   const rows = jobs.map((job) => ({
     stage: job.stage,
     key: job.key,
-    rank: RANKS[job.stage],
+    rank: job.rank ?? RANKS[job.stage],
+    host: job.host,
+    affinity: job.affinity,
     holds: job.holds ?? true,
     regionId: job.regionId,
     layerId: job.layerId,
     fromWeek: job.fromWeek,
+    precedence: job.precedence ?? job.fromWeek ?? 0,
     payload: job.payload ?? {},
     weight: job.weight ?? 1,
     foundAt: job.foundAt ?? new Date(),
@@ -60,7 +81,7 @@ export async function queueJobs(sql: Sql, jobs: NewJob[]): Promise<void> {
     jobs,
     `do update set
        revision = jobs.revision + 1, from_week = least(jobs.from_week, excluded.from_week), payload = excluded.payload,
-       found_at = least(jobs.found_at, excluded.found_at), attempts = 0, not_before = now(), published_at = null`,
+       host = excluded.host, found_at = least(jobs.found_at, excluded.found_at), attempts = 0, not_before = now(), published_at = null`,
   );
 }
 
@@ -72,7 +93,9 @@ export async function queueJobsIfAbsent(sql: Sql, jobs: NewJob[]): Promise<void>
 /** The jobs that are still to do, and whose input has not changed since they were published. */
 export function loadPublishedJobs(sql: Sql, stage: StageName, ids: number[]): Promise<Job[]> {
   return sql.rows<Job>(
-    `select id, stage, key, region_id, layer_id, from_week, payload, weight, revision, attempts, found_at
+    `select id, stage, key, region_id, layer_id, from_week, payload, weight, revision, attempts, found_at, lane, host, precedence,
+       exists (select from backfills where layer_id = jobs.layer_id) as backfill,
+       (select rests from failing_hosts where host = jobs.host and resting_until <= now()) as probes_after
      from jobs where id = any($2) and stage = $1 and published_at is not null order by id`,
     [stage, ids],
   );
@@ -96,10 +119,10 @@ export async function finishJobs<Finished extends Job>(sql: Sql, jobs: Finished[
  * Puts jobs off for a time that doubles with each failure, from one second. False if none was still as it was taken:
  * a failure on outdated input says nothing of the job, and one met by two workers counts once.
  */
-export async function postponeJobs(sql: Sql, jobs: Job[], error: string): Promise<boolean> {
+export async function postponeJobs(sql: Sql, jobs: Job[], error: string, leastAttempts: number = 1): Promise<boolean> {
   const postponed = await sql.rows(
-    `update jobs set attempts = jobs.attempts + 1, error = $4, published_at = null,
-       not_before = now() + make_interval(secs => least(2 ^ least(jobs.attempts, 20), $5))
+    `update jobs set attempts = greatest(jobs.attempts + 1, $6), error = $4, published_at = null,
+       not_before = now() + make_interval(secs => least(2 ^ least(greatest(jobs.attempts, $6 - 1), 20), $5))
      from unnest($1::bigint[], $2::integer[], $3::integer[]) as seen (id, revision, attempts)
      where jobs.id = seen.id and jobs.revision = seen.revision and jobs.attempts = seen.attempts returning jobs.id`,
     [
@@ -108,6 +131,7 @@ export async function postponeJobs(sql: Sql, jobs: Job[], error: string): Promis
       jobs.map((job) => job.attempts),
       storable(error),
       LONGEST_BACK_OFF_SECONDS,
+      leastAttempts,
     ],
   );
   return postponed.length > 0;
@@ -136,19 +160,9 @@ export function readBacklog(sql: Sql, regionId?: number): Promise<Backlog[]> {
   return sql.rows<Backlog>(
     `select stage, count(*) as jobs, count(*) filter (where attempts >= $2) as stuck,
        min(error) filter (where attempts > 0) as error
-     from jobs where $1::integer is null or region_id = $1 group by rank, stage order by rank, stage desc`,
+     from jobs where $1::integer is null or region_id = $1 group by stage order by max(rank), stage desc`,
     [regionId, STUCK_ATTEMPTS],
   );
-}
-
-/** Whether these stages, or those before them, have a job that is still worth waiting for. */
-export async function hasWork(sql: Sql, stages: StageName[]): Promise<boolean> {
-  const lastRank = Math.max(...stages.map((stage) => RANKS[stage]));
-  const rows = await sql.rows("select from jobs where rank <= $1 and attempts < $2 limit 1", [
-    lastRank,
-    STUCK_ATTEMPTS,
-  ]);
-  return rows.length > 0;
 }
 
 /** The job of a stage that works on a whole layer, from a week on. */

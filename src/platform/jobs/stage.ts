@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
 import type { StageName } from "../../core/stages.ts";
+import { restOf } from "../../io/net/host-health.ts";
 import type { Monitor } from "../metrics/monitor.ts";
 import type { Database, Sql } from "../postgres/sql.ts";
 import type { TileStore } from "../store/store.ts";
@@ -21,12 +22,14 @@ export interface Context {
 export interface Stage<Payload = unknown> {
   name: StageName;
   topic: string;
-  /** It takes at most half of the worker pool, so that new granules and other regions do not queue behind it. */
+  /** Its work is never urgent, and takes at most half of the worker pool. */
   background?: boolean;
   /** Its work may take hours and is saved as it goes, so a process that is stopping does not wait for it. */
   abandonable?: boolean;
   /** While many jobs wait, a batch may take this weight in place of 1, since each costs a dozen statements. */
   heaviestBatch?: number;
+  /** What a batch counts for against its host's share, if that is not its weight. */
+  remoteLoad?: number;
   /**
    * Gets a batch of jobs of one layer. If it rejects, they are tried again later, one by one. Once `shutdown` has
    * aborted it may leave some undone, and they are handed back.
@@ -60,13 +63,15 @@ export async function commit<Current extends Job, Result>(
 }
 
 export async function postpone(context: Context, jobs: Job[], cause: string): Promise<void> {
-  const { stage, key, attempts } = jobs[0];
+  const { stage, key, attempts, host } = jobs[0];
   // If even this fails, the database is away, and the jobs are published again when it is back.
   const current = await postponeJobs(context.database, jobs, cause).catch(() => true);
   // Outdated work fails for no fault of anything, as when another worker has since removed the checkpoint it reads.
   if (current) {
     context.monitor?.failed(jobs);
-    context.log.warn({ stage, key, attempts: attempts + 1 }, `The ${stage} stage will try again: ${cause}`);
+    // A host's rest is logged once, and not for each of the jobs that it cut short.
+    const level = host && restOf(host) ? "debug" : "warn";
+    context.log[level]({ stage, key, attempts: attempts + 1 }, `The ${stage} stage will try again: ${cause}`);
   }
 }
 

@@ -28,6 +28,19 @@ function asJsonValue(value: unknown): unknown {
     : value;
 }
 
+/** As JSON, with the fields named as their columns. */
+function recordsOf(rows: object[], fields: string[]): string {
+  const columns = fields.map(snakeCase);
+  const records = rows.map((row) => {
+    const record: Record<string, unknown> = {};
+    for (let at = 0; at < fields.length; at++) {
+      record[columns[at]] = asJsonValue((row as Record<string, unknown>)[fields[at]]);
+    }
+    return record;
+  });
+  return JSON.stringify(records);
+}
+
 /**
  * Inserts many rows in one statement. Their camelCase fields name the columns, and every row has the same fields.
  * `table` and `clauses` (such as `on conflict` or `returning`) are SQL, never users' text.
@@ -43,15 +56,40 @@ export async function insertRows<Row = never>(
   }
   const fields = Object.keys(rows[0]);
   const columns = fields.map(snakeCase);
-  const records = rows.map((row) => {
-    const record: Record<string, unknown> = {};
-    for (let at = 0; at < fields.length; at++) {
-      record[columns[at]] = asJsonValue((row as Record<string, unknown>)[fields[at]]);
-    }
-    return record;
-  });
   return sql.rows<Row>(
     `insert into ${table} (${columns}) select ${columns} from json_populate_recordset(null::${table}, $1) ${clauses}`,
-    [JSON.stringify(records)],
+    [recordsOf(rows, fields)],
+  );
+}
+
+/**
+ * As `insertRows`, for rows whose field `bytes` is large. Those go as one binary value. As text they would be twice the
+ * size, and hold up this thread.
+ */
+export async function insertWithBytes<Field extends string>(
+  sql: Sql,
+  table: string,
+  bytes: Field,
+  rows: Record<Field, Uint8Array>[],
+  clauses: string = "",
+): Promise<void> {
+  if (rows.length === 0) {
+    return;
+  }
+  const fields = Object.keys(rows[0]).filter((field) => field !== bytes);
+  const columns = fields.map(snakeCase);
+  const lengths = rows.map((row) => row[bytes].length);
+  let end = 1;
+  const starts = lengths.map((length) => {
+    end += length;
+    return end - length;
+  });
+  await sql.rows(
+    `insert into ${table} (${columns}, ${snakeCase(bytes)})
+     select ${columns}, substring($2::bytea from start for length)
+     from json_populate_recordset(null::${table}, $1) with ordinality as given
+     join unnest($3::integer[], $4::integer[]) with ordinality as place (start, length, ordinality) using (ordinality)
+     ${clauses}`,
+    [recordsOf(rows, fields), Buffer.concat(rows.map((row) => row[bytes])), starts, lengths],
   );
 }

@@ -29,9 +29,15 @@ export function printNote(text: string): void {
   writeLog(`${process.env.LEAFWATCH_LOG === "json" ? asJson(text) : text.split("\n").map(printable).join("\n")}\n`);
 }
 
+/** Whether `showProgress` would show a text now. */
+export function isProgressDue(): boolean {
+  const isDue = process.stderr.isTTY || Date.now() - progressWrittenAt >= PLAIN_PROGRESS_MS;
+  return isDue && process.env.LEAFWATCH_LOG !== "json";
+}
+
 /** An empty text takes the line away. */
 export function showProgress(text: string): void {
-  if (process.env.LEAFWATCH_LOG === "json") {
+  if (!isProgressDue()) {
     return;
   }
   if (process.stderr.isTTY) {
@@ -40,7 +46,7 @@ export function showProgress(text: string): void {
       progress = line;
       process.stderr.write(CLEAR_LINE + line);
     }
-  } else if (text && Date.now() - progressWrittenAt >= PLAIN_PROGRESS_MS) {
+  } else if (text) {
     progressWrittenAt = Date.now();
     printNote(text);
   }

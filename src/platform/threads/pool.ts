@@ -1,39 +1,140 @@
-import { pathToFileURL } from "node:url";
-import { Piscina } from "piscina";
-import { packagePath } from "../../io/package-root.ts";
+import { MessageChannel } from "node:worker_threads";
+import { FairQueue, type Turn } from "../../core/fair-queue.ts";
+import { serveRelay } from "../../io/imagery/remote-relay.ts";
 import type { Sql } from "../postgres/sql.ts";
 import type { Settings } from "../settings.ts";
 import { addressOf, type Task, type TaskFunction } from "./task.ts";
-import type { WorkerData } from "./worker.ts";
+import { startThread, type Thread } from "./thread.ts";
+
+/** How a task is scheduled. */
+export interface TaskOptions {
+  turn: Turn;
+  /**
+   * For a task that reads remote files. It mostly waits, and so takes none of a thread's slots: whoever runs it limits
+   * how many there are. Files that were opened after `cachedSince` come from the cache.
+   */
+  remote?: { cachedSince: number };
+}
 
 /** Runs pixel work away from the thread that serves HTTP and sends heartbeats. */
 export interface WorkerPool {
-  run<Run extends TaskFunction>(task: Task<Run>, input: Parameters<Run>[0]): Promise<Awaited<ReturnType<Run>>>;
-  /** How many tasks run at once. */
+  run<Run extends TaskFunction>(
+    task: Task<Run>,
+    input: Parameters<Run>[0],
+    options?: TaskOptions,
+  ): Promise<Awaited<ReturnType<Run>>>;
+  /** How many tasks run at once, besides those that read remote files. */
   capacity: number;
   close(): Promise<void>;
 }
 
-/** While one task waits for the disk or the network, another has the core. */
+export interface PoolPlan {
+  /** The threads load the code of these tasks at once, and any other when it is first needed. */
+  expected?: Task[];
+  /** The threads give way to all else on the machine, such as the server and Postgres. */
+  background?: boolean;
+}
+
+/** A thread, and what is running on it. */
+interface Loaded {
+  thread: Thread;
+  slots: number;
+  tasks: number;
+  notUrgent: number;
+}
+
+interface Waiting {
+  options: TaskOptions;
+  start(on: Loaded): void;
+}
+
+/** While one task waits for the disk, another has the core. */
 const TASKS_PER_THREAD = 2;
 
-/** The threads load the code of the `expected` tasks at once, and any other when it is first needed. */
-export function startPool(settings: Settings, expected: Task[] = []): WorkerPool {
-  const pool = new Piscina({
-    filename: pathToFileURL(packagePath("dist", "src", "platform", "threads", "worker.js")).href,
-    workerData: { settings, expected: expected.map(addressOf) } satisfies WorkerData,
-    minThreads: settings.threads,
-    maxThreads: settings.threads,
-    concurrentTasksPerWorker: TASKS_PER_THREAD,
-    // An idle thread must keep its event loop turning, for its open connections.
-    atomics: "disabled",
+const USUAL: TaskOptions = { turn: { party: "", urgent: true } };
+
+function leastLoaded(threads: Loaded[], { remote }: TaskOptions): Loaded | undefined {
+  const free = threads.filter(({ slots }) => remote || slots < TASKS_PER_THREAD);
+  return free.sort((one, other) => one.slots - other.slots || one.tasks - other.tasks)[0];
+}
+
+function count(on: Loaded, { turn, remote }: TaskOptions, step: number): void {
+  on.tasks += step;
+  on.slots += remote ? 0 : step;
+  on.notUrgent += turn.urgent ? 0 : step;
+}
+
+export function startPool(settings: Settings, { expected = [], background = false }: PoolPlan = {}): WorkerPool {
+  const start = (nice: boolean): Loaded => ({
+    thread: startThread({ settings, expected: expected.map(addressOf), nice }),
+    slots: 0,
+    tasks: 0,
+    notUrgent: 0,
   });
-  // A thread that dies fails its tasks and is replaced. If it had none, this event would end the process.
-  pool.on("error", () => {});
+  const threads = Array.from({ length: settings.threads }, () => start(background));
+  const waiting = new FairQueue<Waiting>();
+  const closing = new AbortController();
+  let spare: Loaded | undefined;
+
+  /** A task cannot be interrupted, and may compute for seconds. So urgent ones get a spare thread beside a backfill. */
+  function threadFor(options: TaskOptions): Loaded | undefined {
+    const unshared = threads.filter(({ notUrgent }) => notUrgent === 0);
+    if (!options.turn.urgent || unshared.length === threads.length || closing.signal.aborted) {
+      return leastLoaded(threads, options);
+    }
+    const own = leastLoaded(unshared, options);
+    if (own) {
+      return own;
+    }
+    spare ??= start(false);
+    return leastLoaded([spare], options) ?? leastLoaded(threads, options);
+  }
+
+  function startWaiting(): void {
+    for (let next = waiting.peek(); next; next = waiting.peek()) {
+      const on = threadFor(next.options);
+      if (!on) {
+        return;
+      }
+      count(on, next.options, 1);
+      waiting.shift()?.start(on);
+    }
+  }
+
+  function waitForThread(options: TaskOptions): Loaded | Promise<Loaded> {
+    if (options.remote) {
+      const on = threadFor(options) as Loaded;
+      count(on, options, 1);
+      return on;
+    }
+    return new Promise((start) => {
+      waiting.push(options.turn, { options, start });
+      startWaiting();
+    });
+  }
+
+  async function run(task: Task, input: unknown, options: TaskOptions = USUAL): Promise<never> {
+    const on = await waitForThread(options);
+    const relay = options.remote && new MessageChannel();
+    try {
+      if (relay) {
+        serveRelay(relay.port1, { turn: options.turn, ...options.remote, signal: closing.signal });
+      }
+      return (await on.thread.run({ task: addressOf(task), input, relay: relay?.port2 })) as never;
+    } finally {
+      relay?.port1.close();
+      count(on, options, -1);
+      startWaiting();
+    }
+  }
+
   return {
-    run: (task, input) => pool.run({ task: addressOf(task), input }),
+    run,
     capacity: settings.threads * TASKS_PER_THREAD,
-    close: () => pool.destroy(),
+    async close(): Promise<void> {
+      closing.abort();
+      await Promise.all([...threads, spare].map((loaded) => loaded?.thread.close()));
+    },
   };
 }
 

@@ -1,5 +1,8 @@
 /** The entry of each worker thread. */
+import { getPriority, setPriority } from "node:os";
+import type { MessagePort } from "node:worker_threads";
 import { workerData } from "piscina";
+import { withRelay } from "../../io/imagery/remote-relay.ts";
 import type { Settings } from "../settings.ts";
 import { openStore } from "../store/open.ts";
 import type { TileStore } from "../store/store.ts";
@@ -8,9 +11,22 @@ import type { Task, TaskAddress, TaskFunction } from "./task.ts";
 export interface WorkerData {
   settings: Settings;
   expected: TaskAddress[];
+  /** Whether it runs at a lower priority than the rest of the process. */
+  nice: boolean;
 }
 
-const { settings, expected } = workerData as WorkerData;
+export interface TaskCall {
+  task: TaskAddress;
+  input: unknown;
+  /** The way to remote files, for a task that reads them. */
+  relay?: MessagePort;
+}
+
+/** Such a thread gets a quarter of a core that another wants too. */
+const NICENESS = 5;
+const MOST_NICENESS = 19;
+
+const { settings, expected, nice } = workerData as WorkerData;
 let store: Promise<TileStore> | undefined;
 
 async function loadTask({ module, name }: TaskAddress): Promise<TaskFunction> {
@@ -20,7 +36,18 @@ async function loadTask({ module, name }: TaskAddress): Promise<TaskFunction> {
 
 await Promise.all(expected.map(loadTask));
 
-export default async function runTask({ task, input }: { task: TaskAddress; input: never }): Promise<unknown> {
+// Only on Linux is a priority the thread's own. Elsewhere this would slow the server too.
+if (nice && process.platform === "linux") {
+  try {
+    setPriority(Math.min(getPriority() + NICENESS, MOST_NICENESS));
+  } catch {
+    // Some sandboxes forbid it, and the work is the same without.
+  }
+}
+
+export default async function runTask({ task, input, relay }: TaskCall): Promise<unknown> {
   store ??= openStore(settings.store);
-  return (await loadTask(task))(input, await store);
+  const [run, opened] = [await loadTask(task), await store];
+  const work = async (): Promise<unknown> => run(input as never, opened);
+  return relay ? withRelay(relay, work) : work();
 }

@@ -34,7 +34,7 @@ async function served(...routes: Route[]) {
 async function readsRightly(asset: Asset) {
   const source = await openBytes(asset);
   const [bytes] = await source.read([FAR]).finally(() => source.close());
-  return source.size === FILE.length && FILE.subarray(0, 32_768).equals(source.head) && FAR_BYTES.equals(bytes);
+  return source.size === FILE.length && FILE.subarray(0, 16_384).equals(source.head) && FAR_BYTES.equals(bytes);
 }
 
 describe("ranges", () => {
@@ -54,7 +54,7 @@ describe("ranges", () => {
     const { web, href } = await served();
     await (await openBytes({ href })).read([100_000, 300_000, 101_008].map((offset) => ({ offset, length: 1000 })));
     expect(web.requests.map(({ headers }) => headers.range).sort()).toEqual([
-      "bytes=0-32767",
+      "bytes=0-16383",
       "bytes=100000-102007",
       "bytes=300000-300999",
     ]);
@@ -237,7 +237,7 @@ describe("a token", () => {
     expect(web.requests.at(-1)?.headers.authorization).toBeUndefined();
     expect(await readsRightly({ href })).toBe(true);
     expect(store.web.requests.map(({ headers }) => [headers.authorization, headers.range])).toEqual([
-      [undefined, "bytes=0-32767"],
+      [undefined, "bytes=0-16383"],
       [undefined, "bytes=300000-349999"],
     ]);
   });

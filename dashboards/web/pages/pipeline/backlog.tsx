@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
-import type { Backlog } from "../../../../src/features/status/schemas.ts";
+import type { Backlog, FailingHost } from "../../../../src/features/status/schemas.ts";
 import { Notice } from "../../parts/marks.tsx";
-import { count, plural } from "../../words/format.ts";
+import { count, moment, plural } from "../../words/format.ts";
 
 /** A stage that is missing here goes by its own name. */
 const STAGE_WORDS: Record<string, string> = {
@@ -28,6 +28,18 @@ export function StuckWork({ backlog }: { backlog: Backlog[] }): VNode {
             {stageWords(stage)}: {plural(stuck, "task")} failed several times, and will be tried again. {error}
           </Notice>
         ))}
+    </>
+  );
+}
+
+export function FailingHosts({ hosts }: { hosts: FailingHost[] }): VNode {
+  return (
+    <>
+      {hosts.map(({ host, error, since, next_try }) => (
+        <Notice key={host} tone="caution" icon="warning">
+          {host} has been failing since {moment(since)}. Its next try is due on {moment(next_try)}. {error}
+        </Notice>
+      ))}
     </>
   );
 }

@@ -6,9 +6,9 @@ import { useSite } from "../../app/site.ts";
 import { useAction } from "../../data/action.ts";
 import { api, send } from "../../data/request.ts";
 import { ActionButton, Outcome } from "../../parts/form.tsx";
-import { Progress } from "../../parts/verdict.tsx";
+import { Progress } from "../../parts/progress.tsx";
 import { plural } from "../../words/format.ts";
-import { StuckWork } from "./backlog.tsx";
+import { FailingHosts, StuckWork } from "./backlog.tsx";
 import { GranuleNotes } from "./granule-notes.tsx";
 import { Sources } from "./sources.tsx";
 
@@ -53,7 +53,8 @@ export function RegionWork({ status, children }: { status: RegionStatus; childre
         )}
       </div>
       <Outcome action={action} />
-      <Progress granules={granules} jobs={0} />
+      <Progress backfills={status.backfills} />
+      <FailingHosts hosts={status.failing_hosts} />
       <StuckWork backlog={backlog} />
       <Sources sources={status.sources} />
       <GranuleNotes

@@ -2,7 +2,8 @@
 import type { MethodChange } from "../../../core/notify/method-change.ts";
 import { RANKS, type StageName } from "../../../core/stages.ts";
 import type { Day, Week } from "../../../core/week.ts";
-import { layerJob, queueJobsIfAbsent, STUCK_ATTEMPTS } from "../../../platform/jobs/queue.ts";
+import { beginBackfill } from "../../../platform/jobs/backfills.ts";
+import { STUCK_ATTEMPTS } from "../../../platform/jobs/queue.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 
 /** A granule that is stored has had its news sent once it has passed these. */
@@ -26,8 +27,8 @@ export async function beginMethodChange(sql: Sql, layer: { id: number; regionId:
      ) on conflict do nothing`,
     [layer.id, STAGES_AFTER_READING, STUCK_ATTEMPTS],
   );
-  // The notify stage lifts the mark, even if the work turns out to change nothing.
-  await queueJobsIfAbsent(sql, [layerJob("notify", layer, 0)]);
+  // That queues the notify stage, which lifts the mark even if the work turns out to change nothing.
+  await beginBackfill(sql, layer);
 }
 
 /** Undefined unless the layer is marked. */

@@ -2,7 +2,7 @@ import type { Piece } from "../../../core/alerts/patch/piece.ts";
 import { DETECTOR_VERSION } from "../../../core/change/pixel/detector.ts";
 import type { Tile } from "../../../core/geo/grid.ts";
 import type { Week } from "../../../core/week.ts";
-import { insertRows, type Sql } from "../../../platform/postgres/sql.ts";
+import { insertRows, insertWithBytes, type Sql } from "../../../platform/postgres/sql.ts";
 import type { Slice } from "../../../platform/store/pack.ts";
 
 /** A tile's detector and ledger as they were before `week`. Both slices lie in packs of their own. */
@@ -17,6 +17,8 @@ export interface TileHistory {
   tile: Tile;
   fromWeek: Week;
   weeks: { week: Week; summary: Uint8Array; expected: Slice | null }[];
+  /** The weeks whose drafts stand. */
+  kept: Week[];
   settledBefore: Week;
   pieces: (Piece & { digest: string })[];
   checkpoint?: Checkpoint;
@@ -48,26 +50,18 @@ async function replaceWeeks(sql: Sql, layerId: number, histories: TileHistory[])
   await sql.rows(
     `delete from tile_weeks using unnest($2::integer[], $3::integer[], $4::integer[]) as span (tile, from_week, end_week)
      where layer_id = $1 and tile_weeks.tile = any($2) and week >= $5
-       and tile_weeks.tile = span.tile and week >= from_week and week < end_week`,
+       and tile_weeks.tile = span.tile and week >= from_week and week < end_week
+       and (tile_weeks.tile, week) not in (select * from unnest($6::integer[], $7::integer[]))`,
     [
       ...spansOf(layerId, histories, "fromWeek"),
       histories.map(({ rest }) => rest?.fromWeek ?? NEVER),
       Math.min(...histories.map((history) => history.fromWeek)),
+      histories.flatMap(({ tile, kept }) => kept.map(() => tile)),
+      histories.flatMap(({ kept }) => kept),
     ],
   );
-  const weeks = histories.flatMap(({ tile, weeks }) => weeks.map((week) => ({ tile, ...week })));
-  let end = 0;
-  const records = weeks.map(({ summary, ...week }) => {
-    end += summary.length;
-    return { ...week, start: end - summary.length + 1, length: summary.length };
-  });
-  // The summaries go as one binary value. As text they would be twice the size, and hold up this thread.
-  await sql.rows(
-    `insert into tile_weeks (layer_id, tile, week, expected, summary)
-     select $1, tile, week, expected, substring($3::bytea from start for length)
-     from json_to_recordset($2) as given (tile integer, week integer, expected jsonb, start integer, length integer)`,
-    [layerId, JSON.stringify(records), Buffer.concat(weeks.map(({ summary }) => summary))],
-  );
+  const weeks = histories.flatMap(({ tile, weeks }) => weeks.map((week) => ({ layerId, tile, ...week })));
+  await insertWithBytes(sql, "tile_weeks", "summary", weeks);
 }
 
 function spansOf(layerId: number, histories: TileHistory[], field: "fromWeek" | "settledBefore"): unknown[] {

@@ -21,10 +21,14 @@ export interface TileReplay {
   tile: Tile;
   /** The first week whose observations changed. */
   fromWeek: Week;
+  /** The weeks from this one on are still being read, and are left to a later replay. */
+  before?: Week;
   zoneMasks: Uint8Array;
   checkpoint?: Checkpoint;
   /** From the checkpoint's week on, or all of them, by date. */
   observations: Observation[];
+  /** The weeks that have a draft. */
+  drafted: Week[];
 }
 
 export interface ReplayInput {
@@ -50,25 +54,33 @@ async function replayTile(
 ): Promise<TileHistory> {
   const { tile, fromWeek, checkpoint } = job;
   const window = tileWindow(input.grid, tile);
-  const masks = decodeZoneMasks(job.zoneMasks);
   const detector = checkpoint
     ? await readCheckpoint(store, checkpoint, window)
     : startDetector(job.observations, window);
   const needed = job.observations.filter(({ week }) => detector || week >= fromWeek);
-  const weeks = [...groupBy(needed, ({ week }) => week).values()];
+  const byWeek = groupBy(needed, ({ week }) => week);
+  const kept = detector ? [] : job.drafted.filter((week) => byWeek.get(week)?.length === 1);
+  const weeks = [...byWeek].filter(([week]) => !kept.includes(week)).map(([, observations]) => observations);
   const round: Round = {
     resumedAt: checkpoint?.week ?? 0,
     checkpointAt: checkpointWeek(tile, needed.at(-1)?.week ?? 0),
     mostBytes: input.summaryBytes,
+    endsAt: job.before,
   };
   const history: TileHistory = {
     tile,
     fromWeek,
     weeks: [],
+    kept,
     settledBefore: detector?.ledger.settledBefore ?? 0,
     pieces: [],
   };
 
+  if (!detector && weeks.length === 0) {
+    return history;
+  }
+
+  const masks = decodeZoneMasks(job.zoneMasks);
   let index = 0;
   let summaryBytes = 0;
   const composites = readComposites(store, weeks, window.width * window.height, { infrared: true });
@@ -80,7 +92,7 @@ async function replayTile(
       const settled = settleDetector(detector, pause.week, window);
       history.checkpoint = await writeCheckpoint(store, input.storePrefix, settled, pause.week);
       if (pause.endsRound) {
-        history.rest = { fromWeek: week, settledBefore: settled.ledger.settledBefore };
+        history.rest = { fromWeek: pause.week, settledBefore: settled.ledger.settledBefore };
         break;
       }
     }

@@ -8,6 +8,8 @@ export interface Round {
   checkpointAt: Week;
   /** The bytes of summaries after which the round is full. */
   mostBytes: number;
+  /** The week at which it ends in any case. */
+  endsAt?: Week;
 }
 
 export interface Pause {
@@ -22,10 +24,13 @@ export interface Pause {
  * there, unless only the few weeks after the tile's newest checkpoint are left.
  */
 export function pauseBefore(
-  { resumedAt, checkpointAt, mostBytes }: Round,
+  { resumedAt, checkpointAt, mostBytes, endsAt = Infinity }: Round,
   week: Week,
   bytes: number,
 ): Pause | undefined {
+  if (week >= endsAt && endsAt < checkpointAt) {
+    return { week: endsAt, endsRound: true };
+  }
   if (week < checkpointAt) {
     return bytes > mostBytes ? { week, endsRound: true } : undefined;
   }

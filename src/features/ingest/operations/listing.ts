@@ -5,13 +5,22 @@ import type { Asset, Granule } from "../../../core/products/granule.ts";
 import { infraredRoles, missingRoles, ndviRoles } from "../../../core/products/names.ts";
 import type { Product } from "../../../core/products/product.ts";
 import { productOf } from "../../../core/products/table.ts";
-import type { Day } from "../../../core/week.ts";
+import { type Day, weekOf } from "../../../core/week.ts";
 import { openCatalog } from "../../../io/catalog/open.ts";
+import { beginBackfill } from "../../../platform/jobs/backfills.ts";
 import { lockLayer } from "../../../platform/jobs/lock.ts";
 import type { Database, Sql } from "../../../platform/postgres/sql.ts";
 import { ensureLayer } from "../../regions/sql/layers.ts";
 import { loadBoundary } from "../../regions/sql/regions.ts";
-import { findGranules, forgetUnlisted, type GranuleRow, saveGranules, updateListing } from "../sql/granules.ts";
+import { findLastWeek } from "../sql/granule-counts.ts";
+import {
+  type FoundGranule,
+  findGranules,
+  forgetUnlisted,
+  type GranuleRow,
+  saveGranules,
+  updateListing,
+} from "../sql/granules.ts";
 import type { Source } from "../sql/sources.ts";
 
 /** Granules of one layer that have changed only in bands that NDVI does not use. */
@@ -24,6 +33,9 @@ export interface ChangedBands {
 
 /** Queues the work that follows from a change in bands that NDVI does not use. It runs under the layer's lock. */
 type OnBandsChanged = (sql: Sql, changed: ChangedBands) => Promise<unknown>;
+
+/** Granules reach their catalogs up to some weeks late. One this far behind a layer's newest is part of its history. */
+export const FRESH_WEEKS = 13;
 
 type Step = "keep" | "relist" | "queue";
 
@@ -91,6 +103,17 @@ async function relist(
   });
 }
 
+/** They are a backfill if they are the layer's first, or reach back well before its newest. */
+async function queueGranules(sql: Sql, source: Source, product: string, found: FoundGranule[]): Promise<void> {
+  const layerId = await ensureLayer(sql, source.regionId, product, source.definition);
+  const lastWeek = await findLastWeek(sql, layerId);
+  const weeks = found.filter(({ waitsFor }) => !waitsFor).map(({ listing }) => weekOf(listing.day));
+  if (weeks.length > 0 && (lastWeek === 0 || Math.min(...weeks) < Math.max(lastWeek, ...weeks) - FRESH_WEEKS)) {
+    await beginBackfill(sql, { id: layerId, regionId: source.regionId });
+  }
+  await saveGranules(sql, source, layerId, found);
+}
+
 /** Compares one page of a source's listing with what is known, and records and queues the differences. */
 async function recordListing(
   database: Database,
@@ -105,9 +128,7 @@ async function recordListing(
     const steps = groupBy(listings, (listing) => stepFor(listing, product, known.get(listing.name)));
     const queued = (steps.get("queue") ?? []).map((listing) => ({ listing, waitsFor: waitsFor(listing, product) }));
     if (queued.length > 0) {
-      await database.transaction(async (sql) => {
-        await saveGranules(sql, source, await ensureLayer(sql, source.regionId, id, source.definition), queued);
-      });
+      await database.transaction((sql) => queueGranules(sql, source, id, queued));
     }
     const relisted = (steps.get("relist") ?? []).map((listing) => ({
       listing,

@@ -1,6 +1,7 @@
 import type { Tile } from "../../../core/geo/grid.ts";
 import type { Granule } from "../../../core/products/granule.ts";
 import { type Week, weekOf } from "../../../core/week.ts";
+import { hostOf } from "../../../io/net/host.ts";
 import { queueJobs } from "../../../platform/jobs/queue.ts";
 import { insertRows, type Sql, storable } from "../../../platform/postgres/sql.ts";
 import type { Slice } from "../../../platform/store/pack.ts";
@@ -18,6 +19,9 @@ export interface GranuleRow {
   revision: number;
   storedRevision: number | null;
   foundAt: Date;
+  acquisition: string;
+  /** Of its red band or ready NDVI, unless that is local. */
+  host: string | null;
 }
 
 /** Names one attempt at a granule. It is the payload of its jobs. */
@@ -35,7 +39,13 @@ export interface NewObservation extends GranuleRevision {
   greenness: number;
 }
 
-const COLUMNS = "id, layer_id, name, listing, week, state, revision, stored_revision, found_at";
+export interface FoundGranule {
+  listing: Granule;
+  /** Which of its files are still to come, if any. */
+  waitsFor: string | null;
+}
+
+const COLUMNS = "id, layer_id, name, listing, week, state, revision, stored_revision, found_at, acquisition, host";
 
 /** Headers are small, so one batch plans many granules. */
 const PLAN_WEIGHT = 1 / 64;
@@ -57,25 +67,33 @@ export async function loadPending(sql: Sql, revisions: GranuleRevision[]): Promi
   return new Map(rows.map((row) => [row.id, row]));
 }
 
-export function listPendingByDate(sql: Sql, layerId: number, limit: number): Promise<GranuleRow[]> {
+export function listPendingByDate(sql: Sql, layerId: number, limit: number, except: number[]): Promise<GranuleRow[]> {
   return sql.rows<GranuleRow>(
-    `select ${COLUMNS} from granules where layer_id = $1 and state = 'pending' order by day, name limit $2`,
-    [layerId, limit],
+    `select ${COLUMNS} from granules where layer_id = $1 and state = 'pending' and id <> all($3) order by day, name limit $2`,
+    [layerId, limit, except],
   );
 }
 
 function queuePlans(sql: Sql, regionId: number, granules: GranuleRow[]): Promise<void> {
   return queueJobs(
     sql,
-    granules.map(({ id, revision, layerId }) => ({
+    granules.map(({ id, revision, layerId, week, host, acquisition }) => ({
       stage: "plan",
       key: `${id}.${revision}`,
       regionId,
       layerId,
+      fromWeek: week,
+      host,
+      affinity: host ? acquisition : undefined,
       payload: { granuleId: id, revision } satisfies GranuleRevision,
       weight: PLAN_WEIGHT,
     })),
   );
+}
+
+function hostOfGranule({ assets }: Granule): string | null {
+  const measured = assets.ndvi ?? assets.red;
+  return measured ? hostOf(measured) : null;
 }
 
 /** Records granules that are new or have changed, and queues those that wait for no file. */
@@ -83,7 +101,7 @@ export async function saveGranules(
   sql: Sql,
   source: { id: number; regionId: number },
   layerId: number,
-  found: { listing: Granule; waitsFor: string | null }[],
+  found: FoundGranule[],
 ): Promise<void> {
   const rows = found.map(({ listing, waitsFor }) => ({
     sourceId: source.id,
@@ -94,6 +112,7 @@ export async function saveGranules(
     day: listing.day,
     week: weekOf(listing.day),
     listing,
+    host: hostOfGranule(listing),
     state: waitsFor ? "waiting" : "pending",
     note: waitsFor,
   }));
@@ -102,7 +121,7 @@ export async function saveGranules(
     "granules",
     rows,
     `on conflict (source_id, name) do update set listing = excluded.listing, version = excluded.version,
-       state = excluded.state, note = excluded.note, revision = granules.revision + 1, found_at = now()
+       host = excluded.host,       state = excluded.state, note = excluded.note, revision = granules.revision + 1, found_at = now()
      returning ${COLUMNS}`,
   );
   const complete = saved.filter((granule) => granule.state === "pending");
@@ -111,7 +130,7 @@ export async function saveGranules(
 
 /** For a change in bands that NDVI does not use. Call it under the layer's lock. */
 export async function updateListing(sql: Sql, id: number, listing: Granule): Promise<void> {
-  await sql.rows("update granules set listing = $2 where id = $1", [id, listing]);
+  await sql.rows("update granules set listing = $2, host = $3 where id = $1", [id, listing, hostOfGranule(listing)]);
 }
 
 /** Clears the faults of granules whose files were taken away. What has been stored stays. */
@@ -153,6 +172,10 @@ export async function failGranule(sql: Sql, granule: GranuleRow, cause: string):
     granule.id,
     granule.storedRevision,
   ]);
+  await sql.rows(
+    "delete from tile_weeks where layer_id = $1 and week = $2 and granule_id = $3 and revision is distinct from $4",
+    [granule.layerId, granule.week, granule.id, granule.storedRevision],
+  );
 }
 
 /** Takes one granule id for each part. Gives the granules that have no part left. */

@@ -42,18 +42,20 @@ async function jobsWhere(
   infrared: TileWork["infrared"],
   { ofGranule, ofObservation, values }: { ofGranule: string; ofObservation: string; values: unknown[] },
 ): Promise<NewJob[]> {
-  const granules = await sql.rows<GranuleRevision & { tiles: Tile[]; wanted: Tile[] }>(
-    `select granule_id, o.revision, array_agg(tile order by tile) as tiles,
+  const granules = await sql.rows<
+    GranuleRevision & Pick<GranuleRow, "week" | "host"> & { tiles: Tile[]; wanted: Tile[] }
+  >(
+    `select granule_id, o.revision, g.week, g.host, array_agg(tile order by tile) as tiles,
        array_agg(tile) filter (where ${ofObservation}) as wanted
      from granules g join observations o on ${IS_STORED}
      where g.layer_id = $1 and g.state = 'done' and ${ofGranule}
-     group by 1, 2 having bool_or(${ofObservation}) order by 1`,
+     group by 1, 2, 3, 4 having bool_or(${ofObservation}) order by 1`,
     [layer.id, ...values],
   );
-  return granules.flatMap(({ granuleId, revision, tiles, wanted }) =>
+  return granules.flatMap(({ granuleId, revision, week, host, tiles, wanted }) =>
     inSheets(layer.grid, tiles)
       .filter((sheet) => sheet.some((tile) => wanted.includes(tile)))
-      .map((sheet) => tileJob(layer, { granuleId, revision, tiles: sheet, infrared })),
+      .map((sheet) => tileJob(layer, { granuleId, revision, tiles: sheet, infrared }, { fromWeek: week, host })),
   );
 }
 
@@ -128,9 +130,13 @@ export function saveInfrared(
        )
        where (o.granule_id, o.revision, o.tile) = ("granuleId", read.revision, read.tile)
        returning o.granule_id, o.revision, o.tile, o.week, read.infrared is not null as changed
+     ), changed as (
+       select g.layer_id, o.* from saved o join granules g on ${IS_STORED} where changed and g.counted
+     ), outdated_drafts as (
+       update tile_weeks t set granule_id = null, revision = null from changed o
+       where (t.layer_id, t.tile, t.week, t.granule_id, t.revision) = (o.layer_id, o.tile, o.week, o.granule_id, o.revision)
      )
-     select tile, min(o.week) as week from saved o join granules g on ${IS_STORED}
-     where changed and g.counted group by tile order by tile`,
+     select tile, min(week) as week from changed group by tile order by tile`,
     [JSON.stringify(read)],
   );
 }

@@ -19,8 +19,8 @@ export interface ObservationChange {
   granuleIds: number[];
   /** Each tile that is touched, with its first week that is. */
   tiles: { tile: Tile; week: Week }[];
-  /** The first week of the granules. One with no clear pixel touches no tile, and its week still gets a row. */
-  fromWeek: Week;
+  /** The granules' own. One with no clear pixel touches no tile, and its week still gets a row. */
+  weeks: Week[];
   foundAt: Date;
 }
 
@@ -56,7 +56,7 @@ export async function completeGranules(
   await onChange({
     granuleIds: siblingIds,
     tiles,
-    fromWeek: Math.min(...touching.map((granule) => granule.week)),
+    weeks: touching.map((granule) => granule.week),
     foundAt: new Date(Math.min(...touching.map((granule) => granule.foundAt.getTime()))),
   });
   await sql.rows(

@@ -1,5 +1,8 @@
 import type { Day } from "../../../core/week.ts";
+import { presetNamed } from "../../../io/catalog/presets.ts";
 import type { SourceSettings } from "../../../io/catalog/source.ts";
+import { hostOf } from "../../../io/net/host.ts";
+import { planetaryComputerSearch } from "../../../io/net/planetary-computer.ts";
 import { queueJobsIfAbsent } from "../../../platform/jobs/queue.ts";
 import { insertRows, type Sql } from "../../../platform/postgres/sql.ts";
 
@@ -37,6 +40,10 @@ export async function saveSource(sql: Sql, regionId: number, settings: SourceSet
   return source;
 }
 
+function hostOfSource({ location, access }: Source): string | null {
+  return hostOf({ href: presetNamed(location) ? planetaryComputerSearch() : location, access });
+}
+
 /** A first poll holds up the region's other work, since the grid is chosen from all that it finds. */
 export async function queuePolls(sql: Sql, sources: Source[]): Promise<void> {
   await queueJobsIfAbsent(
@@ -47,6 +54,7 @@ export async function queuePolls(sql: Sql, sources: Source[]): Promise<void> {
       regionId: source.regionId,
       payload: { sourceId: source.id },
       holds: source.polledAt === null,
+      host: hostOfSource(source),
     })),
   );
 }

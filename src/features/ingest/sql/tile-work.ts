@@ -14,7 +14,10 @@ export interface TileWork extends GranuleRevision {
 const BATCH_PIXELS = 2 ** 22;
 const BATCH_GRANULES = 32;
 
-export function tileJob(layer: GriddedLayer, work: TileWork): NewJob {
+/** What places a granule's jobs in their lane. */
+export type TileWorkOrigin = Pick<NewJob, "fromWeek" | "precedence" | "host" | "affinity" | "foundAt">;
+
+export function tileJob(layer: GriddedLayer, work: TileWork, origin: TileWorkOrigin): NewJob {
   const { granuleId, revision, tiles, infrared } = work;
   const pixels = tiles
     .map((tile) => tileWindow(layer.grid, tile))
@@ -25,6 +28,11 @@ export function tileJob(layer: GriddedLayer, work: TileWork): NewJob {
     regionId: layer.regionId,
     layerId: layer.id,
     payload: work,
+    fromWeek: origin.fromWeek,
+    precedence: origin.precedence,
+    host: origin.host,
+    affinity: origin.affinity,
+    foundAt: origin.foundAt,
     weight: Math.max(pixels / BATCH_PIXELS, 1 / BATCH_GRANULES),
     // Alerts do not wait for a band whose host is away.
     holds: infrared !== "retry",

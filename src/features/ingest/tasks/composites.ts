@@ -33,6 +33,16 @@ function pooledPixels(pixelCount: number): Int16Array {
   return new Int16Array(acquireBuffer(2 * pixelCount).buffer, 0, pixelCount);
 }
 
+/** Its arrays are from the buffer pool, and hold nothing of use yet. */
+export function emptyInfrared(pixelCount: number): Infrared {
+  return { index: undefined, swir: pooledPixels(pixelCount), nir: pooledPixels(pixelCount) };
+}
+
+export function releaseInfrared({ swir, nir }: Infrared): void {
+  releaseBuffer(swir);
+  releaseBuffer(nir);
+}
+
 /** Reads a tile's observations in groups, such as weeks, and gives the composite of each. No group is empty. */
 export async function* readComposites(
   store: TileStore,
@@ -59,7 +69,7 @@ export async function* readComposites(
       return undefined;
     }
     const codes = await nextRecord();
-    infrared ??= { index: undefined, swir: pooledPixels(pixelCount), nir: pooledPixels(pixelCount) };
+    infrared ??= emptyInfrared(pixelCount);
     decodeInfrared(codes, clear, infrared, kernelSpread);
     releaseBuffer(codes);
     return infrared;
@@ -85,7 +95,8 @@ export async function* readComposites(
     yield { composite: meanOfStack(stack, composite), stack, infrared: mean };
     clearStack(stack);
   }
-  for (const pixels of infrared ? [composite, infrared.swir, infrared.nir] : [composite]) {
-    releaseBuffer(pixels);
+  releaseBuffer(composite);
+  if (infrared) {
+    releaseInfrared(infrared);
   }
 }

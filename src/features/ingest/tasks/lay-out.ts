@@ -8,8 +8,10 @@ import type { Product } from "../../../core/products/product.ts";
 import { countRuns, uniteRuns } from "../../../core/raster/runs.ts";
 import { encodeRuns, encodeZoneMasks } from "../../../core/raster/zone-masks.ts";
 import { withGranule } from "../../../io/imagery/with-granule.ts";
+import { withShortTimeouts } from "../../../io/net/retry.ts";
 import { attempt, type Outcome } from "../../../platform/threads/outcome.ts";
 import type { Layout } from "../../regions/sql/layers.ts";
+import { liesElsewhere } from "./remote.ts";
 
 function layoutOn(lattice: Grid, boundary: Boundary): Layout {
   const { grid, masks } = coverBoundary(lattice, boundary);
@@ -26,8 +28,8 @@ function layoutOn(lattice: Grid, boundary: Boundary): Layout {
 }
 
 /**
- * Tries granules in turn until one overlaps the region, and lays the region on its lattice. Gives an outcome for each
- * that was tried: no layout means that it lies elsewhere. A transient error ends the search, lest it change the grid.
+ * Opens granules, and lays the region on the lattice of the first that overlaps it. Gives an outcome for each up to that
+ * one: no layout means that it lies elsewhere. All else waits for this, so a silent host is given up on soon.
  */
 export async function layOut(input: {
   product: Product;
@@ -35,15 +37,22 @@ export async function layOut(input: {
   granules: Granule[];
 }): Promise<Outcome<Layout | undefined>[]> {
   const { product, boundary } = input;
+  const gridOf = (granule: Granule): Promise<Grid> => withGranule(granule, product, async ({ grid }) => grid);
+  const opened = await Promise.all(
+    input.granules.map((granule) =>
+      attempt(() => (liesElsewhere(granule) ? withShortTimeouts(() => gridOf(granule)) : gridOf(granule))),
+    ),
+  );
   const outcomes: Outcome<Layout | undefined>[] = [];
-  for (const granule of input.granules) {
-    const outcome = await attempt(() =>
-      withGranule(granule, product, async ({ grid }) =>
-        overlapsBoundary(grid, boundary.shape) ? layoutOn(grid, boundary) : undefined,
-      ),
-    );
+  for (const one of opened) {
+    const outcome =
+      one.kind === "ok"
+        ? await attempt(async () =>
+            overlapsBoundary(one.value, boundary.shape) ? layoutOn(one.value, boundary) : undefined,
+          )
+        : one;
     outcomes.push(outcome);
-    if (outcome.kind === "transient" || (outcome.kind === "ok" && outcome.value)) {
+    if (outcome.kind === "ok" && outcome.value) {
       break;
     }
   }

@@ -3,9 +3,6 @@ import pLimit, { type LimitFunction } from "p-limit";
 import type { Granule } from "../../../core/products/granule.ts";
 import { isRemote } from "../../../io/net/url.ts";
 
-/** Remote granules that one task reads at once, which hides their latency. */
-const REMOTE_AT_ONCE = 4;
-
 /** Two rows of a sheet: a few megabytes of each remote file, fetched with one wait in place of two for every tile. */
 export const TILES_AHEAD = 16;
 
@@ -13,6 +10,7 @@ export function liesElsewhere(granule: Granule): boolean {
   return Object.values(granule.assets).some(({ href }) => isRemote(href));
 }
 
+/** Remote granules are all read at once, which hides their latency. Their batch is light enough for that. */
 export function granulesAtOnce(parts: { granule: Granule }[]): LimitFunction {
-  return pLimit(parts.some(({ granule }) => liesElsewhere(granule)) ? REMOTE_AT_ONCE : 1);
+  return pLimit(parts.some(({ granule }) => liesElsewhere(granule)) ? Infinity : 1);
 }

@@ -7,28 +7,29 @@ export interface TileYear {
   year: number;
 }
 
-/** `found` is SQL for rows of `layer_id`, `tile` and `year`. The region's setting is read under the layer's lock. */
+/** `found` is SQL for rows of `layer_id`, `tile`, `year` and `host`. The region's setting is read under the layer's lock. */
 async function queueTileYears(sql: Sql, found: string, values: unknown[], evenIfOff: boolean = false): Promise<number> {
-  const rows = await sql.rows<TileYear & { layerId: number; regionId: number }>(
-    `select distinct layer_id, region_id, tile, year
+  const rows = await sql.rows<TileYear & { layerId: number; regionId: number; host: string | null }>(
+    `select layer_id, region_id, tile, year, max(host) as host
      from (${found}) found join layers on layers.id = layer_id join regions on regions.id = region_id
-     where regions.objects or ${evenIfOff} order by year desc, tile`,
+     where regions.objects or ${evenIfOff} group by 1, 2, 3, 4 order by year desc, tile`,
     values,
   );
   await queueJobs(
     sql,
-    rows.map(({ layerId, regionId, tile, year }) => ({
+    rows.map(({ layerId, regionId, tile, year, host }) => ({
       stage: "objects",
       key: `${layerId}.${tile}.${year}`,
       regionId,
       layerId,
+      host,
       payload: { tile, year } satisfies TileYear,
     })),
   );
   return rows.length;
 }
 
-const OBSERVED = `select o.layer_id, o.tile, extract(year from g.day)::integer as year
+const OBSERVED = `select o.layer_id, o.tile, extract(year from g.day)::integer as year, g.host
   from observations o join granules g on g.id = o.granule_id`;
 
 /** Queues the tiles and years in which these granules have, or had, a clear pixel. */
@@ -38,7 +39,7 @@ export function queueObjectsOfGranules(sql: Sql, granuleIds: number[]): Promise<
 
 /** One job classifies all the years of a tile, and does so even while the stage is switched off. */
 export async function queueClassifying(sql: Sql, layerId: number): Promise<void> {
-  const outdated = `select s.layer_id, tile, max(year) as year
+  const outdated = `select s.layer_id, tile, max(year) as year, null as host
     from segmentations s join layers l on l.id = s.layer_id join models m using (region_id)
     where s.layer_id = $1 and s.model is distinct from m.digest group by 1, 2`;
   await queueTileYears(sql, outdated, [layerId], true);
@@ -46,7 +47,7 @@ export async function queueClassifying(sql: Sql, layerId: number): Promise<void>
 
 /** Objects that are stored stay when the stage is switched off, and are brought up to date when it is on again. */
 export async function switchObjects(sql: Sql, layerId: number, on: boolean): Promise<void> {
-  const stored = "select layer_id, tile, year from segmentations where layer_id = $1";
+  const stored = "select layer_id, tile, year, null from segmentations where layer_id = $1";
   await (on
     ? queueTileYears(sql, `${OBSERVED} where g.layer_id = $1 union ${stored}`, [layerId])
     : sql.rows("delete from jobs where stage = 'objects' and layer_id = $1", [layerId]));
@@ -57,5 +58,6 @@ export async function switchObjects(sql: Sql, layerId: number, on: boolean): Pro
 export async function retryObjects(sql: Sql, layerId: number): Promise<number> {
   const faulty = "layer_id = $1 and note is not null";
   await sql.rows(`update segmentations set considered = null, chosen = null where ${faulty}`, [layerId]);
-  return queueTileYears(sql, `select layer_id, tile, year from segmentations where ${faulty}`, [layerId]);
+  const host = "(select max(host) from granules where layer_id = $1) as host";
+  return queueTileYears(sql, `select layer_id, tile, year, ${host} from segmentations where ${faulty}`, [layerId]);
 }

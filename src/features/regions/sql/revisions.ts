@@ -1,3 +1,4 @@
+import { RANKS } from "../../../core/stages.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 
 /** For each side of a region, a text that changes when it does, whichever process made the change. */
@@ -11,12 +12,16 @@ export interface Revisions {
   progress: string;
 }
 
+/** Whether some of a layer's rows may lack granules or history. */
+const UNFINISHED = `(select true from jobs where layer_id = l.id and rank <= ${RANKS.weekly} order by rank limit 1)`;
+
 /**
  * A row's `xmin` names the transaction that last wrote it. Every change to a layer's weeks ends by writing its last
- * week again, so that one row stands for them all.
+ * week again, so that one row stands for them all, with the time of a backfill's last preview.
  */
 const DATA = `(
-  select string_agg(concat(l.id, ':', last.week, ':', last.xmin), ',' order by l.id) from layers l, lateral (
+  select string_agg(concat_ws(':', l.id, last.week, last.xmin, previewed_at, ${UNFINISHED}), ',' order by l.id)
+  from layers l left join backfills b on b.layer_id = l.id, lateral (
     select week, xmin from weeks where layer_id = l.id and zone = 0 order by week desc limit 1
   ) last where l.region_id = r.id)`;
 
@@ -34,7 +39,8 @@ const OBJECTS = `concat_ws('/',
 export function readRevisions(sql: Sql, regionId?: number): Promise<Revisions[]> {
   return sql.rows<Revisions>(
     `with work as (
-       select region_id, concat_ws(':', count(*), max(id), sum(attempts)) as mark from jobs group by region_id
+       select region_id, string_agg(concat_ws(':', id, attempts, rests), ',' order by lane) as mark
+       from lanes left join failing_hosts using (host) group by region_id
      ), reviews as (
        select region_id, concat(count(*), ':', max(reviewed_at)) as mark
        from alert_reviews join alerts a on a.id = alert_id join layers l on l.id = layer_id group by region_id

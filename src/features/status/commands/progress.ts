@@ -1,11 +1,13 @@
 import type { Logger } from "pino";
-import { counted } from "../../../core/wording.ts";
-import { type Backlog, readBacklog } from "../../../platform/jobs/queue.ts";
+import type { StageName } from "../../../core/stages.ts";
+import { counted, roughDuration } from "../../../core/wording.ts";
+import { readLanes, workingLanes } from "../../../platform/jobs/lanes.ts";
 import { type Repeater, repeat } from "../../../platform/jobs/repeat.ts";
 import { readClock } from "../../../platform/postgres/clock.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
-import { showProgress } from "../../../platform/terminal/output.ts";
+import { isProgressDue, showProgress } from "../../../platform/terminal/output.ts";
 import { countGranules, type GranuleCounts } from "../../ingest/sql/granule-counts.ts";
+import { type BackfillProgress, backfillProgress } from "../operations/backfill.ts";
 
 const REFRESH_MS = 500;
 const BAR_WIDTH = 20;
@@ -14,21 +16,42 @@ function finishedOf(counts: GranuleCounts): number {
   return counts.done + counts.failed + counts.outside + counts.superseded;
 }
 
-function describeWork({ stage, jobs }: Backlog, counts: GranuleCounts): string {
-  if (counts.pending > 0) {
-    const total = finishedOf(counts) + counts.pending;
-    const bar = "#".repeat(Math.floor((BAR_WIDTH * finishedOf(counts)) / total)).padEnd(BAR_WIDTH, ".");
-    return `Reading granules [${bar}] ${finishedOf(counts).toLocaleString("en")} of ${total.toLocaleString("en")}`;
+const DOING: Record<StageName, string> = {
+  poll: "Looking for granules",
+  plan: "Reading granules",
+  ndvi: "Reading granules",
+  change: "Looking for change",
+  weekly: "Adding up the weeks",
+  alerts: "Joining changes into alerts",
+  notify: "Writing messages",
+  objects: "Finding objects",
+};
+
+export function describeBackfill({ step, done, total, seconds_left }: BackfillProgress): string {
+  const bar = "#".repeat(Math.floor((BAR_WIDTH * done) / Math.max(total, 1))).padEnd(BAR_WIDTH, ".");
+  const left = seconds_left === null ? "" : `, ${roughDuration(seconds_left)} left`;
+  const share = `[${bar}] ${done.toLocaleString("en")} of ${total.toLocaleString("en")}`;
+  return {
+    listing: `${DOING.poll}: ${total.toLocaleString("en")} so far`,
+    reading: `${DOING.ndvi} ${share}${left}`,
+    detecting: `${DOING.change} ${share} tiles${left}`,
+    finishing: "Adding up the weeks and alerts",
+  }[step];
+}
+
+/** Backfills share the machine, so those at the earliest step are summed, and the slowest tells the time. */
+async function describeWork(sql: Sql, stage: StageName): Promise<string> {
+  const backfills = await backfillProgress(sql);
+  const [alike] = (["listing", "reading", "detecting"] as const)
+    .map((step) => backfills.filter((backfill) => backfill.step === step))
+    .filter((some) => some.length > 0);
+  if (!alike) {
+    return DOING[stage];
   }
-  const doing: Partial<Record<Backlog["stage"], string>> = {
-    poll: "Looking for granules",
-    ndvi: `Reading the infrared: ${counted(jobs, "part")} to go`,
-    change: `Looking for change: ${counted(jobs, "tile")} to go`,
-    weekly: "Adding up the weeks",
-    objects: `Finding objects: ${counted(jobs, "tile-year")} to go`,
-    alerts: "Joining changes into alerts",
-  };
-  return doing[stage] ?? `Running the ${stage} stage: ${counted(jobs, "job")} to go`;
+  const sum = (field: "done" | "total"): number => alike.reduce((total, backfill) => total + backfill[field], 0);
+  const times = alike.flatMap(({ seconds_left }) => seconds_left ?? []);
+  const seconds = times.length > 0 ? Math.max(...times) : null;
+  return describeBackfill({ ...alike[0], done: sum("done"), total: sum("total"), seconds_left: seconds });
 }
 
 /** Such as `Processed 702 granules; 2 failed.` */
@@ -47,10 +70,13 @@ export function followProgress(sql: Sql, log: Logger, start: Date, onIdle?: (cou
   let since = start;
   const follower = repeat("follow the work", REFRESH_MS, log, async () => {
     const now = await readClock(sql);
-    const work = (await readBacklog(sql)).find(({ jobs, stuck }) => jobs > stuck);
-    const counts = await countGranules(sql, { since });
-    showProgress(work ? describeWork(work, counts) : "");
-    if (!work && onIdle && finishedOf(counts) > 0) {
+    const [work] = workingLanes(await readLanes(sql));
+    if (work) {
+      return isProgressDue() ? showProgress(await describeWork(sql, work.stage)) : undefined;
+    }
+    showProgress("");
+    const counts = onIdle && (await countGranules(sql, { since }));
+    if (counts && finishedOf(counts) > 0) {
       since = now;
       onIdle(counts);
     }

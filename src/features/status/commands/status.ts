@@ -5,15 +5,24 @@ import { printJson, printNote, printRows, shellWord } from "../../../platform/te
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import { listRegions, regionNamed } from "../../regions/sql/regions.ts";
 import type { LayerStatus } from "../../weekly/operations/layer-status.ts";
-import { type RegionStatus, regionStatus, type SourceStatus } from "../operations/status.ts";
+import { type HostStatus, type RegionStatus, regionStatus, type SourceStatus } from "../operations/status.ts";
+import { describeBackfill } from "./progress.ts";
 
 /** JSON has the longer lists. */
 const NOTES_SHOWN = 10;
 
 const CSV_COLUMNS = ["region", "done", "pending", "failed", "waiting", "outside", "superseded", "stale_sources"];
 
+function inMinutes(time: string): string {
+  return `${time.slice(0, 16).replace("T", " ")} UTC`;
+}
+
+function describeHost({ host, error, since, next_try }: HostStatus): string[] {
+  return [`${host} has been failing since ${inMinutes(since)}; next try ${inMinutes(next_try)}`, `  ${error}`];
+}
+
 function describeSource(source: SourceStatus): string[] {
-  const polled = source.polled_at ? `polled ${source.polled_at.slice(0, 16).replace("T", " ")} UTC` : "not polled yet";
+  const polled = source.polled_at ? `polled ${inMinutes(source.polled_at)}` : "not polled yet";
   const newest =
     source.newest_granule && `newest granule ${source.newest_granule}, ${counted(source.age_days ?? 0, "day")} old`;
   const facts = [polled, newest, source.stale && "STALE"].filter(Boolean).join("; ");
@@ -64,6 +73,8 @@ function describeRegion(status: RegionStatus): string {
     sources: status.sources.flatMap(describeSource),
     layers: status.layers.flatMap(describeLayer),
     infrared: describeInfrared(status),
+    history: status.backfills.map((backfill) => `${backfill.product}: ${describeBackfill(backfill)}`),
+    hosts: status.failing_hosts.flatMap(describeHost),
     backlog: status.backlog.map(
       ({ stage, jobs, error }) => `${stage}: ${counted(jobs, "job")}${error ? `, retrying: ${error}` : ""}`,
     ),

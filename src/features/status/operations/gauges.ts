@@ -1,5 +1,6 @@
 /** Gauges that are read from Postgres at each scrape, and so are the same from every process that reports them. */
 import { Gauge, Registry } from "prom-client";
+import { listFailingHosts } from "../../../platform/jobs/failing-hosts.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { countGranules } from "../../ingest/sql/granule-counts.ts";
 import { readAlertGauges, readDeliveryGauges, readJobGauges, readSourceGauges } from "../sql/gauges.ts";
@@ -30,6 +31,12 @@ async function reportSources(sql: Sql, report: Report): Promise<void> {
   of("source_failing", "1 if the last poll failed.", "failing");
 }
 
+async function reportHosts(sql: Sql, report: Report): Promise<void> {
+  const samples = (await listFailingHosts(sql)).map(({ host, since }): Sample => [{ host }, since.getTime() / 1000]);
+  const help = "When a host that work is waiting for was first rested. A sound host has no series.";
+  report("host_failing_since_timestamp_seconds", help, ["host"], samples);
+}
+
 async function reportResults(sql: Sql, report: Report): Promise<void> {
   const granules = Object.entries(await countGranules(sql, {})).map(([state, count]): Sample => [{ state }, count]);
   const alerts = (await readAlertGauges(sql)).map(({ status, count }): Sample => [{ status }, count]);
@@ -56,6 +63,7 @@ export async function readDeployment(sql: Sql, stages: string[]): Promise<string
   };
   await reportJobs(sql, report, stages);
   await reportSources(sql, report);
+  await reportHosts(sql, report);
   await reportResults(sql, report);
   await reportDeliveries(sql, report);
   return registry.metrics();

@@ -30,6 +30,8 @@ export interface RegionOverview {
   source_error: string | null;
   granules: GranuleCounts;
   backlog_jobs: number;
+  backfills: RegionStatus["backfills"];
+  failing_hosts: RegionStatus["failing_hosts"];
 }
 
 async function lastClearYear(sql: Sql, layer: Layer): Promise<WeeklyRecord[]> {
@@ -73,5 +75,7 @@ export async function regionOverview(sql: Sql, region: Region, status: RegionSta
     source_error: status.sources.find((source) => source.error !== null)?.error ?? null,
     granules: status.granules,
     backlog_jobs: status.backlog.reduce((sum, { stage, jobs }) => sum + (stage === "poll" ? 0 : jobs), 0),
+    backfills: status.backfills,
+    failing_hosts: status.failing_hosts,
   };
 }

@@ -1,6 +1,7 @@
 import { productOf } from "../../../core/products/table.ts";
 import { roundTo } from "../../../core/rounding.ts";
 import { type Day, dayNumber, today } from "../../../core/week.ts";
+import { listFailingHosts } from "../../../platform/jobs/failing-hosts.ts";
 import { type Backlog, readBacklog } from "../../../platform/jobs/queue.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import {
@@ -15,6 +16,7 @@ import { listSources, type Source } from "../../ingest/sql/sources.ts";
 import { listLayers } from "../../regions/sql/layers.ts";
 import { type Region, zoneNames } from "../../regions/sql/regions.ts";
 import { type LayerStatus, layerStatus } from "../../weekly/operations/layer-status.ts";
+import { type BackfillProgress, backfillProgress } from "./backfill.ts";
 
 export interface SourceStatus {
   id: number;
@@ -32,6 +34,13 @@ export interface SourceStatus {
   stale: boolean;
 }
 
+export interface HostStatus {
+  host: string;
+  error: string;
+  since: string;
+  next_try: string;
+}
+
 export interface RegionStatus {
   region: string;
   simulated: boolean;
@@ -47,6 +56,8 @@ export interface RegionStatus {
   sources: SourceStatus[];
   layers: LayerStatus[];
   backlog: Backlog[];
+  backfills: BackfillProgress[];
+  failing_hosts: HostStatus[];
 }
 
 /** The lists are cut at this length. The counts are whole. */
@@ -113,5 +124,12 @@ export async function regionStatus(sql: Sql, region: Region): Promise<RegionStat
     ),
     layers: await Promise.all(layers.map((layer) => layerStatus(sql, layer))),
     backlog: await readBacklog(sql, region.id),
+    backfills: await backfillProgress(sql, region.id),
+    failing_hosts: (await listFailingHosts(sql, region.id)).map(({ host, error, since, restingUntil }) => ({
+      host,
+      error,
+      since: since.toISOString(),
+      next_try: restingUntil.toISOString(),
+    })),
   };
 }

@@ -1,3 +1,4 @@
+import { endRests } from "../../../platform/jobs/failing-hosts.ts";
 import { lockLayer } from "../../../platform/jobs/lock.ts";
 import { resetBackOff } from "../../../platform/jobs/queue.ts";
 import type { Database } from "../../../platform/postgres/sql.ts";
@@ -20,6 +21,7 @@ export function retryRegion(
       granules += await retryFailed(sql, layer, granule);
       tileYears += granule === undefined ? await retryObjects(sql, layer.id) : 0;
     }
+    await endRests(sql);
     return { granules, jobs: tileYears + (await resetBackOff(sql, region.id)) };
   });
 }

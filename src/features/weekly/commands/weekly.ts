@@ -19,8 +19,8 @@ interface WeeklyOptions {
 
 const BRIEF = WEEKLY_COLUMNS.slice(0, WEEKLY_COLUMNS.indexOf("ndvi_p90") + 1);
 
-/** The table has only those that the region has. */
-const INDEX_MEANS = ["nbr_mean", "ndmi_mean"] as const;
+/** The table has only those that some row has. */
+const OPTIONAL = ["nbr_mean", "ndmi_mean", "lacks"] as const;
 
 export function define(command: Command): void {
   command
@@ -43,7 +43,10 @@ export function define(command: Command): void {
         }
         return found;
       });
-      const shown = [...BRIEF, ...INDEX_MEANS.filter((mean) => records.some((record) => record[mean] !== null))];
+      if (records.some(({ lacks }) => lacks)) {
+        printNote("A row that lacks `granules` or `history` is not final yet. `leafwatch status` shows the progress.");
+      }
+      const shown = [...BRIEF, ...OPTIONAL.filter((column) => records.some((record) => record[column] !== null))];
       printRows(options.format, WEEKLY_COLUMNS, records, options.allZones ? ["zone", ...shown] : shown);
     });
   examples(command, [

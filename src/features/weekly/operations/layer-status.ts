@@ -1,6 +1,7 @@
 /** How much history a layer has, and whether that is enough to detect change. */
 import { MIN_HISTORY_WEEKS } from "../../../core/change/pixel/detector.ts";
 import { type Day, weekOf } from "../../../core/week.ts";
+import { isInBackfill } from "../../../platform/jobs/backfills.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { type Layer, loadZonePixels } from "../../regions/sql/layers.ts";
 import { readHistoryExtent } from "../sql/history.ts";
@@ -18,6 +19,8 @@ export interface LayerStatus {
   note: string | null;
 }
 
+const UNFINISHED = "Change is looked for once the whole history has been read.";
+
 function explainHistory(spanWeeks: number, clearWeeks: number): string {
   const have = `Not enough history to detect change: ${spanWeeks} weeks so far, ${clearWeeks} of them with a clear view.`;
   return spanWeeks <= MIN_HISTORY_WEEKS
@@ -27,6 +30,7 @@ function explainHistory(spanWeeks: number, clearWeeks: number): string {
 
 export async function layerStatus(sql: Sql, layer: Layer): Promise<LayerStatus> {
   const { weeks, firstDay, lastDay, comparedWeeks } = await readHistoryExtent(sql, layer.id);
+  const unfinished = comparedWeeks === 0 && (await isInBackfill(sql, layer.id));
   const [pixels = 0] = await loadZonePixels(sql, layer.id);
   const spanWeeks = firstDay && lastDay ? weekOf(lastDay) - weekOf(firstDay) + 1 : 0;
   return {
@@ -36,6 +40,6 @@ export async function layerStatus(sql: Sql, layer: Layer): Promise<LayerStatus> 
     first_day: firstDay,
     last_day: lastDay,
     watching: comparedWeeks > 0,
-    note: comparedWeeks > 0 ? null : explainHistory(spanWeeks, weeks),
+    note: comparedWeeks > 0 ? null : unfinished ? UNFINISHED : explainHistory(spanWeeks, weeks),
   };
 }

@@ -5,7 +5,7 @@ import { type Flag, LEAST_SHARE_SEEN } from "../../../core/weekly/condition.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { GriddedLayer, Layer } from "../../regions/sql/layers.ts";
 import { zoneNames } from "../../regions/sql/regions.ts";
-import { findLatestClearWeek, queryWeeks, type WeekRow } from "../sql/weeks.ts";
+import { findLatestClearWeek, type Lacks, queryWeeks, type WeekRow } from "../sql/weeks.ts";
 
 /** A weekly row as users and programs get it. `docs/weekly.md` defines each figure. */
 export type WeeklyRecord = {
@@ -35,6 +35,7 @@ export type WeeklyRecord = {
   nbr_pixels: number;
   ndmi_mean: number | null;
   ndmi_pixels: number;
+  lacks: Lacks;
 };
 
 export const WEEKLY_COLUMNS: (keyof WeeklyRecord)[] = [
@@ -63,6 +64,7 @@ export const WEEKLY_COLUMNS: (keyof WeeklyRecord)[] = [
   "nbr_pixels",
   "ndmi_mean",
   "ndmi_pixels",
+  "lacks",
 ];
 
 export function weeklyRecord(row: WeekRow, zone: string | null, product: string): WeeklyRecord {
@@ -92,6 +94,7 @@ export function weeklyRecord(row: WeekRow, zone: string | null, product: string)
     nbr_pixels: row.nbrPixels,
     ndmi_mean: row.ndmiMean,
     ndmi_pixels: row.ndmiPixels,
+    lacks: row.lacks,
   };
 }
 

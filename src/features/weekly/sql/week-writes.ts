@@ -74,6 +74,9 @@ const COLUMNS: Column[] = [
   }),
 ];
 
+const INSERT = `insert into weeks (layer_id, ${COLUMNS.map(({ name }) => name)})`;
+const ARRAYS = COLUMNS.map(({ name, type }, index) => `unnest($${index + 2}::${type}[]) as ${name}`);
+
 /** Each column as the text of a Postgres array. */
 export function weekColumns(rows: JudgedZone[]): string[] {
   return COLUMNS.map((column) => `{${rows.map((row) => column.of(row) ?? "null").join()}}`);
@@ -100,14 +103,19 @@ export async function replaceWeeks(
   for (const table of ["weeks", "past_weeks"]) {
     await sql.rows(`delete from ${table} where ${replaced}`, [layerId, fromWeek, endWeek]);
   }
-  const arrays = COLUMNS.map(({ type }, index) => `unnest($${index + 2}::${type}[])`);
-  await sql.rows(`insert into weeks (layer_id, ${COLUMNS.map(({ name }) => name)}) select $1, ${arrays}`, [
-    layerId,
-    ...columns,
-  ]);
+  await sql.rows(`${INSERT} select $1, ${ARRAYS}`, [layerId, ...columns]);
   await insertRows(
     sql,
     "past_weeks",
     pasts.map((past) => ({ layerId, ...past })),
   );
+}
+
+/** Adds the rows of those of `weeks` that have none. No later week is judged against them. */
+export async function addPreviewWeeks(sql: Sql, layerId: number, { columns }: NewWeeks, weeks: Week[]): Promise<void> {
+  await sql.rows(
+    `${INSERT} select $1, * from (select ${ARRAYS}) given where week = any($${columns.length + 2}) on conflict do nothing`,
+    [layerId, ...columns, weeks],
+  );
+  await sql.rows("update backfills set previewed_at = now() where layer_id = $1", [layerId]);
 }

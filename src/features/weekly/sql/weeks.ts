@@ -2,6 +2,7 @@ import type { Day, Week } from "../../../core/week.ts";
 import type { Condition } from "../../../core/weekly/condition.ts";
 import type { WeekFigures } from "../../../core/weekly/figures.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
+import { IS_OF_COUNTED } from "../../ingest/sql/drafts.ts";
 
 /** A week in which a layer has granules, with the dates of its first and last. */
 export interface LayerWeek {
@@ -11,15 +12,27 @@ export interface LayerWeek {
   granules: number;
 }
 
+/** Null for a row that is final. Else some of its own granules are not in it yet, or its history is not whole. */
+export type Lacks = "granules" | "history" | null;
+
 export interface WeekRow extends LayerWeek, WeekFigures, Condition {
   zone: number;
+  lacks: Lacks;
 }
+
+const LAYER_WEEKS = "select week, min(day) as first_day, max(day) as last_day, count(*) as granules from granules";
 
 export function loadLayerWeeks(sql: Sql, layerId: number, fromWeek: Week, limit: number): Promise<LayerWeek[]> {
   return sql.rows<LayerWeek>(
-    `select week, min(day) as first_day, max(day) as last_day, count(*) as granules from granules
-     where layer_id = $1 and week >= $2 and counted group by week order by week limit $3`,
+    `${LAYER_WEEKS} where layer_id = $1 and week >= $2 and counted group by week order by week limit $3`,
     [layerId, fromWeek, limit],
+  );
+}
+
+export function loadListedWeeks(sql: Sql, layerId: number, weeks: Week[]): Promise<LayerWeek[]> {
+  return sql.rows<LayerWeek>(
+    `${LAYER_WEEKS} where layer_id = $1 and week = any($2) and counted group by week order by week`,
+    [layerId, weeks],
   );
 }
 
@@ -31,8 +44,10 @@ export async function loadSummaries(
   last: Week,
 ): Promise<Map<Week, Uint8Array>> {
   const rows = await sql.rows<{ week: Week; summary: Uint8Array }>(
-    `select week, string_agg(summary, ''::bytea) as summary from tile_weeks
-     where layer_id = $1 and week between $2 and $3 group by week`,
+    `select week, string_agg(summary, ''::bytea) as summary from tile_weeks t
+     where layer_id = $1 and week between $2 and $3
+       and (granule_id is null or exists (select from granules g where ${IS_OF_COUNTED}))
+     group by week`,
     [layerId, first, last],
   );
   return new Map(rows.map((row) => [row.week, new Uint8Array(row.summary)]));
@@ -47,7 +62,8 @@ export interface WeekQuery {
 
 export function queryWeeks(sql: Sql, layerId: number, query: WeekQuery): Promise<WeekRow[]> {
   return sql.rows<WeekRow>(
-    `select * from weeks
+    `select *, (select jsonb_object_agg(week, lacks) from unfinished_weeks where layer_id = $1) ->> week::text as lacks
+     from weeks
      where layer_id = $1 and ($2::integer is null or zone = $2) and week between coalesce($3, 0) and coalesce($4, 2147483647)
      order by zone, week`,
     [layerId, query.zone, query.fromWeek, query.toWeek],

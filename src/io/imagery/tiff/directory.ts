@@ -50,6 +50,7 @@ const TAG_NAMES = new Map(Object.entries(TAGS).map(([name, code]) => [code, name
 type ReadNumber = (view: DataView, at: number, littleEndian: boolean) => number;
 
 const BYTE: [number, ReadNumber] = [1, (view, at) => view.getUint8(at)];
+const SHORT: [number, ReadNumber] = [2, (view, at, little) => view.getUint16(at, little)];
 const LONG: [number, ReadNumber] = [4, (view, at, little) => view.getUint32(at, little)];
 const LONG8: [number, ReadNumber] = [8, (view, at, little) => Number(view.getBigUint64(at, little))];
 
@@ -57,7 +58,7 @@ const LONG8: [number, ReadNumber] = [8, (view, at, little) => Number(view.getBig
 const FIELD_TYPES: Record<number, [number, ReadNumber] | undefined> = {
   1: BYTE,
   2: BYTE,
-  3: [2, (view, at, little) => view.getUint16(at, little)],
+  3: SHORT,
   4: LONG,
   7: BYTE,
   8: [2, (view, at, little) => view.getInt16(at, little)],
@@ -113,8 +114,11 @@ function dialectOf(source: ByteSource): { littleEndian: boolean; big: boolean } 
 
 /** The bytes about a directory. Writers put its longer values just before or just after it. */
 async function readAround(source: ByteSource, start: number): Promise<{ view: DataView; offset: number }> {
-  const room = Math.min(source.size, start + 20 * (MOST_ENTRIES + 1));
-  if (room <= source.head.length) {
+  const { head, size } = source;
+  const { littleEndian, big } = dialectOf(source);
+  const readCount = big ? LONG8[1] : SHORT[1];
+  const count = start + 8 <= head.length ? readCount(viewOf(head), start, littleEndian) : MOST_ENTRIES;
+  if (Math.min(size, start + 20 * (count + 1)) <= head.length) {
     return { view: viewOf(source.head), offset: 0 };
   }
   const [bytes] = await source.read([{ offset: start, length: Math.min(HEAD_BYTES, source.size - start) }]);

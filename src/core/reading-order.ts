@@ -1,0 +1,33 @@
+/**
+ * The order in which a backfill reads its granules. The newest go first, so that the latest weeks show at once. But the
+ * detector can only run forwards, and would stand idle until the oldest was read. So where its work is long and the
+ * granules come over a network, only the last year is read backwards. The rest is read from the oldest on, and the
+ * detector follows behind.
+ */
+import type { Week, WeekSpan } from "./week.ts";
+
+const BACKWARD_WEEKS = 52;
+
+/** The detector takes about two seconds of a core for this many pixels times weeks. Less is not worth overlapping. */
+const LEAST_PIXEL_WEEKS = 2 ** 24;
+
+/** The detector follows in steps of this share of the history, or half a year, since each ends with a checkpoint. */
+const STEP_SHARE = 1 / 10;
+const LEAST_STEP_WEEKS = 26;
+
+/** The weeks before this one are read forwards. It is 0 if there are none. `unread` spans those still to be read. */
+export function forwardBefore(unread: Required<WeekSpan>, lastWeek: Week, pixels: number): Week {
+  const before = Math.min(unread.toWeek + 1, lastWeek + 1 - BACKWARD_WEEKS);
+  const weeks = before - unread.fromWeek;
+  return weeks >= BACKWARD_WEEKS && weeks * pixels >= LEAST_PIXEL_WEEKS ? before : 0;
+}
+
+/** The highest goes first. */
+export function precedenceOf(week: Week, forwardBefore: Week): number {
+  return week < forwardBefore ? -week : week;
+}
+
+/** How many weeks the reading must be ahead for the detector to take a step. */
+export function stepWeeks(firstWeek: Week, forwardBefore: Week): number {
+  return Math.max(LEAST_STEP_WEEKS, Math.ceil(STEP_SHARE * (forwardBefore - firstWeek)));
+}
