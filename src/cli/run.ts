@@ -114,6 +114,7 @@ export function define(command: Command): void {
       stages,
       notifier,
       upkeep: stages.length > 0 ? signal : undefined,
+      once: options.once,
       scheduled: !options.once && stages.includes("poll"),
       server: server && !options.once ? { host: options.host, port: options.port, env: process.env } : undefined,
       metrics:

@@ -22,6 +22,8 @@ export interface ServicePlan {
   stages: StageName[];
   /** Whether to poll the sources on their schedules. */
   scheduled: boolean;
+  /** It ends when its work is done, so no fresh imagery will arrive beside a backfill. */
+  once?: boolean;
   server?: ServerSettings;
   /** A port for /healthz and /metrics alone. */
   metrics?: ServerSettings;
@@ -80,7 +82,7 @@ async function startServers(
 async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Service, "stop">> {
   const { settings, log } = plan;
   const expected = plan.stages.includes("ndvi") ? [INGEST_TASKS.locate, INGEST_TASKS.observe, CHANGE_TASKS.replay] : [];
-  const pool = startPool(settings, { expected, background: true });
+  const pool = startPool(settings, { expected, background: true, warmSpare: !plan.once });
   closers.push(pool.close);
   // The stages, and the threads, load their code while the database starts.
   const opening = openDatabase(settings);

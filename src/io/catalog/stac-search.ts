@@ -86,23 +86,28 @@ async function readPage({ href, method, headers, body }: PageRequest, access: Ac
   return page;
 }
 
-/** A page, and all that follow it. A short or empty page is not the end: only the lack of a `next` link is. */
-export async function* pagesFrom(first: StacDocument, firstRequest: PageRequest): AsyncIterable<StacDocument> {
+/**
+ * A page, and all that follow it. A short or empty page is not the end: only the lack of a `next` link is. With `ahead`,
+ * the next page is asked for while this one is in use.
+ */
+export async function* pagesFrom(first: StacDocument, firstRequest: PageRequest, ahead: boolean = false): AsyncIterable<StacDocument> {
   const asked = new Set<string>();
-  let request = firstRequest;
-  for (let page = first; ; page = await readPage(request, page.listing.access)) {
-    yield page;
-    const [link] = linksOf(page, "next");
-    if (!link) {
-      return;
-    }
+  let [page, request] = [first, firstRequest];
+  for (let [link] = linksOf(page, "next"); link; [link] = linksOf(page, "next")) {
     request = nextRequest(link, page.listing.href, request);
     const key = JSON.stringify(request);
     if (asked.has(key) || asked.size >= MOST_PAGES) {
+      yield page;
       throw new InputError(`The pages of ${shownUrl(firstRequest.href)} never end. Tell whoever runs that catalog.`);
     }
     asked.add(key);
+    const coming = ahead ? readPage(request, page.listing.access) : undefined;
+    // A failure is thrown when its turn comes; until then it must not count as unhandled.
+    coming?.catch(() => {});
+    yield page;
+    page = await (coming ?? readPage(request, page.listing.access));
   }
+  yield page;
 }
 
 /** A search that remembers which endpoint answers, and what size of page the server can bear. */
@@ -110,10 +115,12 @@ export class Search {
   readonly #endpoints: Endpoint[];
   readonly #access: Access;
   readonly #sizes: number[];
+  readonly #sampleOnly: boolean;
 
   constructor(endpoints: Endpoint[], access: Access, sampleOnly: boolean) {
     this.#endpoints = [...endpoints];
     this.#access = access;
+    this.#sampleOnly = sampleOnly;
     this.#sizes = [...(sampleOnly ? SAMPLE_PAGE_SIZES : PAGE_SIZES)];
   }
 
@@ -124,7 +131,7 @@ export class Search {
       let first: StacDocument | undefined;
       try {
         first = await readPage(request, this.#access);
-        return yield* pagesFrom(first, request);
+        return yield* pagesFrom(first, request, !this.#sampleOnly);
       } catch (thrown) {
         const status = thrown instanceof StatusError ? thrown.status : 0;
         if (!first && NOT_OFFERED.includes(status) && this.#endpoints.length > 1) {

@@ -4,7 +4,7 @@
  * start to come late, since more requests would only lengthen a queue that fresh imagery has to wait in.
  */
 
-const FIRST_SIZE = 16;
+const FIRST_SIZE = 32;
 
 /** Late answers alone take the window no lower, as a host whose speed varies may have no queue at all. */
 const LEAST_SIZE_FOR_DELAY = 16;

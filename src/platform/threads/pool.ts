@@ -33,6 +33,8 @@ export interface PoolPlan {
   expected?: Task[];
   /** The threads give way to all else on the machine, such as the server and Postgres. */
   background?: boolean;
+  /** The spare thread is started soon after a backfill, so that the first urgent task need not wait for that. */
+  warmSpare?: boolean;
 }
 
 /** A thread, and what is running on it. */
@@ -51,6 +53,9 @@ interface Waiting {
 /** While one task waits for the disk, another has the core. */
 const TASKS_PER_THREAD = 2;
 
+/** By then a backfill has shown its first weeks, which starting a thread would have delayed. */
+const WARM_SPARE_AFTER_MS = 3000;
+
 const USUAL: TaskOptions = { turn: { party: "", urgent: true } };
 
 function leastLoaded(threads: Loaded[], { remote }: TaskOptions): Loaded | undefined {
@@ -64,7 +69,8 @@ function count(on: Loaded, { turn, remote }: TaskOptions, step: number): void {
   on.notUrgent += turn.urgent ? 0 : step;
 }
 
-export function startPool(settings: Settings, { expected = [], background = false }: PoolPlan = {}): WorkerPool {
+export function startPool(settings: Settings, plan: PoolPlan = {}): WorkerPool {
+  const { expected = [], background = false } = plan;
   const start = (nice: boolean): Loaded => ({
     thread: startThread({ settings, expected: expected.map(addressOf), nice }),
     slots: 0,
@@ -75,6 +81,12 @@ export function startPool(settings: Settings, { expected = [], background = fals
   const waiting = new FairQueue<Waiting>();
   const closing = new AbortController();
   let spare: Loaded | undefined;
+  let warming: NodeJS.Timeout | undefined;
+
+  function spareThread(): Loaded {
+    spare ??= start(false);
+    return spare;
+  }
 
   /** A task cannot be interrupted, and may compute for seconds. So urgent ones get a spare thread beside a backfill. */
   function threadFor(options: TaskOptions): Loaded | undefined {
@@ -86,8 +98,7 @@ export function startPool(settings: Settings, { expected = [], background = fals
     if (own) {
       return own;
     }
-    spare ??= start(false);
-    return leastLoaded([spare], options) ?? leastLoaded(threads, options);
+    return leastLoaded([spareThread()], options) ?? leastLoaded(threads, options);
   }
 
   function startWaiting(): void {
@@ -114,6 +125,9 @@ export function startPool(settings: Settings, { expected = [], background = fals
   }
 
   async function run(task: Task, input: unknown, options: TaskOptions = USUAL): Promise<never> {
+    if (plan.warmSpare && !options.turn.urgent && !closing.signal.aborted) {
+      warming ??= setTimeout(spareThread, WARM_SPARE_AFTER_MS);
+    }
     const on = await waitForThread(options);
     const relay = options.remote && new MessageChannel();
     try {
@@ -133,6 +147,7 @@ export function startPool(settings: Settings, { expected = [], background = fals
     capacity: settings.threads * TASKS_PER_THREAD,
     async close(): Promise<void> {
       closing.abort();
+      clearTimeout(warming);
       await Promise.all([...threads, spare].map((loaded) => loaded?.thread.close()));
     },
   };
