@@ -9,7 +9,6 @@ import { type ChangeWork, changeJob } from "../src/features/change/sql/jobs.ts";
 import { loadCheckpoints, saveTileHistories } from "../src/features/change/sql/tile-history.ts";
 import { TASKS as CHANGE_TASKS } from "../src/features/change/tasks/index.ts";
 import type { TileReplay } from "../src/features/change/tasks/replay.ts";
-import { listDrafted } from "../src/features/ingest/sql/drafts.ts";
 import { loadObservations } from "../src/features/ingest/sql/observations.ts";
 import { type GriddedLayer, loadGriddedLayer, loadMasks } from "../src/features/regions/sql/layers.ts";
 import { countReplayed } from "../src/platform/jobs/backfills.ts";
@@ -85,7 +84,6 @@ export const change: Stage<ChangeWork> = {
     const masks = await loadMasks(database, layer.id, "zone_masks", tiles);
     const sinceCheckpoints = tiles.map((tile) => ({ tile, fromWeek: checkpoints.get(tile)?.week ?? 0 }));
     const observations = groupBy(await loadObservations(database, layer.id, sinceCheckpoints), ({ tile }) => tile);
-    const drafted = new Map((await listDrafted(database, layer.id, tiles)).map(({ tile, weeks }) => [tile, weeks]));
 
     const replays = spans.map(({ tile, fromWeek }, index) => ({
       ...jobs[index],
@@ -96,7 +94,6 @@ export const change: Stage<ChangeWork> = {
         zoneMasks: masks.get(tile) as Uint8Array,
         checkpoint: checkpoints.get(tile),
         observations: observations.get(tile) ?? [],
-        drafted: drafted.get(tile) ?? [],
       },
     }));
     const tasks = inWeightedBatches(replays, weightOf);

@@ -2,7 +2,7 @@
 import { productOf } from "../src/core/products/table.ts";
 import { queueEarlyReplays } from "../src/features/change/sql/early-replays.ts";
 import { workOnGranules } from "../src/features/ingest/operations/granule-jobs.ts";
-import { type Draft, saveDrafts } from "../src/features/ingest/sql/drafts.ts";
+import { type Draft, isTooShortToDetect, saveDrafts } from "../src/features/ingest/sql/drafts.ts";
 import { type NewObservation, saveParts } from "../src/features/ingest/sql/granules.ts";
 import type { TileWork } from "../src/features/ingest/sql/tile-work.ts";
 import { TASKS as INGEST_TASKS } from "../src/features/ingest/tasks/index.ts";
@@ -26,6 +26,7 @@ function observe(context: Context, layer: GriddedLayer, jobs: Job<TileWork>[]): 
         infrared: layer.infrared,
         watched: await loadMasks(context.database, layer.id, "watched", tiles),
         zoneMasks: jobs[0].backfill ? await loadMasks(context.database, layer.id, "zone_masks", tiles) : undefined,
+        cold: jobs[0].backfill && (await isTooShortToDetect(context.database, layer.id)),
         parts: pending.map((job) => ({ granule: job.granule.listing, tiles: job.payload.tiles })),
       });
     },

@@ -1,12 +1,14 @@
 /**
  * The order in which a backfill reads its granules. The newest go first, so that the latest weeks show at once. But the
  * detector can only run forwards, and would stand idle until the oldest was read. So where its work is long and the
- * granules come over a network, only the last year is read backwards. The rest is read from the oldest on, and the
+ * granules come over a network, only the last half year is read backwards. The rest is read from the oldest on, and the
  * detector follows behind.
  */
+import { MIN_HISTORY_WEEKS } from "./change/pixel/detector.ts";
 import type { Week, WeekSpan } from "./week.ts";
 
-const BACKWARD_WEEKS = 52;
+/** These wait for the detector until all else is read, so each adds to the time until the first alert. */
+const BACKWARD_WEEKS = 26;
 
 /** The detector takes about two seconds of a core for this many pixels times weeks. Less is not worth overlapping. */
 const LEAST_PIXEL_WEEKS = 2 ** 24;
@@ -19,7 +21,7 @@ const LEAST_STEP_WEEKS = 26;
 export function forwardBefore(unread: Required<WeekSpan>, lastWeek: Week, pixels: number): Week {
   const before = Math.min(unread.toWeek + 1, lastWeek + 1 - BACKWARD_WEEKS);
   const weeks = before - unread.fromWeek;
-  return weeks >= BACKWARD_WEEKS && weeks * pixels >= LEAST_PIXEL_WEEKS ? before : 0;
+  return weeks >= MIN_HISTORY_WEEKS && weeks * pixels >= LEAST_PIXEL_WEEKS ? before : 0;
 }
 
 /** The highest goes first. */

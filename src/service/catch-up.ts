@@ -7,8 +7,11 @@ import { hasWork } from "../platform/jobs/lanes.ts";
 import { resetBackOff } from "../platform/jobs/queue.ts";
 import type { Service } from "./service.ts";
 
-/** The question is cheap, and its pause is added to every `run --once`. */
-const ASK_EVERY_MS = 50;
+/** This pause is added to every `run --once`. */
+const ASK_EVERY_MS = 40;
+
+/** Jobs in hand nearly always mean that there is work, so Postgres is asked only after this many pauses. */
+const PAUSES_WHILE_WORKING = 12;
 
 /** Polls every source now, if `poll` is among the stages, and waits until no work for them is worth waiting for. */
 export async function catchUp(service: Service, stages: StageName[], signal?: AbortSignal): Promise<void> {
@@ -22,6 +25,9 @@ export async function catchUp(service: Service, stages: StageName[], signal?: Ab
   const isBusy = async (): Promise<boolean> =>
     (await hasWork(database, stages)) || (service.notifier && (await hasDueDelivery(database)));
   while (!signal?.aborted && (await isBusy())) {
-    await sleep(ASK_EVERY_MS);
+    let pauses = 0;
+    do {
+      await sleep(ASK_EVERY_MS);
+    } while (++pauses < PAUSES_WHILE_WORKING && service.isWorking());
   }
 }

@@ -45,6 +45,8 @@ export interface Service {
   notifier: boolean;
   /** Publishes newly queued jobs at once. */
   dispatchNow(): void;
+  /** Whether this process has jobs in hand. */
+  isWorking(): boolean;
   /** Finishes the work in progress, and lets go of everything. */
   stop(): Promise<void>;
 }
@@ -128,7 +130,7 @@ async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Se
     const { startScheduler } = await import("../features/ingest/operations/scheduler.ts");
     closers.push(startScheduler(context, pipeline.dispatchNow).stop);
   }
-  return { context, ...urls, notifier, dispatchNow: pipeline.dispatchNow };
+  return { context, ...urls, notifier, dispatchNow: pipeline.dispatchNow, isWorking: pipeline.isWorking };
 }
 
 export async function startService(plan: ServicePlan): Promise<Service> {

@@ -45,7 +45,7 @@ export function filesOfItem(item: StacItem, listing: Listing, own: boolean): Ite
 }
 
 /** A composite's `datetime` is null. */
-function dayOfItem({ properties }: StacItem): Day | undefined {
+export function dayOfItem({ properties }: StacItem): Day | undefined {
   const text = String(properties.datetime ?? properties.start_datetime);
   const time = /^\d{4}-\d\d-\d\d/.test(text) ? Date.parse(/[T ][\d:.]+$/.test(text) ? `${text}Z` : text) : Number.NaN;
   return Number.isFinite(time) ? new Date(time).toISOString().slice(0, 10) : undefined;

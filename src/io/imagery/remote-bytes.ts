@@ -8,7 +8,7 @@ import type { HttpReply } from "../net/exchange.ts";
 import { RANGE_NOT_SATISFIABLE, requestUrl, type WebRequest } from "../net/request.ts";
 import { signerOf } from "../net/signing.ts";
 import { isS3, shownUrl } from "../net/url.ts";
-import { type ByteRange, type ByteSource, HEAD_BYTES, memoryBytes } from "./byte-source.ts";
+import { type ByteRange, type ByteSource, memoryBytes } from "./byte-source.ts";
 import { openFileBytes } from "./file-bytes.ts";
 import { readJoined } from "./joined-ranges.ts";
 import { cachedHead, cachedRanges, forgetHead } from "./remote-cache.ts";
@@ -106,7 +106,7 @@ class RemoteFile {
       throw tooLarge;
     }
     this.#requireUnchanged({ ...reply, cut: true });
-    return openFileBytes(saveTo, HEAD_BYTES);
+    return openFileBytes(saveTo, FIRST_BYTES);
   }
 
   #requireUnchanged(reply: HttpReply): void {

@@ -1,12 +1,11 @@
 /** One HTTP request and its reply. Everything that catalogs and remote files send passes through here. */
 import { createWriteStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
-import { type Dispatcher, request as send } from "undici";
+import type { Dispatcher } from "undici";
 import { codeOf, InputError, messageOf } from "../../core/errors.ts";
 import { PrivateAddressError } from "./address-guard.ts";
 import { inTurn, type Verdict } from "./host-queue.ts";
 import { RetryableError, retryPolicy } from "./retry.ts";
-import { routeTo } from "./route.ts";
 
 export interface HttpRequest {
   /** What messages call it. */
@@ -40,6 +39,9 @@ const TIMEOUTS_PER_REPLY = 15;
 
 /** "Too many requests", and "unavailable", which is also how S3 says "slow down". */
 const OVERLOADED = [429, 503];
+
+/** Loaded with the first request, as a run on local files makes none and would start a tenth of a second later. */
+let client: Promise<[typeof import("undici"), typeof import("./route.ts")]> | undefined;
 
 async function receive(reply: Dispatcher.ResponseData, request: HttpRequest): Promise<HttpReply> {
   const succeeded = reply.statusCode < 300;
@@ -94,9 +96,11 @@ function verdictOn({ url }: HttpRequest, { status, headers }: HttpReply, sentAt:
 }
 
 /** Follows no redirect, and rejects only if there is no whole reply. */
-export function exchange(request: HttpRequest): Promise<HttpReply> {
+export async function exchange(request: HttpRequest): Promise<HttpReply> {
   const { url, method = "GET", body } = request;
   const { timeoutMs } = retryPolicy();
+  client ??= Promise.all([import("undici"), import("./route.ts")]);
+  const [{ request: send }, { routeTo }] = await client;
   return inTurn(request.host ?? url.origin, url.pathname, async (report) => {
     try {
       const sentAt = performance.now();

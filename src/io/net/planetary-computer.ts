@@ -1,10 +1,7 @@
 /** Planetary Computer's addresses. Its files need a short-lived token, which anyone may ask for. */
-import { z } from "zod";
 import { TransientError } from "../../core/errors.ts";
 import type { Access } from "../../core/products/access.ts";
 import { jsonOf, readDocument } from "./document.ts";
-
-const tokenReply = z.object({ token: z.string().min(1), "msft:expiry": z.string() });
 
 function root(): string {
   return (process.env.LEAFWATCH_PLANETARY_COMPUTER_URL || "https://planetarycomputer.microsoft.com").replace(/\/$/, "");
@@ -32,9 +29,10 @@ export function tokenAddressFor(href: string): string | undefined {
 export async function fetchToken(href: string, access: Access): Promise<{ token: string; expires: number }> {
   const key = process.env.PC_SDK_SUBSCRIPTION_KEY?.trim();
   const ownHeaders = key ? { "ocp-apim-subscription-key": key } : undefined;
-  const reply = tokenReply.safeParse(jsonOf(await readDocument({ href, access, ownHeaders })));
-  if (!reply.success) {
+  const reply: Record<string, unknown> = Object(jsonOf(await readDocument({ href, access, ownHeaders })));
+  const { token, "msft:expiry": expiry } = reply;
+  if (typeof token !== "string" || token === "" || typeof expiry !== "string") {
     throw new TransientError(`${href} gave no token.`);
   }
-  return { token: reply.data.token, expires: Date.parse(reply.data["msft:expiry"]) };
+  return { token, expires: Date.parse(expiry) };
 }

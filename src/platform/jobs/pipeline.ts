@@ -13,6 +13,8 @@ import type { Context, Stage } from "./stage.ts";
 export interface Pipeline {
   /** Publishes newly queued jobs without waiting for the next round. */
   dispatchNow(): void;
+  /** Whether this process has jobs in hand. */
+  isWorking(): boolean;
   /** Finishes the batches in progress. */
   stop(): Promise<void>;
 }
@@ -87,6 +89,7 @@ export async function startPipeline(
   };
   return {
     dispatchNow: dispatcher.runNow,
+    isWorking: () => state.inFlight.size > 0,
     async stop(): Promise<void> {
       shutdown.abort();
       await dispatcher.stop();

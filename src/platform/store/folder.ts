@@ -4,11 +4,12 @@ import { dirname, join } from "node:path";
 import { isMainThread } from "node:worker_threads";
 import { acquireBuffer } from "../../core/buffer-pool.ts";
 import { codeOf } from "../../core/errors.ts";
+import { writeDirect } from "./direct-write.ts";
 import type { ByteRange, StoredFile, TileStore } from "./store.ts";
 
 export function openFolderStore(root: string): TileStore {
   return {
-    put: (key, chunks) => putFile(join(root, key), chunks),
+    put: (key, chunks, hints) => putFile(join(root, key), chunks, hints?.cold ?? false),
     get: (key, range) => (range ? readRange(join(root, key), key, range) : readFile(join(root, key))),
     list: (prefix) => listFiles(root, prefix),
     async remove(keys): Promise<void> {
@@ -28,15 +29,17 @@ async function withFile<T>(path: string, flags: string, use: (file: FileHandle) 
   }
 }
 
-async function putFile(path: string, chunks: Uint8Array[]): Promise<void> {
+async function putFile(path: string, chunks: Uint8Array[], cold: boolean): Promise<void> {
   const folder = dirname(path);
   const firstMade = await mkdir(folder, { recursive: true, mode: 0o700 });
   const draft = `${path}.part`;
   try {
-    await withFile(draft, "w", async (file) => {
-      await writeChunks(file, chunks);
-      await file.datasync();
-    });
+    if (!(cold && (await writeDirect(draft, chunks)))) {
+      await withFile(draft, "w", async (file) => {
+        await writeChunks(file, chunks);
+        await file.datasync();
+      });
+    }
     await rename(draft, path);
   } catch (error) {
     await rm(draft, { force: true });

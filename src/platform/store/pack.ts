@@ -10,7 +10,7 @@
 import { randomUUID } from "node:crypto";
 import { crc32 } from "node:zlib";
 import { releaseBuffer } from "../../core/buffer-pool.ts";
-import type { TileStore } from "./store.ts";
+import type { PutHints, TileStore } from "./store.ts";
 
 export interface Slice {
   pack: string;
@@ -35,11 +35,13 @@ function header(first: number): Uint8Array {
 export class PackWriter {
   readonly #store: TileStore;
   readonly #prefix: string;
+  readonly #hints: PutHints;
   #key = "";
   #chunks: Uint8Array[] = [];
   #size = 0;
 
-  constructor(store: TileStore, prefix: string) {
+  constructor(store: TileStore, prefix: string, hints: PutHints = {}) {
+    this.#hints = hints;
     this.#store = store;
     this.#prefix = prefix;
   }
@@ -68,7 +70,7 @@ export class PackWriter {
       const chunks = this.#chunks;
       this.#chunks = [];
       this.#size = 0;
-      await this.#store.put(this.#key, chunks);
+      await this.#store.put(this.#key, chunks, this.#hints);
       chunks.forEach(releaseBuffer);
     }
   }

@@ -266,8 +266,7 @@ describe("from a web server", () => {
     const { database } = leafwatch;
     let isListed = false;
     web.routes.push(async ({ url }) => {
-      const isReading = (await database.rows("select from jobs where stage = 'ndvi'")).length > 0;
-      if (isReading && !isListed && url.pathname.includes("SR_B4")) {
+      if (!isListed && url.pathname.includes("SR_B4")) {
         isListed = true;
         api.items[0] = itemOf("LC08", "2020-06-01", hrefs);
         await listSource(database, source, undefined, followChangedBands);

@@ -1,5 +1,6 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { InputError, TransientError } from "../../../src/core/errors.ts";
@@ -26,10 +27,24 @@ describe("an API", () => {
     async (paging) => {
       const { web, api, days, source } = await apiWith(300, paging);
       api.items.push(landsatItem(web.origin, "2019-12-31", { bbox: [10, 10, 11, 11] }));
-      const granules = await listed({ source, from: "2019-01-01", to: days[249] });
+      const granules = await listed({ source, from: "2019-12-31", to: days[249] });
       expect(granules.map(({ day }) => day)).toEqual(days.slice(0, 250));
       expect(api.queries.map(({ skip }) => skip)).toEqual([0, 100, 200]);
       expect(api.queries[2]).toMatchObject({ collections: ["landsat-c2-l2"], bbox: [3.528, 47.264, 3.533, 47.268] });
+    },
+  );
+
+  test.each(["post", "get"] as const)(
+    "with many %s pages is searched in parts at once, and loses no item",
+    async (paging) => {
+      const { web, api, days, source } = await apiWith(1000, paging);
+      for (const item of api.items) {
+        item.properties.datetime = String(item.properties.datetime).replace(/T.*/, "T23:59:59.5Z");
+      }
+      web.routes.unshift(() => sleep(20));
+      const granules = await listed({ source, from: days[0], to: days[999] });
+      expect([...new Set(granules.map(({ day }) => day))].sort()).toEqual(days);
+      expect(web.traffic.mostOpen).toBe(8);
     },
   );
 

@@ -58,12 +58,14 @@ test("a scrape tells what the pipeline did, and holds every metric and label tha
   }
   await leafwatch.command.run("add", 'the "farm"', "--bbox", FLAT_BOX.join(), "--source", leafwatch.scenes);
   await leafwatch.catchUp();
-  await database.rows(
-    `insert into jobs (stage, key, rank, holds, region_id, layer_id, from_week, payload, weight, found_at, attempts, not_before)
-     values ('weekly', '1', 3, true, 1, 1, 0, '{}', 1, now() - interval '2 hours', 0, now()),
-       ('change', 'later', 2, true, 1, 1, 0, '{}', 1, now(), 4, now() + interval '1 hour')`,
-  );
+  const queue = (values: string) =>
+    database.rows(
+      `insert into jobs (stage, key, rank, holds, region_id, layer_id, from_week, payload, weight, found_at, attempts, not_before)
+       values (${values})`,
+    );
+  await queue("'weekly', '1', 3, true, 1, 1, 0, '{}', 1, now() - interval '2 hours', 0, now()");
   await leafwatch.catchUp();
+  await queue("'change', 'later', 2, true, 1, 1, 0, '{}', 1, now(), 4, now() + interval '1 hour'");
   await database.rows(
     "insert into subscriptions (channel, target, public_only, filter) values ('email', '', true, '{}')",
   );

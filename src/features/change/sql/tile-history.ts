@@ -17,8 +17,6 @@ export interface TileHistory {
   tile: Tile;
   fromWeek: Week;
   weeks: { week: Week; summary: Uint8Array; expected: Slice | null }[];
-  /** The weeks whose drafts stand. */
-  kept: Week[];
   settledBefore: Week;
   pieces: (Piece & { digest: string })[];
   checkpoint?: Checkpoint;
@@ -50,14 +48,11 @@ async function replaceWeeks(sql: Sql, layerId: number, histories: TileHistory[])
   await sql.rows(
     `delete from tile_weeks using unnest($2::integer[], $3::integer[], $4::integer[]) as span (tile, from_week, end_week)
      where layer_id = $1 and tile_weeks.tile = any($2) and week >= $5
-       and tile_weeks.tile = span.tile and week >= from_week and week < end_week
-       and (tile_weeks.tile, week) not in (select * from unnest($6::integer[], $7::integer[]))`,
+       and tile_weeks.tile = span.tile and week >= from_week and week < end_week`,
     [
       ...spansOf(layerId, histories, "fromWeek"),
       histories.map(({ rest }) => rest?.fromWeek ?? NEVER),
       Math.min(...histories.map((history) => history.fromWeek)),
-      histories.flatMap(({ tile, kept }) => kept.map(() => tile)),
-      histories.flatMap(({ kept }) => kept),
     ],
   );
   const weeks = histories.flatMap(({ tile, weeks }) => weeks.map((week) => ({ layerId, tile, ...week })));

@@ -27,8 +27,6 @@ export interface TileReplay {
   checkpoint?: Checkpoint;
   /** From the checkpoint's week on, or all of them, by date. */
   observations: Observation[];
-  /** The weeks that have a draft. */
-  drafted: Week[];
 }
 
 export interface ReplayInput {
@@ -54,13 +52,12 @@ async function replayTile(
 ): Promise<TileHistory> {
   const { tile, fromWeek, checkpoint } = job;
   const window = tileWindow(input.grid, tile);
+  const masks = decodeZoneMasks(job.zoneMasks);
   const detector = checkpoint
     ? await readCheckpoint(store, checkpoint, window)
     : startDetector(job.observations, window);
   const needed = job.observations.filter(({ week }) => detector || week >= fromWeek);
-  const byWeek = groupBy(needed, ({ week }) => week);
-  const kept = detector ? [] : job.drafted.filter((week) => byWeek.get(week)?.length === 1);
-  const weeks = [...byWeek].filter(([week]) => !kept.includes(week)).map(([, observations]) => observations);
+  const weeks = [...groupBy(needed, ({ week }) => week).values()];
   const round: Round = {
     resumedAt: checkpoint?.week ?? 0,
     checkpointAt: checkpointWeek(tile, needed.at(-1)?.week ?? 0),
@@ -71,16 +68,10 @@ async function replayTile(
     tile,
     fromWeek,
     weeks: [],
-    kept,
     settledBefore: detector?.ledger.settledBefore ?? 0,
     pieces: [],
   };
 
-  if (!detector && weeks.length === 0) {
-    return history;
-  }
-
-  const masks = decodeZoneMasks(job.zoneMasks);
   let index = 0;
   let summaryBytes = 0;
   const composites = readComposites(store, weeks, window.width * window.height, { infrared: true });

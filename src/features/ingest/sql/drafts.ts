@@ -3,11 +3,13 @@
  * the week at once. It is also the final summary, if the week has no other observation and the history is too short for
  * the detector.
  */
+import { MIN_HISTORY_WEEKS } from "../../../core/change/pixel/detector.ts";
 import type { Tile } from "../../../core/geo/grid.ts";
+import { RANKS } from "../../../core/stages.ts";
 import type { Week } from "../../../core/week.ts";
 import { insertWithBytes, type Sql } from "../../../platform/postgres/sql.ts";
+import type { Slice } from "../../../platform/store/pack.ts";
 import type { GranuleRevision } from "./granules.ts";
-import type { Observation } from "./observations.ts";
 
 export interface Draft extends GranuleRevision {
   layerId: number;
@@ -24,13 +26,38 @@ export async function saveDrafts(sql: Sql, drafts: Draft[]): Promise<void> {
   await insertWithBytes(sql, "tile_weeks", "summary", drafts, "on conflict do nothing");
 }
 
-/** The weeks of these tiles that have the draft of an observation that counts. */
-export function listDrafted(sql: Sql, layerId: number, tiles: Tile[]): Promise<{ tile: Tile; weeks: Week[] }[]> {
+/** Whether all of a layer's granules, read or not, lie within too few weeks for the detector to say anything. */
+export async function isTooShortToDetect(sql: Sql, layerId: number): Promise<boolean> {
+  const [{ span }] = await sql.rows<{ span: number }>(
+    "select max(week) - min(week) as span from granules where layer_id = $1",
+    [layerId],
+  );
+  return span < MIN_HISTORY_WEEKS;
+}
+
+/**
+ * The tiles that these granules touch, each with its first week that they do. A final draft needs no replay, unless one
+ * is queued anyway: that may have begun without the granule, and would remove its draft.
+ */
+export async function listTilesToReplay(
+  sql: Sql,
+  layerId: number,
+  granuleIds: number[],
+): Promise<{ tile: Tile; week: Week }[]> {
+  const touched = "select tile, min(week) as week from observations where granule_id = any($1)";
+  if (!(await isTooShortToDetect(sql, layerId))) {
+    return sql.rows(`${touched} group by tile order by tile`, [granuleIds]);
+  }
   return sql.rows(
-    `select tile, array_agg(t.week) as weeks
-     from tile_weeks t, lateral (select from granules g where ${IS_OF_COUNTED} offset 0) g
-     where t.layer_id = $1 and tile = any($2) and granule_id is not null group by tile`,
-    [layerId, tiles],
+    `${touched} and (granule_id, revision, tile) not in (
+       select t.granule_id, t.revision, t.tile from granules g, lateral (
+         select * from tile_weeks t where t.layer_id = $2 and t.week = g.week and ${IS_OF_COUNTED} offset 0
+       ) t
+       where g.id = any($1) and t.tile not in (
+         select (payload ->> 'tile')::integer from jobs where layer_id = $2 and rank = $3
+       )
+     ) group by tile order by tile`,
+    [granuleIds, layerId, RANKS.change],
   );
 }
 
@@ -40,25 +67,26 @@ export interface DraftedWeek {
   /** End to end, of the tiles that have one observation and its draft. */
   drafts: Uint8Array | null;
   /** Of the other tiles. */
-  observations: Pick<Observation, "tile" | "slice" | "infrared">[];
+  observations: { tile: Tile; slice: Slice; infrared: Slice | null }[];
 }
 
 export function loadDraftedWeeks(sql: Sql, layerId: number, weeks: Week[]): Promise<DraftedWeek[]> {
   return sql.rows<DraftedWeek>(
-    `with seen as (
-       select g.week, o.*, count(*) over (partition by g.week, o.tile) as views from granules g, lateral (
-         select tile, granule_id, revision, slice, infrared from observations
-         where granule_id = g.id and revision = g.stored_revision offset 0
+    `with parts as (
+       select g.week, o.*, null::bytea as draft from granules g, lateral (
+         select tile, json_build_object('tile', tile, 'slice', slice, 'infrared', infrared) as observation
+         from observations where granule_id = g.id and revision = g.stored_revision offset 0
        ) o where g.layer_id = $1 and g.week = any($2) and g.counted
+       union all
+       select week, tile, null, summary from tile_weeks t
+       where layer_id = $1 and week = any($2) and exists (select from granules g where ${IS_OF_COUNTED} offset 0)
+     ), judged as (
+       select *, count(observation) over same = 1 and count(draft) over same = 1 as drafted
+       from parts window same as (partition by week, tile)
      )
-     select week, string_agg(summary, ''::bytea) as drafts, coalesce(
-       json_agg(json_build_object('tile', tile, 'slice', slice, 'infrared', infrared)) filter (where summary is null), '[]'
-     ) as observations
-     from seen left join lateral (
-       select summary from tile_weeks t
-       where views = 1 and (t.layer_id, t.tile, t.week) = ($1, seen.tile, seen.week)
-         and (t.granule_id, t.revision) = (seen.granule_id, seen.revision) offset 0
-     ) draft on true group by week`,
+     select week, string_agg(draft, ''::bytea) filter (where drafted) as drafts,
+       coalesce(json_agg(observation) filter (where not drafted and draft is null), '[]') as observations
+     from judged group by week`,
     [layerId, weeks],
   );
 }

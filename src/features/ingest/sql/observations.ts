@@ -3,6 +3,7 @@ import type { Day, Week } from "../../../core/week.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { Slice } from "../../../platform/store/pack.ts";
 import type { Layer } from "../../regions/sql/layers.ts";
+import { listTilesToReplay } from "./drafts.ts";
 import { type FinalState, markFinished } from "./granules.ts";
 
 export interface Observation {
@@ -17,7 +18,7 @@ export interface Observation {
 export interface ObservationChange {
   /** The granules, with the other processings of the same acquisitions. Their old observations are still stored. */
   granuleIds: number[];
-  /** Each tile that is touched, with its first week that is. */
+  /** Each tile whose summaries are out of date, with its first week that is. */
   tiles: { tile: Tile; week: Week }[];
   /** The granules' own. One with no clear pixel touches no tile, and its week still gets a row. */
   weeks: Week[];
@@ -49,10 +50,7 @@ export async function completeGranules(
     [layer.id, touching.map((granule) => granule.acquisition)],
   );
   const siblingIds = siblings.map((sibling) => sibling.id);
-  const tiles = await sql.rows<{ tile: Tile; week: Week }>(
-    "select tile, min(week) as week from observations where granule_id = any($1) group by tile order by tile",
-    [siblingIds],
-  );
+  const tiles = await listTilesToReplay(sql, layer.id, siblingIds);
   await onChange({
     granuleIds: siblingIds,
     tiles,

@@ -8,7 +8,7 @@ import { granuleFiles, locator } from "../../../io/imagery/granule-files.ts";
 import { type InfraredRead, infraredReader } from "../../../io/imagery/infrared-reader.ts";
 import { storable } from "../../../platform/postgres/sql.ts";
 import { PackWriter, readSlice } from "../../../platform/store/pack.ts";
-import type { TileStore } from "../../../platform/store/store.ts";
+import type { PutHints, TileStore } from "../../../platform/store/store.ts";
 import type { StoredInfrared, StoredObservation, StoredPart } from "../sql/infrared.ts";
 import { granulesAtOnce, liesElsewhere, TILES_AHEAD } from "./remote.ts";
 
@@ -21,8 +21,8 @@ export interface InfraredInput {
 
 export type TileInfrared = StoredInfrared & { tile: Tile };
 
-export function infraredPackOf(store: TileStore, storePrefix: string): PackWriter {
-  return new PackWriter(store, `${storePrefix}infrared/`);
+export function infraredPackOf(store: TileStore, storePrefix: string, hints?: PutHints): PackWriter {
+  return new PackWriter(store, `${storePrefix}infrared/`, hints);
 }
 
 export async function storeInfrared(pack: PackWriter, { record, fault }: InfraredRead): Promise<StoredInfrared> {

@@ -26,6 +26,8 @@ export interface ObserveInput {
   watched: Map<Tile, Uint8Array>;
   /** Given if each observation is to have a draft. */
   zoneMasks?: Map<Tile, Uint8Array>;
+  /** No replay is going to read the tiles back. */
+  cold: boolean;
   parts: { granule: Granule; tiles: Tile[] }[];
 }
 
@@ -89,9 +91,9 @@ function readPart(input: ObserveInput, granule: Granule, tiles: Tile[]): Promise
  * resolves.
  */
 export async function observe(input: ObserveInput, store: TileStore): Promise<Outcome<ObservedTile[]>[]> {
-  const { parts, storePrefix } = input;
-  const ndviPack = new PackWriter(store, `${storePrefix}ndvi/`);
-  const infraredPack = infraredPackOf(store, storePrefix);
+  const { parts, storePrefix, cold } = input;
+  const ndviPack = new PackWriter(store, `${storePrefix}ndvi/`, { cold });
+  const infraredPack = infraredPackOf(store, storePrefix, { cold });
   const outcomes = await granulesAtOnce(parts).map(
     parts,
     async ({ granule, tiles }): Promise<Outcome<ObservedTile[]>> => {
