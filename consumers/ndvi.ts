@@ -19,14 +19,20 @@ function observe(context: Context, layer: GriddedLayer, jobs: Job<TileWork>[]): 
     jobs,
     async (pending) => {
       const tiles = pending.flatMap((job) => job.payload.tiles);
+      const [{ backfill }] = jobs;
+      const [watched, zoneMasks, cold] = await Promise.all([
+        loadMasks(context.database, layer.id, "watched", tiles),
+        backfill ? loadMasks(context.database, layer.id, "zone_masks", tiles) : undefined,
+        backfill && isTooShortToDetect(context.database, layer.id),
+      ]);
       return context.pool.run(INGEST_TASKS.observe, {
         product: productOf(layer),
         grid: layer.grid,
         storePrefix: layer.storePrefix,
         infrared: layer.infrared,
-        watched: await loadMasks(context.database, layer.id, "watched", tiles),
-        zoneMasks: jobs[0].backfill ? await loadMasks(context.database, layer.id, "zone_masks", tiles) : undefined,
-        cold: jobs[0].backfill && (await isTooShortToDetect(context.database, layer.id)),
+        watched,
+        zoneMasks,
+        cold,
         parts: pending.map((job) => ({ granule: job.granule.listing, tiles: job.payload.tiles })),
       });
     },

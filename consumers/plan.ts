@@ -55,6 +55,8 @@ async function queueTileWork(sql: Sql, layer: GriddedLayer, located: Located[]):
 export const plan: Stage<GranuleRevision> = {
   name: "plan",
   topic: "granules",
+  // Four batches keep a host busy. More would only hold up the reading of the first granules.
+  remoteLoad: 1,
   async handle(context, jobs): Promise<void> {
     const revisions = jobs.map((job) => job.payload);
     const layer = await loadLayerChoosingGrid(context, jobs[0].layerId, revisions);

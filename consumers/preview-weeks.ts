@@ -12,14 +12,17 @@ export async function previewWeeks(context: Context, layer: GriddedLayer, jobs: 
   const wanted = jobs.map((job) => job.fromWeek);
   // First, so that a row never counts a granule whose pixels it lacks.
   const weeks = await loadListedWeeks(database, layer.id, wanted);
-  const drafted = await loadDraftedWeeks(database, layer.id, wanted);
+  const [drafted, zonePixels] = await Promise.all([
+    loadDraftedWeeks(database, layer.id, wanted),
+    loadZonePixels(database, layer.id),
+  ]);
   const tiles = new Set(drafted.flatMap(({ observations }) => observations.map(({ tile }) => tile)));
   const rows = await pool.run(WEEKLY_TASKS.preview, {
     grid: layer.grid,
     weeks,
     drafted,
     zoneMasks: await loadMasks(database, layer.id, "zone_masks", [...tiles]),
-    zonePixels: await loadZonePixels(database, layer.id),
+    zonePixels,
   });
   await commit(context, jobs, (sql, current) =>
     addPreviewWeeks(

@@ -39,3 +39,11 @@ test("a party whose items are refused keeps its place", () => {
   expect(queue.shift((item) => item !== "a1")).toBe("b1");
   expect(drained(queue)).toEqual(["a1", "b2"]);
 });
+
+test("within a party, what was begun first goes first", () => {
+  const queue = new FairQueue<string>();
+  for (const item of ["2a", "3a", "1a", "2b"]) {
+    queue.push({ party: "", urgent: false, begun: Number(item[0]) }, item);
+  }
+  expect(drained(queue)).toEqual(["1a", "2a", "2b", "3a"]);
+});

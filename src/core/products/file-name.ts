@@ -38,7 +38,16 @@ function layerKey(layer: string): string {
   return layer.toLowerCase().replaceAll(" ", "_");
 }
 
+/** A catalog's names are read item by item, and making the matchers costs more than reading an item. */
+const madeMatchers = new WeakMap<Product, Matcher[]>();
+
 function matchersOf(product: Product): Matcher[] {
+  const matchers = madeMatchers.get(product) ?? makeMatchers(product);
+  madeMatchers.set(product, matchers);
+  return matchers;
+}
+
+function makeMatchers(product: Product): Matcher[] {
   return product.namings.map((naming) => ({
     product,
     naming,

@@ -21,7 +21,7 @@ interface WaitingLane {
 }
 
 /** Remote batches are light, so that the first results come soon and the requests of many overlap. */
-const REMOTE_BATCH_WEIGHT = 1 / 4;
+const REMOTE_BATCH_WEIGHT = 1 / 2;
 
 /** A weight of 1 holds some 30 MB while it is read. Four of it keep a host's widest window of requests full. */
 const HOST_WEIGHT = 4;
@@ -84,7 +84,7 @@ export class Batches {
     }
     const load = lane.host ? (this.#stage.remoteLoad ?? weightOf(jobs)) : 1;
     this.#addLoad(lane, load);
-    return { jobs, turn: lane.turn, release: () => this.#addLoad(lane, -load) };
+    return { jobs, turn: { ...lane.turn, begun: performance.now() }, release: () => this.#addLoad(lane, -load) };
   }
 
   /** Takes out the jobs that have not begun: all of them, or those that wait for some hosts. */

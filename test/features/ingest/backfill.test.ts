@@ -52,7 +52,7 @@ describe("a backfill", () => {
   test("shows its newest weeks while older ones are unread, and says everywhere what they lack", async () => {
     const days = everyDays("2020-01-06", 7, 60);
     const { source, hold } = await serveArchive(days);
-    // The earliest gives the grid. Batches hold sixteen granules, so the newest 32 do not share one with these.
+    // The earliest gives the grid. A batch has 32 granules, so the newest do not share one with these.
     const release = hold((day) => day > days[0] && day < days[28]);
     await start("farm", SMALL, source);
     await expect.poll(() => weeksOf("farm"), PATIENTLY).toEqual(days.slice(28).map(weekName));

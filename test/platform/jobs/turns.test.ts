@@ -144,7 +144,7 @@ describe("a worker", () => {
   });
 
   test("runs a lane in the order of precedence, and a job that has failed alone", () => {
-    const light = { weight: 1 / 8, host: HOST };
+    const light = { weight: 1 / 4, host: HOST };
     const weeks = [3, 9, 5].flatMap((precedence) => jobsOf(1, 1, { ...light, precedence }));
     const taken = takeAll(batchesWith(weeks, jobsOf(1, 2, { ...light, attempts: 1 })));
     expect(taken.map(({ jobs }) => jobs.map((job) => job.precedence))).toEqual([[9, 5], [0], [3], [0]]);
