@@ -13,6 +13,7 @@ import { interruption, untilAborted } from "../platform/terminal/interrupt.ts";
 import { addServerOptions, commaList, examples, wholeNumberBetween } from "../platform/terminal/options.ts";
 import { writeLog } from "../platform/terminal/output.ts";
 import { settingsOf } from "../platform/terminal/session.ts";
+import { optimizeOnlyHotCode } from "../platform/threads/optimizer.ts";
 import { catchUp } from "../service/catch-up.ts";
 import { rolesNamed } from "../service/roles.ts";
 import type { Service } from "../service/service.ts";
@@ -104,6 +105,7 @@ export function define(command: Command): void {
     if (options.once && stages.length === 0) {
       throw new UsageError("--once serves nothing, so the role server has nothing to do: leave out one of them.");
     }
+    optimizeOnlyHotCode();
     const settings = settingsOf(command);
     const log = createLog(process.env, writeLog);
     const signal = interruption(() => log.info("Finishing the work in hand. Interrupt again to stop at once."));
