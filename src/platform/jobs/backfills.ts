@@ -8,7 +8,10 @@ export const LONGEST_WAIT_HOURS = 6;
 
 /** Call it under the layer's lock, in the transaction that queues the work. */
 export async function beginBackfill(sql: Sql, layer: { id: number; regionId: number }): Promise<void> {
-  await sql.rows("insert into backfills (layer_id) values ($1) on conflict do nothing", [layer.id]);
+  await sql.rows(
+    "insert into backfills (layer_id) values ($1) on conflict (layer_id) do update set withheld_since = null",
+    [layer.id],
+  );
   // The notify stage ends the backfill, even if the work turns out to change nothing.
   await queueJobs(sql, [{ stage: "notify", key: String(layer.id), regionId: layer.regionId, layerId: layer.id }]);
 }

@@ -20,8 +20,8 @@ interface WaitingLane {
   jobs: Job[];
 }
 
-/** Remote batches are light, so that the first results come soon and the requests of many overlap. */
-const REMOTE_BATCH_WEIGHT = 1 / 2;
+/** Remote batches are light, so that the requests of many overlap. A lane's first is lighter, for its results' sake. */
+const REMOTE_BATCH_WEIGHT = { first: 1 / 8, later: 1 / 2 };
 
 /** A weight of 1 holds some 30 MB while it is read. Four of it keep a host's widest window of requests full. */
 const HOST_WEIGHT = 4;
@@ -148,9 +148,9 @@ export class Batches {
   }
 
   /** A job that has failed runs alone, so that it fails alone. */
-  #sizeOfBatch({ host, jobs }: WaitingLane): number {
+  #sizeOfBatch({ key, host, jobs }: WaitingLane): number {
     const most = host
-      ? REMOTE_BATCH_WEIGHT
+      ? REMOTE_BATCH_WEIGHT[this.#loads.has(key) ? "later" : "first"]
       : clamp(weightOf(jobs) / this.#localBatches, 1, this.#stage.heaviestBatch ?? 1);
     let [size, weight] = [1, jobs[0].weight];
     while (jobs[0].attempts === 0 && size < jobs.length && weight + jobs[size].weight <= most) {

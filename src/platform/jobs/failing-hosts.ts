@@ -25,9 +25,9 @@ export async function endRests(sql: Sql): Promise<void> {
   await sql.rows("update failing_hosts set resting_until = now() where resting_until > now()");
 }
 
-/** An outage that nobody has looked into for a day is taken as over, so a new one starts afresh. */
+/** An outage that nobody has looked into for a week is taken as over, so a new one starts afresh. */
 async function recordRest(sql: Sql, { host, error, rests, until }: HostRest): Promise<void> {
-  await sql.rows("delete from failing_hosts where resting_until < now() - interval '1 day'");
+  await sql.rows("delete from failing_hosts where resting_until < now() - interval '7 days'");
   await sql.rows(
     `insert into failing_hosts (host, error, rests, resting_until) values ($1, $2, $3, now() + make_interval(secs => $4))
      on conflict (host) do update set error = $2, rests = $3, resting_until = excluded.resting_until`,

@@ -47,7 +47,7 @@ export function readLanes(sql: Sql): Promise<Lane[]> {
   return sql.rows<Lane>(
     `select lane, stage, rank, holds, region_id, layer_id, host, attempts, b.layer_id is not null as backfill,
        case when rests > 0 then json_build_object(
-         'resting', resting_until > now(), 'rests', rests, 'long', since < now() - make_interval(hours => $1)
+         'resting', resting_until > now(), 'rests', rests, 'long', resting_until - since > make_interval(hours => $1)
        ) end as outage,
        stage = 'plan' and host is not null and exists (
          select from jobs ahead

@@ -52,22 +52,22 @@ describe("a backfill", () => {
   test("shows its newest weeks while older ones are unread, and says everywhere what they lack", async () => {
     const days = everyDays("2020-01-06", 7, 60);
     const { source, hold } = await serveArchive(days);
-    // The earliest gives the grid. A batch has 32 granules, so the newest do not share one with these.
-    const release = hold((day) => day > days[0] && day < days[28]);
+    // The earliest gives the grid. The first two batches have 8 and 32 granules, so the newest 40 are in none with these.
+    const release = hold((day) => day > days[0] && day < days[20]);
     await start("farm", SMALL, source);
-    await expect.poll(() => weeksOf("farm"), PATIENTLY).toEqual(days.slice(28).map(weekName));
+    await expect.poll(() => weeksOf("farm"), PATIENTLY).toEqual(days.slice(20).map(weekName));
 
     const partial = { ndvi_mean: 0.7778, pixels: 64, anomaly: null, flag: "too-little-data", lacks: "history" };
     const { items } = await leafwatch.json(WeekPage, "regions/farm/weekly");
-    expect(items).toMatchObject(days.slice(28).map(() => partial));
+    expect(items).toMatchObject(days.slice(20).map(() => partial));
     expect(await leafwatch.database.rows("select distinct lacks from leafwatch.weekly")).toEqual([
       { lacks: "history" },
     ]);
     expect(await leafwatch.command.run("weekly", "farm")).toMatch(/lacks\n.*history\n/);
     const { backfills, layers } = await leafwatch.json(RegionStatus, "regions/farm/status");
-    expect(backfills).toMatchObject([{ step: "reading", done: 32, total: 60 }]);
+    expect(backfills).toMatchObject([{ step: "reading", done: 40, total: 60 }]);
     expect(layers[0].note).toContain("whole history");
-    expect(await leafwatch.command.run("status", "farm")).toContain("Reading granules [##########..........] 32 of 60");
+    expect(await leafwatch.command.run("status", "farm")).toContain("Reading granules [#############.......] 40 of 60");
 
     release();
     await leafwatch.catchUp();

@@ -140,6 +140,17 @@ describe("the cache", () => {
     expect(web.requests).toHaveLength(2);
   });
 
+  test("serves S3 too, whose 503 is retried", async () => {
+    vi.stubEnv("AWS_EC2_METADATA_DISABLED", "true");
+    const web = await startWeb();
+    web.put("/bucket/band.tif", FILE);
+    web.routes.push(
+      (_, response) => web.requests.length === 1 && answer(response, 503, "<Error><Code>SlowDown</Code></Error>"),
+    );
+    const asset = { href: "s3://bucket/band.tif", access: { endpoint: web.origin, unsigned: true } };
+    expect([await read(asset), await read(asset), web.requests.length]).toEqual([blockOf(FILE), blockOf(FILE), 3]);
+  });
+
   test("gives nothing to a source that may not reach the file itself", async () => {
     const web = await startWeb();
     web.routes.push(({ headers }, response) => headers.authorization !== "Bearer good" && answer(response, 403));

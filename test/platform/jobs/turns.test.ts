@@ -87,9 +87,9 @@ describe("a round of publishing", () => {
   test("lets a layer go on without a failing host at once, or in a backfill after six hours", async () => {
     await Promise.all([1, 2].flatMap((layer) => [queue("ndvi", layer, 1, { host: HOST }), queue("change", layer, 1)]));
     await database.rows("insert into backfills (layer_id) values (1)");
-    await rest(3, "1 hour", "5 hours");
+    await rest(3, "5 minutes", "5 hours");
     expect([await round(), await hasWork(database, STAGE_NAMES)]).toEqual([["change 2 w1"], true]);
-    await rest(3, "1 hour", "7 hours");
+    await rest(3, "5 minutes", "7 hours");
     expect(await round()).toEqual(["change 1 w1"]);
   });
 });
@@ -147,6 +147,6 @@ describe("a worker", () => {
     const light = { weight: 1 / 4, host: HOST };
     const weeks = [3, 9, 5].flatMap((precedence) => jobsOf(1, 1, { ...light, precedence }));
     const taken = takeAll(batchesWith(weeks, jobsOf(1, 2, { ...light, attempts: 1 })));
-    expect(taken.map(({ jobs }) => jobs.map((job) => job.precedence))).toEqual([[9, 5], [0], [3], [0]]);
+    expect(taken.map(({ jobs }) => jobs.map((job) => job.precedence))).toEqual([[9], [0], [5, 3], [0]]);
   });
 });

@@ -12,6 +12,7 @@ const STAGE_WORDS: Record<string, string> = {
   weekly: "Sum up weeks",
   alerts: "Make alerts",
   notify: "Send notifications",
+  objects: "Find objects",
 };
 
 function stageWords(stage: string): string {

@@ -57,6 +57,7 @@ async function describeWork(sql: Sql, stage: StageName): Promise<string> {
 /** Such as `Processed 702 granules; 2 failed.` */
 export function describeCounts(counts: GranuleCounts): string {
   const asides = [
+    counts.pending > 0 && `${counts.pending} still to be read`,
     counts.failed > 0 && `${counts.failed} failed`,
     counts.outside > 0 && `${counts.outside} outside the region`,
     counts.superseded > 0 && `${counts.superseded} replaced by a later processing`,

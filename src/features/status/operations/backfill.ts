@@ -26,7 +26,7 @@ export function progressOf(counts: BackfillCounts): BackfillProgress {
     return { product, step: "listing", done: read, total: read + pending, seconds_left: null };
   }
   if (pending > 0) {
-    const seconds = secondsLeft(pending, counts.readLately, counts.readSeconds);
+    const seconds = counts.stalled ? null : secondsLeft(pending, counts.readLately, counts.readSeconds);
     return { product, step: "reading", done: read, total: read + pending, seconds_left: seconds };
   }
   if (tilesLeft > 0) {

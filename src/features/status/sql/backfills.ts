@@ -6,6 +6,8 @@ export interface BackfillCounts {
   product: string;
   /** A source's first poll has not ended. */
   listing: boolean;
+  /** It waits for a host that keeps failing. */
+  stalled: boolean;
   pending: number;
   /** Granules finished since the backfill began. */
   read: number;
@@ -30,6 +32,7 @@ export function readBackfills(sql: Sql, regionId?: number): Promise<BackfillCoun
          select from sources s join jobs on stage = 'poll' and key = s.id::text
          where s.region_id = l.region_id and polled_at is null
        ) as listing,
+       l.id in (select layer_id from lanes join failing_hosts using (host) where layer_id is not null) as stalled,
        (select count(*) from tiles where layer_id = l.id) as tiles,
        (select count(*) from jobs where layer_id = l.id and rank = $4) as tiles_left,
        case when replayed_until > now() - make_interval(mins => $2) then extract(epoch from now() - replayed_from) end
