@@ -11,6 +11,7 @@ import { TASKS as CHANGE_TASKS } from "../src/features/change/tasks/index.ts";
 import type { TileReplay } from "../src/features/change/tasks/replay.ts";
 import { loadObservations } from "../src/features/ingest/sql/observations.ts";
 import { type GriddedLayer, loadGriddedLayer, loadMasks } from "../src/features/regions/sql/layers.ts";
+import { dropPreviews } from "../src/features/weekly/sql/previews.ts";
 import { countReplayed } from "../src/platform/jobs/backfills.ts";
 import { type Job, layerJob, queueJobs } from "../src/platform/jobs/queue.ts";
 import { type Context, commit, earliestFound, type Stage } from "../src/platform/jobs/stage.ts";
@@ -54,6 +55,8 @@ async function replayAndStore(context: Context, layer: GriddedLayer, jobs: Repla
         layer.id,
         current.map((job) => job.replay.tile),
       );
+      // All is read, so previews that have fallen behind would only hold up the final rows.
+      await dropPreviews(sql, layer.id, 0);
       await countReplayed(sql, layer.id, current.length - rest.length, (performance.now() - began) / 1000);
     }
     return saveTileHistories(

@@ -31,8 +31,10 @@ function sqlOn(client: pg.Pool | pg.PoolClient): Sql {
     async rows<Row>(text: string, values?: unknown[]): Promise<Row[]> {
       const result = await client.query({ text, values, rowMode: "array" });
       const names = result.fields.map((field) => camelCase(field.name));
+      // An object that gains many fields one by one becomes a slow dictionary, and a copy of a parsed one does not.
+      const blank: Record<string, unknown> = JSON.parse(`{${names.map((name) => `${JSON.stringify(name)}:null`)}}`);
       return result.rows.map((cells: unknown[]) => {
-        const row: Record<string, unknown> = {};
+        const row = { ...blank };
         for (let at = 0; at < names.length; at++) {
           row[names[at]] = cells[at];
         }

@@ -3,7 +3,7 @@ import { NotFoundError } from "../../../core/errors.ts";
 import type { Boundary, Shape, Zone } from "../../../core/geo/geometry.ts";
 import { WHOLE_REGION } from "../../../core/raster/zone-masks.ts";
 import { firstFew } from "../../../core/wording.ts";
-import type { Sql } from "../../../platform/postgres/sql.ts";
+import { type Sql, storable } from "../../../platform/postgres/sql.ts";
 
 export interface RegionSettings {
   sensitivity: Sensitivity;
@@ -71,15 +71,27 @@ export async function zoneNames(sql: Sql, regionId: number): Promise<string[]> {
   return zones.map((zone) => zone.name);
 }
 
+/** Null for the whole region. */
+export async function nameOfZone(sql: Sql, regionId: number, zone: number): Promise<string | null> {
+  const rows = await sql.rows<{ name: string }>("select name from zones where region_id = $1 and zone = $2", [regionId, zone]);
+  return rows.at(0)?.name ?? null;
+}
+
 /** The number of the zone with this name, or of the whole region when no name is given. */
 export async function zoneNamed(sql: Sql, region: Region, name: string | undefined): Promise<number> {
   if (name === undefined) {
     return WHOLE_REGION;
   }
+  const [exact] = await sql.rows<{ zone: number }>("select zone from zones where region_id = $1 and name = $2", [
+    region.id,
+    storable(name),
+  ]);
+  if (exact) {
+    return exact.zone;
+  }
   // An accent may be typed as one character, and saved as two.
   const names = await zoneNames(sql, region.id);
-  const exact = names.indexOf(name);
-  const index = exact >= 0 ? exact : names.findIndex((other) => other.normalize() === name.normalize());
+  const index = names.findIndex((other) => other.normalize() === name.normalize());
   if (index >= 0) {
     return index + 1;
   }

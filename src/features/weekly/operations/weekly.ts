@@ -1,10 +1,9 @@
-import { WHOLE_REGION } from "../../../core/raster/zone-masks.ts";
 import { roundTo } from "../../../core/rounding.ts";
 import { type Day, formatWeek, type Week, weekOf, weekStart } from "../../../core/week.ts";
 import { type Flag, LEAST_SHARE_SEEN } from "../../../core/weekly/condition.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { GriddedLayer, Layer } from "../../regions/sql/layers.ts";
-import { zoneNames } from "../../regions/sql/regions.ts";
+import { nameOfZone, zoneNames } from "../../regions/sql/regions.ts";
 import { findLatestClearWeek, type Lacks, queryWeeks, type WeekRow } from "../sql/weeks.ts";
 
 /** A weekly row as users and programs get it. `docs/weekly.md` defines each figure. */
@@ -67,10 +66,20 @@ export const WEEKLY_COLUMNS: (keyof WeeklyRecord)[] = [
   "lacks",
 ];
 
+/** Working these out costs more than all the rest of a record, and a century has only some thousand weeks. */
+const labels = new Map<Week, Pick<WeeklyRecord, "week" | "start">>();
+
+function labelsOf(week: Week): Pick<WeeklyRecord, "week" | "start"> {
+  const known = labels.get(week) ?? { week: formatWeek(week), start: weekStart(week) };
+  labels.set(week, known);
+  return known;
+}
+
 export function weeklyRecord(row: WeekRow, zone: string | null, product: string): WeeklyRecord {
+  const { week, start } = labelsOf(row.week);
   return {
-    week: formatWeek(row.week),
-    start: weekStart(row.week),
+    week,
+    start,
     ndvi_mean: row.ndviMean,
     pixels: row.pixels,
     coverage: row.coverage,
@@ -107,13 +116,12 @@ export interface WeeklyQuery {
 }
 
 export async function weeklyRecords(sql: Sql, layer: GriddedLayer, query: WeeklyQuery): Promise<WeeklyRecord[]> {
-  const names = query.zone === WHOLE_REGION ? [] : await zoneNames(sql, layer.regionId);
-  const rows = await queryWeeks(sql, layer.id, {
-    zone: query.zone,
-    fromWeek: query.from ? weekOf(query.from) : undefined,
-    toWeek: query.to ? weekOf(query.to) : undefined,
-  });
-  return rows.map((row) => weeklyRecord(row, names[row.zone - 1] ?? null, layer.product));
+  const { zone, from, to } = query;
+  const span = { fromWeek: from ? weekOf(from) : undefined, toWeek: to ? weekOf(to) : undefined };
+  const names = zone === undefined ? [null, ...(await zoneNames(sql, layer.regionId))] : [];
+  const own = zone ? await nameOfZone(sql, layer.regionId, zone) : null;
+  const rows = await queryWeeks(sql, layer.id, { zone, ...span });
+  return rows.map((row) => weeklyRecord(row, names[row.zone] ?? own, layer.product));
 }
 
 export function latestClearWeek(sql: Sql, layer: Layer): Promise<Week | undefined> {

@@ -41,7 +41,7 @@ export async function queuePreviews(sql: Sql, layer: Layer, weeks: Week[]): Prom
   await queueJobs(sql, jobs);
 }
 
-/** For the weeks that have their final rows: from `fromWeek` up to, but not including, `endWeek`, or to the end. */
+/** For the weeks from `fromWeek` up to, but not including, `endWeek`, or to the end. */
 export async function dropPreviews(sql: Sql, layerId: number, fromWeek: Week, endWeek?: Week): Promise<void> {
   await sql.rows(
     `delete from jobs where layer_id = $1 and rank = $2 and stage = 'weekly'
