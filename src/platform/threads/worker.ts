@@ -22,8 +22,8 @@ export interface TaskCall {
   relay?: MessagePort;
 }
 
-/** Such a thread gets a quarter of a core that another wants too. */
-const NICENESS = 5;
+/** That of the `nice` command. Such a thread gets a tenth of a core that another wants too. */
+const NICENESS = 10;
 const MOST_NICENESS = 19;
 
 const { settings, expected, nice } = workerData as WorkerData;

@@ -73,7 +73,10 @@ export async function zoneNames(sql: Sql, regionId: number): Promise<string[]> {
 
 /** Null for the whole region. */
 export async function nameOfZone(sql: Sql, regionId: number, zone: number): Promise<string | null> {
-  const rows = await sql.rows<{ name: string }>("select name from zones where region_id = $1 and zone = $2", [regionId, zone]);
+  const rows = await sql.rows<{ name: string }>("select name from zones where region_id = $1 and zone = $2", [
+    regionId,
+    zone,
+  ]);
   return rows.at(0)?.name ?? null;
 }
 

@@ -118,10 +118,12 @@ export interface WeeklyQuery {
 export async function weeklyRecords(sql: Sql, layer: GriddedLayer, query: WeeklyQuery): Promise<WeeklyRecord[]> {
   const { zone, from, to } = query;
   const span = { fromWeek: from ? weekOf(from) : undefined, toWeek: to ? weekOf(to) : undefined };
-  const names = zone === undefined ? [null, ...(await zoneNames(sql, layer.regionId))] : [];
-  const own = zone ? await nameOfZone(sql, layer.regionId, zone) : null;
-  const rows = await queryWeeks(sql, layer.id, { zone, ...span });
-  return rows.map((row) => weeklyRecord(row, names[row.zone] ?? own, layer.product));
+  const [rows, names, own] = await Promise.all([
+    queryWeeks(sql, layer.id, { zone, ...span }),
+    zone === undefined ? zoneNames(sql, layer.regionId) : [],
+    zone ? nameOfZone(sql, layer.regionId, zone) : null,
+  ]);
+  return rows.map((row) => weeklyRecord(row, names[row.zone - 1] ?? own, layer.product));
 }
 
 export function latestClearWeek(sql: Sql, layer: Layer): Promise<Week | undefined> {

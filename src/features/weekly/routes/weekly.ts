@@ -22,7 +22,11 @@ type Choice = z.output<typeof schemas.TrendQuery>;
 /** There is no layer until some imagery has been processed, and then the history is empty. */
 async function find(sql: Sql, name: string, choice: Choice): Promise<{ layer?: GriddedLayer; zone: number }> {
   const region = await regionNamed(sql, name);
-  return { zone: await zoneNamed(sql, region, choice.zone), layer: await chooseLayer(sql, region, choice.product) };
+  const [zone, layer] = await Promise.all([
+    zoneNamed(sql, region, choice.zone),
+    chooseLayer(sql, region, choice.product),
+  ]);
+  return { zone, layer };
 }
 
 async function clearWeeks(sql: Sql, name: string, choice: Choice): Promise<WeeklyValue[]> {
