@@ -13,9 +13,9 @@ const BACKWARD_WEEKS = 26;
 /** The detector takes about two seconds of a core for this many pixels times weeks. Less is not worth overlapping. */
 const LEAST_PIXEL_WEEKS = 2 ** 24;
 
-/** The detector follows in steps of this share of the history, or half a year, since each ends with a checkpoint. */
+/** Each step of the detector ends with a checkpoint, so it takes this share of the history and this many composites. */
 const STEP_SHARE = 1 / 10;
-const LEAST_STEP_WEEKS = 26;
+const LEAST_STEP_COMPOSITES = 26;
 
 /** The weeks before this one are read forwards. It is 0 if there are none. `unread` spans those still to be read. */
 export function forwardBefore(unread: Required<WeekSpan>, lastWeek: Week, pixels: number): Week {
@@ -29,7 +29,7 @@ export function precedenceOf(week: Week, forwardBefore: Week): number {
   return week < forwardBefore ? -week : week;
 }
 
-/** How many weeks the reading must be ahead for the detector to take a step. */
-export function stepWeeks(firstWeek: Week, forwardBefore: Week): number {
-  return Math.max(LEAST_STEP_WEEKS, Math.ceil(STEP_SHARE * (forwardBefore - firstWeek)));
+/** How far the reading must be ahead for the detector to take a step. `composites` counts the weeks with granules. */
+export function stepWeeks(weeks: number, composites: number): number {
+  return Math.ceil(weeks * Math.max(STEP_SHARE, LEAST_STEP_COMPOSITES / Math.max(composites, 1)));
 }

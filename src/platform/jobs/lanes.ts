@@ -34,8 +34,8 @@ export interface Share {
 const STAGE_WINDOW = 2048;
 const LANE_WINDOW = { least: 8, most: 256 };
 
-/** The plan stage runs at most this many jobs, and its own window, ahead of the reading. */
-const PLANNED_AHEAD = 256;
+/** The plan stage runs this many jobs ahead of the reading, besides its window. Its lanes share them. */
+const PLANNED_AHEAD = { all: 256, least: 32 };
 
 /** A few, so that one bad file does not speak for its host. */
 const PROBE_JOBS = 4;
@@ -45,17 +45,19 @@ const RESTS_WAITED_FOR = 2;
 
 export function readLanes(sql: Sql): Promise<Lane[]> {
   return sql.rows<Lane>(
-    `select lane, stage, rank, holds, region_id, layer_id, host, attempts, b.layer_id is not null as backfill,
+    `with l as (select * from lanes)
+     select lane, stage, rank, holds, region_id, layer_id, host, attempts, b.layer_id is not null as backfill,
        case when rests > 0 then json_build_object(
          'resting', resting_until > now(), 'rests', rests, 'long', resting_until - since > make_interval(hours => $1)
        ) end as outage,
        stage = 'plan' and host is not null and exists (
          select from jobs ahead
          where ahead.lane = 'ndvi' || substring(l.lane from 5) and retry_at = '-infinity' and ahead.precedence > l.precedence
-         order by ahead.precedence desc offset $2
+         order by ahead.precedence desc
+         offset (select greatest($2 / greatest(count(*), 1), $3) from l where stage = 'plan' and host is not null)
        ) as far_ahead
-     from lanes l left join backfills b using (layer_id) left join failing_hosts using (host)`,
-    [LONGEST_WAIT_HOURS, PLANNED_AHEAD],
+     from l left join backfills b using (layer_id) left join failing_hosts using (host)`,
+    [LONGEST_WAIT_HOURS, PLANNED_AHEAD.all, PLANNED_AHEAD.least],
   );
 }
 

@@ -23,7 +23,7 @@ export interface Pipeline {
 const DISPATCH_PAUSE_MS = 500;
 
 /** While a lane has batches waiting, its next jobs can wait this long. A round costs as much as a small batch. */
-const REFILL_PAUSE_MS = 100;
+const REFILL_PAUSE_MS = 250;
 
 /** A published job that has had no heartbeat from a worker for this long is taken as lost, and published again. */
 const LOST_AFTER_SECONDS = 20;

@@ -1,7 +1,7 @@
 import { setFlagsFromString } from "node:v8";
 
-/** Some ten times V8's own. The detector's loops still reach it within their first tile. */
-const INTERRUPT_BUDGET = 600_000;
+/** Fifteen times V8's own. The detector's loops still reach it within their first tile. */
+const INTERRUPT_BUDGET = 1_000_000;
 
 /**
  * Has every thread optimise a function only once it is truly hot. Node 20 has no middle tier, and by default spends an

@@ -1,8 +1,10 @@
-import { beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
+import { afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { formatWeek, weekOf } from "../../../src/core/week.ts";
 import { simulatedGrid } from "../../../src/features/demo/simulation/region.ts";
 import { listSources, queuePolls } from "../../../src/features/ingest/sql/sources.ts";
 import { createSubscription } from "../../../src/features/notify/operations/subscribe.ts";
+import { listRegions } from "../../../src/features/regions/sql/regions.ts";
+import { deleteRegion } from "../../../src/features/setup/sql/regions.ts";
 import { RegionStatus } from "../../../src/features/status/schemas.ts";
 import { WeekPage } from "../../../src/features/weekly/schemas.ts";
 import { boundaryOfBbox } from "../../../src/io/boundary/bbox.ts";
@@ -31,7 +33,11 @@ beforeAll(async () => {
   leafwatch = await openServer();
   return leafwatch.close;
 });
-beforeEach(() => onTestFinished(async () => void (await leafwatch.database.rows("delete from regions"))));
+afterEach(async () => {
+  for (const { id } of await listRegions(leafwatch.database)) {
+    await leafwatch.database.transaction((sql) => deleteRegion(sql, id));
+  }
+});
 
 /** Adds a region and has it polled, without waiting for the work. */
 async function start(name: string, boundary: typeof SMALL, source: Parameters<TestServer["add"]>[2]) {

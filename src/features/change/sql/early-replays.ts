@@ -15,22 +15,25 @@ const EARLY = ".early";
 
 /** For the tiles that have fallen a step behind the reading. Call it under the layer's lock. */
 export async function queueEarlyReplays(sql: Sql, layer: Layer): Promise<void> {
-  const [reading] = await sql.rows<{ forwardBefore: Week; firstWeek: Week; front: Week | null }>(
-    `select forward_before, (select min(week) from granules where layer_id = $1) as first_week,
+  const [reading] = await sql.rows<{ weeks: number; composites: number; front: Week | null }>(
+    `select forward_before - first_week as weeks, composites,
        (select min(from_week) from jobs where layer_id = $1 and rank = $2 and holds and stage <> 'change') as front
-     from backfills where layer_id = $1 and forward_before > 0`,
+     from backfills, lateral (
+       select min(week) as first_week, count(distinct week) as composites from granules
+       where layer_id = $1 and week < forward_before
+     ) forwards where layer_id = $1 and forward_before > 0`,
     [layer.id, RANKS.ndvi],
   );
   if (!reading?.front) {
     return;
   }
-  const { forwardBefore, firstWeek, front } = reading;
+  const { weeks, composites, front } = reading;
   const behind = await sql.rows<{ payload: ChangeWork; fromWeek: Week; foundAt: Date }>(
     `update jobs set from_week = $3, revision = jobs.revision + 1, published_at = null from jobs old
      where jobs.layer_id = $1 and jobs.rank = $2 and jobs.from_week <= $4 and old.id = jobs.id
        and not exists (select from jobs early where (early.stage, early.key) = (jobs.stage, jobs.key || $5))
      returning old.payload, old.from_week, old.found_at`,
-    [layer.id, RANKS.change, front, front - stepWeeks(firstWeek, forwardBefore), EARLY],
+    [layer.id, RANKS.change, front, front - stepWeeks(weeks, composites), EARLY],
   );
   const jobs = behind.map(({ payload: { tile }, fromWeek, foundAt }) => {
     const own = changeJob(layer, tile, fromWeek, foundAt);

@@ -74,18 +74,21 @@ export function loadDraftedWeeks(sql: Sql, layerId: number, weeks: Week[]): Prom
   return sql.rows<DraftedWeek>(
     `with parts as (
        select g.week, o.*, null::bytea as draft from granules g, lateral (
-         select tile, json_build_object('tile', tile, 'slice', slice, 'infrared', infrared) as observation
-         from observations where granule_id = g.id and revision = g.stored_revision offset 0
+         select tile, slice, infrared from observations
+         where granule_id = g.id and revision = g.stored_revision offset 0
        ) o where g.layer_id = $1 and g.week = any($2) and g.counted
        union all
-       select week, tile, null, summary from tile_weeks t
+       select week, tile, null, null, summary from tile_weeks t
        where layer_id = $1 and week = any($2) and exists (select from granules g where ${IS_OF_COUNTED} offset 0)
      ), judged as (
-       select *, count(observation) over same = 1 and count(draft) over same = 1 as drafted
+       select *, count(slice) over same = 1 and count(draft) over same = 1 as drafted
        from parts window same as (partition by week, tile)
      )
      select week, string_agg(draft, ''::bytea) filter (where drafted) as drafts,
-       coalesce(json_agg(observation) filter (where not drafted and draft is null), '[]') as observations
+       coalesce(
+         json_agg(json_build_object('tile', tile, 'slice', slice, 'infrared', infrared))
+           filter (where not drafted and draft is null), '[]'
+       ) as observations
      from judged group by week`,
     [layerId, weeks],
   );
