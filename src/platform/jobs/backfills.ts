@@ -39,14 +39,20 @@ export async function countReplayed(sql: Sql, layerId: number, tiles: number, se
   );
 }
 
+/** SQL for whether a source of the region is still in its first poll. `regionId` is SQL too. */
+export function isBeingListed(regionId: string): string {
+  return `exists (
+    select from sources s join jobs on stage = 'poll' and key = s.id::text
+    where s.region_id = ${regionId} and polled_at is null
+  )`;
+}
+
 /** Whether the backfill has stuck work that its messages should still wait for. The first call starts the wait. */
 export async function waitsForHistory(sql: Sql, layer: { regionId: number; layerId: number }): Promise<boolean> {
   const [backfill] = await sql.rows<{ waits: boolean }>(
     `update backfills set withheld_since = coalesce(withheld_since, now())
      where layer_id = $1 and (
-       exists (select from jobs where layer_id = $1 and rank < $3 and holds) or exists (
-         select from sources s join jobs on stage = 'poll' and key = s.id::text where s.region_id = $2 and polled_at is null
-       )
+       exists (select from jobs where layer_id = $1 and rank < $3 and holds) or ${isBeingListed("$2")}
      ) returning withheld_since > now() - make_interval(hours => $4) as waits`,
     [layer.layerId, layer.regionId, RANKS.notify, LONGEST_WAIT_HOURS],
   );

@@ -87,8 +87,8 @@ export class Batches {
     return { jobs, turn: { ...lane.turn, begun: performance.now() }, release: () => this.#addLoad(lane, -load) };
   }
 
-  /** Takes out the jobs that have not begun: all of them, or those that wait for some hosts. */
-  withdraw(isOfHost: (host: string | null) => boolean = () => true): Job[] {
+  /** Takes out the jobs of some hosts that have not begun. Local jobs have the host null. */
+  withdraw(isOfHost: (host: string | null) => boolean): Job[] {
     const jobs: Job[] = [];
     const isWithdrawn = ({ host }: WaitingLane): boolean => isOfHost(host);
     for (let lane = this.#turns.shift(isWithdrawn); lane; lane = this.#turns.shift(isWithdrawn)) {

@@ -81,9 +81,9 @@ function openLanes(lanes: Lane[]): Lane[] {
 }
 
 /** The lanes of one host whose rest is over. Fresh imagery probes it first, and else the jobs that have failed least. */
-function probesOf(lanes: Lane[]): Share[] {
+function probeOf(lanes: Lane[]): Share {
   const [first] = lanes.toSorted((one, other) => one.attempts - other.attempts || +one.backfill - +other.backfill);
-  return [{ lane: first.lane, jobs: PROBE_JOBS }];
+  return { lane: first.lane, jobs: PROBE_JOBS };
 }
 
 export function sharesOf(lanes: Lane[], stages: StageName[]): Share[] {
@@ -101,7 +101,7 @@ export function sharesOf(lanes: Lane[], stages: StageName[]): Share[] {
       const jobs = clamp(Math.floor(STAGE_WINDOW / rivals.length), LANE_WINDOW.least, LANE_WINDOW.most);
       return rivals.map(({ lane }) => ({ lane, jobs }));
     }),
-    ...[...probed.values()].flatMap(probesOf),
+    ...[...probed.values()].map(probeOf),
   ];
 }
 

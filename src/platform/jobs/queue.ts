@@ -81,7 +81,8 @@ export async function queueJobs(sql: Sql, jobs: NewJob[]): Promise<void> {
     jobs,
     `do update set
        revision = jobs.revision + 1, from_week = least(jobs.from_week, excluded.from_week), payload = excluded.payload,
-       host = excluded.host, found_at = least(jobs.found_at, excluded.found_at), attempts = 0, not_before = now(), published_at = null`,
+       host = excluded.host, found_at = least(jobs.found_at, excluded.found_at),
+       attempts = 0, not_before = now(), published_at = null`,
   );
 }
 

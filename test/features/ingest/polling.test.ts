@@ -16,12 +16,14 @@ const unfinished = (origin: string, first: string, count: number) =>
   );
 
 test("a page that is too big for the server is asked for again in smaller ones", async () => {
-  const { web, api, means, status } = await watch();
+  const { web, api, add, means, status } = await watch();
+  // Few enough dates for one search.
+  await add({ from: "2020-01-01", to: "2020-09-06" });
   api.items = unfinished(web.origin, "2020-01-01", 250);
   api.fails = ({ skip, limit }) => (skip > 0 && limit > 50 ? 500 : undefined);
   await means();
   expect(await status()).toMatchObject({ granules: { waiting: 250 }, sources: [{ error: null }] });
-  expect(api.queries.filter(({ limit }) => limit === 50).map(({ skip }) => skip)).toContain(200);
+  expect(api.queries.slice(-5).map(({ skip }) => skip)).toEqual([0, 50, 100, 150, 200]);
 });
 
 test("an unread page moves no checkpoint and makes nothing forgotten, and the next poll reads it", async () => {

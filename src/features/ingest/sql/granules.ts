@@ -121,7 +121,8 @@ export async function saveGranules(
     "granules",
     rows,
     `on conflict (source_id, name) do update set listing = excluded.listing, version = excluded.version,
-       host = excluded.host,       state = excluded.state, note = excluded.note, revision = granules.revision + 1, found_at = now()
+       host = excluded.host, state = excluded.state, note = excluded.note,
+       revision = granules.revision + 1, found_at = now()
      returning ${COLUMNS}`,
   );
   const complete = saved.filter((granule) => granule.state === "pending");

@@ -20,7 +20,7 @@ function secondsLeft(left: number, done: number, seconds: number | null): number
   return done > 0 && seconds !== null && seconds >= LEAST_PACE_SECONDS ? Math.ceil((left * seconds) / done) : null;
 }
 
-export function progressOf(counts: BackfillCounts): BackfillProgress {
+function progressOf(counts: BackfillCounts): BackfillProgress {
   const { product, pending, read, tiles, tilesLeft } = counts;
   if (counts.listing) {
     return { product, step: "listing", done: read, total: read + pending, seconds_left: null };

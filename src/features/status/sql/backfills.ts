@@ -1,5 +1,5 @@
 import { RANKS } from "../../../core/stages.ts";
-import { PACE_MINUTES } from "../../../platform/jobs/backfills.ts";
+import { isBeingListed, PACE_MINUTES } from "../../../platform/jobs/backfills.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 
 export interface BackfillCounts {
@@ -28,10 +28,7 @@ const PACE_GRANULES = 200;
 export function readBackfills(sql: Sql, regionId?: number): Promise<BackfillCounts[]> {
   return sql.rows<BackfillCounts>(
     `select product, counts.*, pace.*, replayed,
-       exists (
-         select from sources s join jobs on stage = 'poll' and key = s.id::text
-         where s.region_id = l.region_id and polled_at is null
-       ) as listing,
+       ${isBeingListed("l.region_id")} as listing,
        l.id in (select layer_id from lanes join failing_hosts using (host) where layer_id is not null) as stalled,
        (select count(*) from tiles where layer_id = l.id) as tiles,
        (select count(*) from jobs where layer_id = l.id and rank = $4) as tiles_left,
