@@ -9,11 +9,12 @@ import { type ChangeWork, changeJob } from "../src/features/change/sql/jobs.ts";
 import { loadCheckpoints, saveTileHistories } from "../src/features/change/sql/tile-history.ts";
 import { TASKS as CHANGE_TASKS } from "../src/features/change/tasks/index.ts";
 import type { TileReplay } from "../src/features/change/tasks/replay.ts";
+import { listTilesAwaitingRepair } from "../src/features/ingest/sql/damage.ts";
 import { loadObservations } from "../src/features/ingest/sql/observations.ts";
 import { type GriddedLayer, loadGriddedLayer, loadMasks } from "../src/features/regions/sql/layers.ts";
 import { dropPreviews } from "../src/features/weekly/sql/previews.ts";
 import { countReplayed } from "../src/platform/jobs/backfills.ts";
-import { type Job, layerJob, queueJobs } from "../src/platform/jobs/queue.ts";
+import { type Job, layerJob, postponeJobs, queueJobs, STUCK_ATTEMPTS } from "../src/platform/jobs/queue.ts";
 import { type Context, commit, earliestFound, type Stage } from "../src/platform/jobs/stage.ts";
 
 type ReplayJob = Job & { replay: TileReplay };
@@ -26,6 +27,8 @@ const CHECKPOINT_OBSERVATIONS = 16;
 
 /** A tile with many zones and years is replayed in rounds of this many bytes of summaries, so that memory stays flat. */
 const SUMMARY_BYTES = 8 * 2 ** 20;
+
+const AWAITING_REPAIR = "A tile waits for a granule to be read again, because what was stored of it is damaged.";
 
 function weightOf({ replay }: ReplayJob): number {
   return (replay.observations.length + (replay.checkpoint ? CHECKPOINT_OBSERVATIONS : 0)) / OBSERVATIONS_AT_ONCE;
@@ -99,7 +102,16 @@ export const change: Stage<ChangeWork> = {
         observations: observations.get(tile) ?? [],
       },
     }));
-    const tasks = inWeightedBatches(replays, weightOf);
+    // Without the observation its alerts might be retracted, only to be raised again.
+    const awaiting = await listTilesAwaitingRepair(database, layer.id, sinceCheckpoints);
+    const waits = ({ replay }: ReplayJob): boolean => awaiting.includes(replay.tile);
+    if (awaiting.length > 0) {
+      await postponeJobs(database, replays.filter(waits), AWAITING_REPAIR, STUCK_ATTEMPTS);
+    }
+    const tasks = inWeightedBatches(
+      replays.filter((job) => !waits(job)),
+      weightOf,
+    );
     await pLimit(Math.ceil(pool.capacity / 2)).map(tasks, (some) =>
       shutdown?.aborted ? undefined : replayAndStore(context, layer, some),
     );

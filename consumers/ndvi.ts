@@ -8,10 +8,10 @@ import type { TileWork } from "../src/features/ingest/sql/tile-work.ts";
 import { TASKS as INGEST_TASKS } from "../src/features/ingest/tasks/index.ts";
 import type { ObservedTile } from "../src/features/ingest/tasks/observe.ts";
 import { type GriddedLayer, loadGriddedLayer, loadMasks } from "../src/features/regions/sql/layers.ts";
-import { type Job, queueJobs } from "../src/platform/jobs/queue.ts";
+import type { Job } from "../src/platform/jobs/queue.ts";
 import type { Context, Stage } from "../src/platform/jobs/stage.ts";
 import { finishGranules } from "./finish-granules.ts";
-import { infraredRetries, readInfrared } from "./read-infrared.ts";
+import { readInfrared, retryInfrared } from "./read-infrared.ts";
 
 function observe(context: Context, layer: GriddedLayer, jobs: Job<TileWork>[]): Promise<void> {
   return workOnGranules<TileWork, ObservedTile[]>(
@@ -41,7 +41,7 @@ function observe(context: Context, layer: GriddedLayer, jobs: Job<TileWork>[]): 
       const drafts: Draft[] = [];
       for (const { granule, value } of parts) {
         const { id: granuleId, revision, layerId, week } = granule;
-        for (const { draft, ...observed } of value) {
+        for (const { draft, infraredDenied: _, ...observed } of value) {
           observations.push({ granuleId, revision, layerId, week, ...observed });
           drafts.push(...(draft ? [{ granuleId, revision, layerId, week, tile: observed.tile, summary: draft }] : []));
         }
@@ -49,7 +49,7 @@ function observe(context: Context, layer: GriddedLayer, jobs: Job<TileWork>[]): 
       await saveDrafts(sql, drafts);
       const partsOf = parts.map((part) => part.granule.id);
       await finishGranules(sql, layer, await saveParts(sql, partsOf, observations), "done");
-      await queueJobs(sql, infraredRetries(layer, parts));
+      await retryInfrared(sql, layer, parts);
       if (parts.some(({ precedence }) => precedence < 0)) {
         await queueEarlyReplays(sql, layer);
       }

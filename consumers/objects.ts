@@ -1,6 +1,7 @@
 /** Cuts a tile's best view of a year into objects, and stores their outlines, features and classes. */
 
 import { productOf } from "../src/core/products/table.ts";
+import { scheduleRetries } from "../src/features/ingest/sql/denials.ts";
 import { reviseLandCover } from "../src/features/objects/operations/land-cover.ts";
 import type { TileYear } from "../src/features/objects/sql/jobs.ts";
 import {
@@ -64,7 +65,10 @@ export const objects: Stage<TileYear> = {
     }
     // With no digests, the next granule of this tile and year has the source tried again.
     const digests = made.transientError ? { considered: null, chosen: null } : { considered };
-    await finish((sql) => replaceObjects(sql, place, { ...made, ...digests }));
+    await finish(async (sql) => {
+      await replaceObjects(sql, place, { ...made, ...digests });
+      await scheduleRetries(sql, made.retryable);
+    });
     log.debug({ ...place, objects: made.objects.length, note: made.note }, "A tile was segmented.");
   },
 };

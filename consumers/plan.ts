@@ -8,6 +8,7 @@ import type { Week } from "../src/core/week.ts";
 import { loadLayerChoosingGrid } from "../src/features/ingest/operations/choose-grid.ts";
 import { type GranuleJob, workOnGranules } from "../src/features/ingest/operations/granule-jobs.ts";
 import { type GranuleRevision, recordPlans } from "../src/features/ingest/sql/granules.ts";
+import { queueSettledWeeks } from "../src/features/ingest/sql/missing-input.ts";
 import { settleReadingOrder } from "../src/features/ingest/sql/reading-order.ts";
 import { tileJob } from "../src/features/ingest/sql/tile-work.ts";
 import { TASKS as INGEST_TASKS } from "../src/features/ingest/tasks/index.ts";
@@ -48,7 +49,10 @@ async function queueTileWork(sql: Sql, layer: GriddedLayer, located: Located[]):
   }));
   const outside = plans.filter(({ parts }) => parts === 0).map(({ id }) => id);
   await recordPlans(sql, plans);
-  await finishGranules(sql, layer, outside, "outside");
+  if (outside.length > 0) {
+    await finishGranules(sql, layer, outside, "outside");
+    await queueSettledWeeks(sql, layer.id);
+  }
   await queueJobs(sql, work.flat());
 }
 

@@ -6,7 +6,8 @@ import { notify } from "./notify.ts";
 import { objects } from "./objects.ts";
 import { plan } from "./plan.ts";
 import { poll } from "./poll.ts";
+import { repairingDamage } from "./repair-damage.ts";
 import { weekly } from "./weekly.ts";
 
 /** The pipeline, in the order in which a granule passes through it. Each stage is one consumer group. */
-export const STAGES: Stage[] = [poll, plan, ndvi, change, weekly, alerts, notify, objects];
+export const STAGES: Stage[] = [poll, plan, ndvi, change, weekly, alerts, notify, objects].map(repairingDamage);

@@ -1,5 +1,6 @@
 /** Adds up the tiles into weekly rows for the region and each zone, and flags the abnormal weeks. */
 import { weeksConsulted } from "../src/core/weekly/condition.ts";
+import { listWeeksMissingInput } from "../src/features/ingest/sql/missing-input.ts";
 import { listTiles, loadGriddedLayer, loadZonePixels } from "../src/features/regions/sql/layers.ts";
 import { dropPreviews, type WeeklyWork } from "../src/features/weekly/sql/previews.ts";
 import { loadPastWeeks, replaceWeeks } from "../src/features/weekly/sql/week-writes.ts";
@@ -30,16 +31,19 @@ export const weekly: Stage<WeeklyWork> = {
     const first = weeks.at(0)?.week ?? job.fromWeek;
     const last = weeks.at(-1)?.week ?? job.fromWeek;
     const settled = weeksConsulted(first, last).filter((week) => week < job.fromWeek);
+    // Before the summaries are read, so that a week whose input comes in between is not taken for whole.
+    const incomplete = await listWeeksMissingInput(database, layer.id, first, last);
 
     const rows = await pool.run(WEEKLY_TASKS.aggregate, {
       weeks,
       summaries: await loadSummaries(database, layer.id, first, last),
-      past: await loadPastWeeks(database, layer.id, settled),
+      past: await loadPastWeeks(database, layer.id, [...settled, ...incomplete]),
+      incomplete,
       zonePixels,
     });
 
     await commit(context, [job], async (sql) => {
-      await replaceWeeks(sql, layer.id, job.fromWeek, nextWeek, rows);
+      await replaceWeeks(sql, layer.id, job.fromWeek, nextWeek, rows, incomplete);
       await dropPreviews(sql, layer.id, job.fromWeek, nextWeek);
       const rest = nextWeek === undefined ? [] : [layerJob("weekly", layer, nextWeek, job.foundAt)];
       await queueJobs(sql, [...rest, layerJob("alerts", layer, job.fromWeek, job.foundAt)]);

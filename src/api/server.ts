@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { messageOf } from "../core/errors.ts";
 import { alertRoutes } from "../features/alerts/routes/alerts.ts";
 import { evidenceRoutes } from "../features/alerts/routes/evidence.ts";
 import { sourceRoutes } from "../features/ingest/routes/sources.ts";
@@ -15,6 +16,7 @@ import { setupRoutes } from "../features/setup/routes/regions.ts";
 import { eventRoutes } from "../features/status/routes/events.ts";
 import { pipelineRoutes } from "../features/status/routes/pipeline.ts";
 import { regionRoutes } from "../features/status/routes/regions.ts";
+import { repairPack } from "../features/upkeep/operations/repair.ts";
 import { infraredRoutes } from "../features/upkeep/routes/infrared.ts";
 import { retryRoutes } from "../features/upkeep/routes/retry.ts";
 import { areaRoutes } from "../features/weekly/routes/areas.ts";
@@ -29,6 +31,7 @@ import { openThread } from "../platform/http/thread.ts";
 import type { Context } from "../platform/jobs/stage.ts";
 import type { Monitor } from "../platform/metrics/monitor.ts";
 import type { Settings } from "../platform/settings.ts";
+import { damagedFileOf } from "../platform/store/damage.ts";
 import { serveDashboard } from "./dashboard.ts";
 import { monitorRoutes } from "./routes/monitor.ts";
 import { serverRoutes } from "./routes/session.ts";
@@ -72,6 +75,14 @@ export async function startServer(
 
   const api = createApi(log);
   guard(api, policy);
+  api.addHook("onError", async (_request, _reply, error) => {
+    const pack = damagedFileOf(error);
+    if (pack) {
+      repairPack({ database, store, log }, pack).catch((thrown) =>
+        log.warn(`Cannot check ${pack}: ${messageOf(thrown)}`),
+      );
+    }
+  });
   await describeRoutes(api, version);
   for (const register of ROUTES) {
     register(api, backend);

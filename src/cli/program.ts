@@ -30,6 +30,7 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ["retry", () => import("../features/upkeep/commands/retry.ts")],
   ["infrared", () => import("../features/upkeep/commands/infrared.ts")],
   ["remove", () => import("../features/setup/commands/remove.ts")],
+  ["verify", () => import("../features/upkeep/commands/verify.ts")],
   ["backup", () => import("../features/upkeep/commands/backup.ts")],
   ["restore", () => import("../features/upkeep/commands/restore.ts")],
   ["collect", () => import("../features/upkeep/commands/collect.ts")],

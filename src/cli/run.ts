@@ -14,9 +14,11 @@ import { addServerOptions, commaList, examples, wholeNumberBetween } from "../pl
 import { writeLog } from "../platform/terminal/output.ts";
 import { settingsOf } from "../platform/terminal/session.ts";
 import { optimizeOnlyHotCode } from "../platform/threads/optimizer.ts";
+import { startWatchdog } from "../platform/threads/watchdog.ts";
 import { catchUp } from "../service/catch-up.ts";
+import { startWhenReachable } from "../service/outage.ts";
 import { rolesNamed } from "../service/roles.ts";
-import type { Service } from "../service/service.ts";
+import type { Service, ServicePlan } from "../service/service.ts";
 
 interface RunOptions {
   once?: boolean;
@@ -31,6 +33,13 @@ const NO_REGIONS = "There is no region yet: add one with `leafwatch add`.";
 
 /** Time for the last lines to reach a pipe before the process is ended. */
 const LAST_WRITES_MS = 500;
+
+/** An error as the log would have it, but for its time. */
+function logLine(text: string): string {
+  return process.env.LEAFWATCH_LOG === "json"
+    ? `${JSON.stringify({ level: "error", msg: text })}\n`
+    : `error: ${text}\n`;
+}
 
 /** True if all went well. */
 async function runOnce(service: Service, stages: StageName[], signal: AbortSignal): Promise<boolean> {
@@ -64,8 +73,12 @@ async function runOnce(service: Service, stages: StageName[], signal: AbortSigna
 
 async function runUntilStopped(service: Service, signal: AbortSignal): Promise<void> {
   const { database, log } = service.context;
-  // Asked first, since nothing that befalls the database may end a process that has said it is watching.
-  const [sources, since] = await Promise.all([listSources(database), readClock(database)]);
+  // Nothing that befalls the database may end a process that has started.
+  const known = await startWhenReachable(() => Promise.all([listSources(database), readClock(database)]), log, signal);
+  if (!known) {
+    return;
+  }
+  const [sources, since] = known;
   if (service.metricsUrl) {
     log.info({ metricsUrl: service.metricsUrl }, `Health and metrics are at ${service.metricsUrl}`);
   }
@@ -110,7 +123,7 @@ export function define(command: Command): void {
     const log = createLog(process.env, writeLog);
     const signal = interruption(() => log.info("Finishing the work in hand. Interrupt again to stop at once."));
     const { startService } = await import("../service/service.ts");
-    const service = await startService({
+    const plan: ServicePlan = {
       settings: { ...settings, threads: options.threads ?? settings.threads },
       kafka: kafkaSettings(process.env),
       stages,
@@ -124,7 +137,16 @@ export function define(command: Command): void {
           ? undefined
           : { host: options.host, port: options.metricsPort, env: process.env },
       log,
-    });
+    };
+    startWatchdog(
+      settings.jobTimeoutMs,
+      logLine(`The process has hung for ${settings.jobTimeoutMs / 1000} s, and ends.`),
+    );
+    const start = (): Promise<Service> => startService(plan);
+    const service = await (options.once ? start() : startWhenReachable(start, log, signal));
+    if (!service) {
+      return;
+    }
     try {
       if (options.once) {
         process.exitCode = (await runOnce(service, stages, signal)) ? 0 : 1;

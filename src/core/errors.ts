@@ -13,6 +13,11 @@ export class NotFoundError extends InputError {
   override name = "NotFoundError";
 }
 
+/** A file that is refused or not there. It fails like a bad one, but is asked for again, as its host may relent. */
+export class DeniedError extends InputError {
+  override name = "DeniedError";
+}
+
 /** A fault that may pass, such as a time-out or a busy server. The work is tried again, and never recorded as failed. */
 export class TransientError extends Error {
   override name = "TransientError";

@@ -10,6 +10,8 @@ export interface Settings {
   /** A folder, or an `s3://` URL. */
   store: string;
   threads: number;
+  /** How long a job may make no progress. */
+  jobTimeoutMs: number;
 }
 
 /** Each thread holds a few tiles and a pack, some 100 MB, and more than this many wait on the disk anyway. */
@@ -23,6 +25,16 @@ function threadsOf(text: string | undefined): number {
     throw new UsageError(`LEAFWATCH_THREADS is "${text}": set it to a whole number from 1 to 999.`);
   }
   return Number(text);
+}
+
+/** Ten minutes. The longest task, a tile's replay of forty years, takes some ten seconds. */
+const DEFAULT_JOB_TIMEOUT_MS = 600_000;
+
+function jobTimeoutOf(text: string | undefined): number {
+  if (text && !/^[1-9]\d{2,8}$/.test(text)) {
+    throw new UsageError(`LEAFWATCH_JOB_TIMEOUT_MS is "${text}": set it to a whole number of milliseconds, from 100.`);
+  }
+  return text ? Number(text) : DEFAULT_JOB_TIMEOUT_MS;
 }
 
 function storeOf(text: string | undefined, dataFolder: string): string {
@@ -42,6 +54,7 @@ export function readSettings(env: NodeJS.ProcessEnv, dataOption?: string): Setti
     databaseUrl: env.DATABASE_URL || undefined,
     store: storeOf(env.LEAFWATCH_STORE, dataFolder),
     threads: threadsOf(env.LEAFWATCH_THREADS),
+    jobTimeoutMs: jobTimeoutOf(env.LEAFWATCH_JOB_TIMEOUT_MS),
   };
 }
 

@@ -4,6 +4,7 @@ import { STAGE_NAMES, type StageName } from "../core/stages.ts";
 import { TASKS as CHANGE_TASKS } from "../features/change/tasks/index.ts";
 import { TASKS as INGEST_TASKS } from "../features/ingest/tasks/index.ts";
 import { type DeliverySettings, readDeliverySettings } from "../features/notify/channels/settings.ts";
+import { packagePath } from "../io/package-root.ts";
 import type { Bus } from "../platform/bus/bus.ts";
 import type { KafkaSettings } from "../platform/bus/kafka-settings.ts";
 import { openBus } from "../platform/bus/open.ts";
@@ -119,16 +120,23 @@ async function startParts(plan: ServicePlan, closers: Closer[]): Promise<Omit<Se
   }
   const consumed = STAGES.filter((stage) => plan.stages.includes(stage.name));
   // The in-process bus reaches no other process, so it is given only what this one consumes.
-  const pipeline = await startPipeline(context, bus, consumed, plan.kafka && consumed.length > 0 ? STAGES : consumed);
+  const published = plan.kafka && consumed.length > 0 ? STAGES : consumed;
+  const quarantineEntry = packagePath("dist", "src", "service", "quarantined.js");
+  const pipeline = await startPipeline(context, bus, { consumed, published, settings, quarantineEntry });
   closers.push(pipeline.stop);
   const notifier = plan.notifier ?? plan.stages.includes("notify");
   if (notifier) {
     const delivery = plan.delivery ?? readDeliverySettings(process.env);
     closers.push(startSender(context, { ...delivery, kafka: plan.kafka && bus }).stop);
   }
+  if (notifier && !plan.once) {
+    const { startCheckingWatchStatus } = await import("../features/notify/operations/watch-status.ts");
+    closers.push(startCheckingWatchStatus(context).stop);
+  }
   if (plan.scheduled) {
     const { startScheduler } = await import("../features/ingest/operations/scheduler.ts");
-    closers.push(startScheduler(context, pipeline.dispatchNow).stop);
+    const { startRetryingDenied } = await import("../features/upkeep/operations/denials.ts");
+    closers.push(startScheduler(context, pipeline.dispatchNow).stop, startRetryingDenied(context).stop);
   }
   return { context, ...urls, notifier, dispatchNow: pipeline.dispatchNow, isWorking: pipeline.isWorking };
 }

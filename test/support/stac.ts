@@ -76,6 +76,8 @@ export function serveStac(web: Web, paging: "post" | "merge" | "get" = "post", r
     items: [] as Item[],
     queries: [] as Query[],
     fails: (_query: Query): number | undefined => undefined,
+    /** `cap` cuts every page, `counts` adds `numberMatched`, and only the first `linksUpTo` pages have a link. */
+    quirks: {} as { order?: string; cap?: number; counts?: boolean; linksUpTo?: number },
     collection: (id = "landsat-c2-l2") => `${web.origin}${root}/collections/${id}`,
   };
   function nextLink({ url }: Seen, query: Query) {
@@ -108,11 +110,16 @@ export function serveStac(web: Web, paging: "post" | "merge" | "get" = "post", r
     const query = queryOf(request);
     api.queries.push(query);
     const found = api.items.filter((item) => matches(item, query));
-    found.sort((one, other) => String(other.properties.datetime).localeCompare(String(one.properties.datetime)));
-    const links = found.length > query.skip + query.limit ? [{ rel: "next", ...nextLink(request, query) }] : [];
-    const features = found.slice(query.skip, query.skip + query.limit);
+    const { order = "newest", cap = Infinity, counts, linksUpTo = Infinity } = api.quirks;
+    const sign = { newest: 1, oldest: -1 }[order] ?? 0;
+    found.sort((one, other) => sign * String(other.properties.datetime).localeCompare(String(one.properties.datetime)));
+    const limit = Math.min(query.limit, cap);
+    const isLinked = found.length > query.skip + limit && query.skip < linksUpTo * limit;
+    const links = isLinked ? [{ rel: "next", ...nextLink(request, { ...query, limit }) }] : [];
+    const features = found.slice(query.skip, query.skip + limit);
+    const page = { type: "FeatureCollection", features, links, numberMatched: counts ? found.length : undefined };
     const failure = api.fails(query);
-    return answer(response, failure ?? 200, failure ? {} : { type: "FeatureCollection", features, links });
+    return answer(response, failure ?? 200, failure ? {} : page);
   });
   return api;
 }

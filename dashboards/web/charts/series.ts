@@ -1,8 +1,9 @@
 import type { SwirIndex } from "../../../src/core/raster/infrared.ts";
 import { type Week, weekOf } from "../../../src/core/week.ts";
 import { FLAG_ANOMALY, FLAG_SCORE, LEAST_SHARE_SEEN } from "../../../src/core/weekly/condition.ts";
+import { findGaps, type Gap } from "../../../src/core/weekly/gaps.ts";
 import type { AreaWeek, Week as WeekRecord } from "../../../src/features/weekly/schemas.ts";
-import { type Condition, conditionOf } from "../words/condition.ts";
+import { type Condition, conditionOf, isUnseen } from "../words/condition.ts";
 
 export type Measure = "ndvi" | SwirIndex;
 
@@ -25,7 +26,7 @@ export interface WeekPoint {
 /** An object's weeks have only the fields that are required here. */
 type ChartedWeek = Pick<AreaWeek, "start" | "ndvi_mean" | "pixels" | "coverage" | "expected"> & Partial<WeekRecord>;
 
-const UNCOMPARED: Condition[] = ["cloudy", "learning", "unfinished"];
+const UNCOMPARED: Condition[] = ["cloudy", "incomplete", "learning", "unfinished"];
 
 function indexMean(record: ChartedWeek, index: SwirIndex): number | null {
   const seen = (record.coverage * (record[`${index}_pixels`] ?? 0)) / record.pixels;
@@ -51,7 +52,7 @@ export function seriesOf(weeks: ChartedWeek[]): WeekPoint[] {
 }
 
 export function isClear(point: WeekPoint): boolean {
-  return point.condition !== "cloudy";
+  return !isUnseen(point.condition);
 }
 
 /** The weeks to draw of a measure. Expected values and flags are of NDVI, so an index has none. */
@@ -61,7 +62,18 @@ export function seriesIn(series: WeekPoint[], measure: Measure): WeekPoint[] {
   }
   return series
     .filter((point) => !isClear(point) || point[measure] !== null)
-    .map((point) => ({ ...point, expected: null, margin: null, condition: isClear(point) ? "compared" : "cloudy" }));
+    .map((point) => ({
+      ...point,
+      expected: null,
+      margin: null,
+      condition: isClear(point) ? "compared" : point.condition,
+    }));
+}
+
+/** A hole that is followed by a week which lacks its history is only still to be read. */
+export function gapsIn(series: WeekPoint[]): Gap[] {
+  const waiting = new Set(series.filter((point) => point.lacks === "history").map((point) => point.week));
+  return findGaps(series.map((point) => point.week)).filter(({ last }) => !waiting.has(last + 1));
 }
 
 /** A map looks back a season at most for a good view. */

@@ -1,5 +1,7 @@
 import type { ChartDataset, Point } from "chart.js";
+import type { Gap } from "../../../src/core/weekly/gaps.ts";
 import { colour } from "../app/theme.ts";
+import type { Condition } from "../words/condition.ts";
 import { isClear, LONGEST_GAP_WEEKS, type Measure, type WeekPoint } from "./series.ts";
 
 type Dataset = ChartDataset<"line">;
@@ -43,8 +45,21 @@ function bandEdge(series: WeekPoint[], side: number): Point[] {
   );
 }
 
-/** The topmost first. Cloudy weeks are rings along the foot: their means are of too little land to plot. */
-export function weeklyDatasets(series: WeekPoint[], measure: Measure): Dataset[] {
+function alongFoot(series: WeekPoint[], condition: Condition, style: Partial<Dataset>): Dataset {
+  const data = points(series, (point) => (point.condition === condition ? 0.025 : null));
+  return marks(data, { yAxisID: "foot", backgroundColor: colour("surface"), ...style });
+}
+
+function shading({ first, last }: Gap): Dataset {
+  const data = [first - 0.5, last + 0.5].map((x) => ({ x, y: 1 }));
+  return line(data, { yAxisID: "foot", spanGaps: true, borderWidth: 0, fill: "start", backgroundColor: colour("gap") });
+}
+
+/**
+ * The topmost first. Cloudy weeks are rings along the foot, and those whose images are missing are crosses: their means
+ * are of too little land to plot.
+ */
+export function weeklyDatasets(series: WeekPoint[], measure: Measure, gaps: Gap[]): Dataset[] {
   const seen = points(series, (point) => (isClear(point) ? point[measure] : null));
   const unfinished = new Set(series.filter((point) => point.lacks).map((point) => point.week));
   return [
@@ -56,7 +71,14 @@ export function weeklyDatasets(series: WeekPoint[], measure: Measure): Dataset[]
       borderWidth: 1.75,
       pointRadius: seen.length > MOST_DOTS ? 0.75 : 1.5,
       pointHoverRadius: 4,
-      segment: { borderDash: ({ p1 }) => (unfinished.has(p1.parsed.x ?? 0) ? DOTTED : undefined) },
+      segment: {
+        borderDash: ({ p1 }) => (unfinished.has(p1.parsed.x ?? 0) ? DOTTED : undefined),
+        // A line across a gap would pass for data.
+        borderColor: ({ p0, p1 }) =>
+          gaps.some(({ first }) => (p0.parsed.x ?? 0) < first && first < (p1.parsed.x ?? 0))
+            ? "transparent"
+            : undefined,
+      },
     }),
     line(
       points(series, (point) => point.expected),
@@ -64,15 +86,13 @@ export function weeklyDatasets(series: WeekPoint[], measure: Measure): Dataset[]
     ),
     line(bandEdge(series, 1), { borderWidth: 0, backgroundColor: colour("band"), fill: "+1" }),
     line(bandEdge(series, -1), { borderWidth: 0 }),
-    marks(
-      points(series, (point) => (isClear(point) ? null : 0.025)),
-      {
-        yAxisID: "foot",
-        pointRadius: 2.25,
-        borderWidth: 1,
-        borderColor: colour("edge"),
-        backgroundColor: colour("surface"),
-      },
-    ),
+    alongFoot(series, "cloudy", { pointRadius: 2.25, borderWidth: 1, borderColor: colour("edge") }),
+    alongFoot(series, "incomplete", {
+      pointStyle: "crossRot",
+      pointRadius: 4,
+      borderWidth: 1.5,
+      borderColor: colour("bad"),
+    }),
+    ...gaps.map(shading),
   ];
 }

@@ -2,7 +2,9 @@
 import type { ChartDataset } from "chart.js";
 import type { VNode } from "preact";
 import { useCallback, useMemo } from "preact/hooks";
-import type { Week } from "../../../src/core/week.ts";
+import { type Week, weekEnd, weekStart } from "../../../src/core/week.ts";
+import type { Gap } from "../../../src/core/weekly/gaps.ts";
+import { dateOf, firstFew } from "../../../src/core/wording.ts";
 import { colour } from "../app/theme.ts";
 import { Empty } from "../parts/states.tsx";
 import { CONDITION_WORDS, LACKS_WORDS } from "../words/condition.ts";
@@ -10,7 +12,7 @@ import { decimal, percent, weekDates } from "../words/format.ts";
 import { MEASURE_WORDS } from "../words/measure.ts";
 import { ChartCanvas, type LineChart } from "./canvas.tsx";
 import { Key } from "./key.tsx";
-import { isClear, LONGEST_GAP_WEEKS, type Measure, nearest, seriesIn, type WeekPoint } from "./series.ts";
+import { gapsIn, isClear, LONGEST_GAP_WEEKS, type Measure, nearest, seriesIn, type WeekPoint } from "./series.ts";
 import { timeTicks } from "./time-axis.ts";
 import { valueAxis } from "./value-axis.ts";
 import { weeklyDatasets } from "./weekly-datasets.ts";
@@ -29,6 +31,7 @@ interface WeeklyProps {
 }
 
 const PIXELS_PER_TICK = 56;
+const GAPS_NAMED = 2;
 
 function describe(point: WeekPoint | undefined, measure: Measure): string[] {
   if (!point) {
@@ -40,16 +43,23 @@ function describe(point: WeekPoint | undefined, measure: Measure): string[] {
   return [...figure, standing, ...(point.lacks ? [`Not final. ${LACKS_WORDS[point.lacks].slice(0, -1)}`] : [])];
 }
 
+function describeGap({ first, last }: Gap): string {
+  return `from ${dateOf(weekStart(first))} to ${dateOf(weekEnd(last))}`;
+}
+
 function markerAt(week: Week): ChartDataset<"line"> {
   const data = [0, 1].map((y) => ({ x: week, y }));
   return { data, yAxisID: "foot", borderColor: colour("text"), borderWidth: 1, pointRadius: 0, pointHoverRadius: 0 };
 }
 
-function configure({ series, measure, first, last, marked, onPick }: Omit<WeeklyProps, "subject">): LineChart {
+function configure(
+  { series, measure, first, last, marked, onPick }: Omit<WeeklyProps, "subject">,
+  gaps: Gap[],
+): LineChart {
   let labels = new Map<number, string>();
   return {
     type: "line",
-    data: { datasets: [...weeklyDatasets(series, measure), ...(marked === undefined ? [] : [markerAt(marked)])] },
+    data: { datasets: [...weeklyDatasets(series, measure, gaps), ...(marked === undefined ? [] : [markerAt(marked)])] },
     options: {
       parsing: false,
       interaction: { mode: "nearest", axis: "x", intersect: false },
@@ -75,7 +85,8 @@ function configure({ series, measure, first, last, marked, onPick }: Omit<Weekly
       },
       plugins: {
         tooltip: {
-          filter: (_item, index) => index === 0,
+          // The edges of a gap's shading lie between weeks.
+          filter: (item, index) => index === 0 && Number.isInteger(item.parsed.x),
           callbacks: {
             title: ([item]) => (item ? weekDates(item.parsed.x ?? 0) : ""),
             label: (item) =>
@@ -101,19 +112,25 @@ export function WeeklyChart(props: WeeklyProps): VNode {
       ),
     [all, measure, first, last],
   );
+  const gaps = useMemo(() => gapsIn(all).filter((gap) => gap.last >= first && gap.first <= last), [all, first, last]);
   const draw = useCallback(
-    () => configure({ series, measure, first, last, marked, onPick }),
-    [series, measure, first, last, marked, onPick],
+    () => configure({ series, measure, first, last, marked, onPick }, gaps),
+    [series, measure, first, last, marked, onPick, gaps],
   );
   const shown = series.filter(({ week }) => week >= first && week <= last);
   const latest = shown.findLast(isClear);
   if (!latest && all.some((point) => point.week >= first && point.week <= last && isClear(point))) {
     return <Empty title={`No ${name} in this period`}>Its images lack the band, or were stored without it.</Empty>;
   }
-  if (!latest) {
-    return <Empty title="No clear view in this period">Cloud, snow or water hid it in every image.</Empty>;
-  }
   const has = (test: (point: WeekPoint) => boolean): boolean => shown.some(test);
+  if (!latest) {
+    const isLacking = has((point) => point.condition === "incomplete");
+    return (
+      <Empty title="No clear view in this period">
+        {isLacking ? "Some of its images are missing from the figures." : "Cloud, snow or water hid it in every image."}
+      </Empty>
+    );
+  }
   const summary = `Latest clear week, ${weekDates(latest.week)}: ${describe(latest, measure).join(". ")}.`;
   return (
     <figure class="stack tight">
@@ -127,6 +144,8 @@ export function WeeklyChart(props: WeeklyProps): VNode {
           has((point) => point.condition === "low") && { mark: "below", label: "Below normal" },
           has((point) => point.condition === "high") && { mark: "above", label: "Above normal" },
           has((point) => point.condition === "cloudy") && { mark: "cloudy", label: "Cloud or snow" },
+          has((point) => point.condition === "incomplete") && { mark: "incomplete", label: "Images missing" },
+          gaps.length > 0 && { mark: "gap", label: "No imagery" },
           markedLabel !== undefined && { mark: "marker", label: markedLabel },
         ]}
       />
@@ -136,6 +155,11 @@ export function WeeklyChart(props: WeeklyProps): VNode {
       {has((point) => point.lacks !== null) && (
         <figcaption class="note">
           Weeks that are not final still lack some of their images, or their history.
+        </figcaption>
+      )}
+      {gaps.length > 0 && (
+        <figcaption class="note">
+          There is no imagery at all {firstFew(gaps.toReversed(), GAPS_NAMED, describeGap)}.
         </figcaption>
       )}
       {note && <figcaption class="note">{note}</figcaption>}

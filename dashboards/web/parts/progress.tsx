@@ -8,6 +8,7 @@ function describe({ step, done, total, seconds_left }: Backfill): string {
   return {
     listing: `Looking for images: ${plural(total, "image")} so far.`,
     reading: `Reading images: ${count(done)} of ${count(total)}${left}. Results may change until all are read.`,
+    infrared: `Reading the infrared of stored images: ${plural(total, "part")} to go.`,
     detecting: `Looking for change: ${percent(done / total)} of the land done${left}.`,
     finishing: "Summing up the weeks and making alerts.",
   }[step];

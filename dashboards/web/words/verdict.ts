@@ -6,7 +6,7 @@ import type { Week } from "../../../src/features/weekly/schemas.ts";
 import type { IconName } from "../parts/icon.tsx";
 import type { Tone } from "../parts/marks.tsx";
 import { HIGH_SEVERITY } from "./alert.ts";
-import { CONDITION_WORDS, conditionOf } from "./condition.ts";
+import { CONDITION_WORDS, conditionOf, isUnseen, LACKS_WORDS } from "./condition.ts";
 import { ago, date, daysSince, decimal, percent, plural, weekDates } from "./format.ts";
 
 export interface Verdict {
@@ -49,6 +49,9 @@ function ofLatestWeek(region: RegionSummary, latest: Week): Verdict {
   const { tone, icon } = CONDITION_WORDS[condition];
   if (condition === "unfinished") {
     const seen = `In the week of ${weekDates(weekOf(latest.start))}, greenness (NDVI) was ${decimal(latest.ndvi_mean)}.`;
+    if (latest.lacks === "granules" && region.backfills.length === 0) {
+      return { tone, icon, headline: "Not judged yet", detail: `${seen} ${LACKS_WORDS.granules}` };
+    }
     const detail = `${seen} Whether that is normal will be known once the history has been read.`;
     return { tone, icon, headline: "Reading the history", detail };
   }
@@ -57,8 +60,12 @@ function ofLatestWeek(region: RegionSummary, latest: Week): Verdict {
     return { tone, icon, headline: "Too little history to say what is normal", detail };
   }
   const clouded = region.newest_granule && dayNumber(region.newest_granule) - dayNumber(latest.start) > CLOUDED_DAYS;
+  const then = `It was then ${CONDITION_WORDS[condition].label.toLowerCase()}.`;
+  if (clouded && region.backlog_jobs > 0) {
+    const detail = `The images since the week of ${date(latest.start)} are still being worked on. ${then}`;
+    return { tone: "unknown", icon: "clock", headline: "Not up to date", detail };
+  }
   if (clouded) {
-    const then = `It was then ${CONDITION_WORDS[condition].label.toLowerCase()}.`;
     const detail = `Cloud or snow has hidden most of the region since the week of ${date(latest.start)}. ${then}`;
     return { tone: "unknown", icon: "cloud", headline: "Too cloudy to tell", detail };
   }
@@ -83,7 +90,7 @@ function withLosses(verdict: Verdict, { losses, top_severity }: RegionSummary["n
 
 export function verdictOf(region: RegionSummary): Verdict {
   const { latest, newest_granule: newest } = region;
-  if (!latest || conditionOf(latest) === "cloudy") {
+  if (!latest || isUnseen(conditionOf(latest))) {
     return withLosses(withoutClearWeek(region), region.notable_alerts);
   }
   const verdict = withLosses(ofLatestWeek(region, latest), region.notable_alerts);

@@ -2,6 +2,7 @@
 import type { AlertStatus } from "../alerts/alert.ts";
 import type { AlertRecord } from "../alerts/alert-record.ts";
 import type { Shape } from "../geo/geometry.ts";
+import type { Day } from "../week.ts";
 
 export const CHANNELS = ["webhook", "slack", "email", "kafka"] as const;
 export type Channel = (typeof CHANNELS)[number];
@@ -42,11 +43,26 @@ export interface DigestContent {
   simulated: boolean;
 }
 
+export type StopReason = "no-imagery" | "stuck";
+
+/** The watching of a region has stopped, or has resumed after a stop for this reason. */
+export interface WatchContent {
+  kind: "watch";
+  region: string;
+  stopped: boolean;
+  reason: StopReason;
+  /** The day of the last usable imagery, or that on which the work got stuck. */
+  since: Day | null;
+  /** Why the work is stuck. */
+  cause: string | null;
+  simulated: boolean;
+}
+
 export interface TestContent {
   kind: "test";
 }
 
-export type Content = AlertContent | DigestContent | TestContent;
+export type Content = AlertContent | DigestContent | WatchContent | TestContent;
 
 export interface OutgoingMessage {
   messageId: string;

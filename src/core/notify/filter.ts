@@ -27,6 +27,8 @@ export interface Filter {
   /** True leaves out routine patches, and whatever is part of another alert. */
   notable: boolean;
   max_age_days: number;
+  /** Whether to tell when the watching of a region stops, and when it resumes. */
+  watch_status: boolean;
 }
 
 /** What a filter looks at that can change during an alert's life. `markEvaluated` keeps a copy of each. */

@@ -16,6 +16,8 @@ export interface Access extends SourceAccess {
   listedOn?: "public" | "private";
   /** Planetary Computer gives the token. */
   planetaryComputer?: boolean;
-  /** The item or scene list that gave the address with a signature, and is read again for a fresh one. */
+  /** The document that gave the address with a query, and is read again for a fresh one. */
   signedIn?: string;
+  /** Where that document's own address had a query too: the links, without theirs, that lead to it from `signedIn`. */
+  signedVia?: string[];
 }

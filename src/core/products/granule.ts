@@ -3,7 +3,7 @@ import type { Access } from "./access.ts";
 
 /** Where one band of a granule lies. */
 export interface Asset {
-  /** An absolute path or a URL. It never holds a token. */
+  /** An absolute path or a URL. It never holds a query: a `#` and a label stand for one, which `access` finds again. */
   href: string;
   /** Changes when the file does: its size and time, or its ETag. */
   stamp?: string;
@@ -24,6 +24,8 @@ export interface Granule {
   /** Of two processings, the one whose version sorts later as plain text replaces the other. May be empty. */
   version: string;
   day: Day;
+  /** Its STAC item's id, where that is not its name. */
+  itemId?: string;
   /** The projection that a catalog gives for it. The files' own is the one that is used. */
   claimedEpsg?: number;
   /** By role: `red`, `nir`, `ndvi`, `blue`, `green`, `swir1`, `swir2`, and the product's QA layers. */

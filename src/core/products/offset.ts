@@ -14,8 +14,13 @@ export function baselineOffset(product: Product, baseline: number): number | und
  * asset declares is not to be trusted: Earth Search declares it even where it has removed it.
  */
 export function offsetOfItem(product: Product, properties: Record<string, unknown>): number | undefined {
-  if (product.baselineOffset && properties["earthsearch:boa_offset_applied"] === true) {
+  const isApplied = properties["earthsearch:boa_offset_applied"] ?? properties["sentinel:boa_offset_applied"];
+  if (product.baselineOffset && isApplied === true) {
     return 0;
   }
-  return baselineOffset(product, Number(properties["s2:processing_baseline"] ?? properties["processing:version"]));
+  const baseline =
+    properties["s2:processing_baseline"] ??
+    properties["sentinel:processing_baseline"] ??
+    properties["processing:version"];
+  return baselineOffset(product, Number(baseline));
 }

@@ -152,14 +152,25 @@ function spellOf(week: Week, flag: Flag, past: Past): Week | null {
   return week;
 }
 
+const UNJUDGED: Condition = { zScore: null, usualSpread: null, vci: null, flag: "too-little-data", spell: null };
+
 export function judgeWeek(week: Week, figures: WeekFigures, past: Past): Condition {
   const { ndviMean, anomaly } = figures;
   const vci = ndviMean !== null && figures.coverage >= LEAST_SHARE_SEEN ? conditionIndex(week, ndviMean, past) : null;
   if (anomaly === null || figures.compared < LEAST_SHARE_SEEN) {
-    return { zScore: null, usualSpread: null, vci, flag: "too-little-data", spell: null };
+    return { ...UNJUDGED, vci };
   }
   const spread = usualSpread(week, past);
   const zScore = roundTo(anomaly / spread, 2);
   const flag = flagOf(anomaly, zScore, figures);
   return { zScore, usualSpread: roundTo(spread, 4), vci, flag, spell: spellOf(week, flag, past) };
+}
+
+/**
+ * A week that lacks some of its input gets no new flag. It keeps one that it had and that its figures still bear out,
+ * lest an alert be retracted and raised again. `past` gives the week itself as it last stood.
+ */
+export function judgeIncompleteWeek(week: Week, figures: WeekFigures, past: Past): Condition {
+  const condition = judgeWeek(week, figures, past);
+  return condition.flag === past(week)?.flag ? condition : UNJUDGED;
 }

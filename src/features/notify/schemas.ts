@@ -25,6 +25,7 @@ export const Subscription = z
       .boolean()
       .describe("It leaves out patches of cropping or weather, and whatever is part of another alert."),
     max_age_days: z.int(),
+    watch_status: z.boolean().describe("It is told when the watching of a region stops, and when it resumes."),
     public_only: z.boolean(),
     enabled: z.boolean(),
     disabled_because: z.string().nullable(),

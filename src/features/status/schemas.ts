@@ -17,9 +17,9 @@ export type Backlog = z.infer<typeof Backlog>;
 export const Backfill = z
   .object({
     product: z.string(),
-    step: z.enum(["listing", "reading", "detecting", "finishing"]),
+    step: z.enum(["listing", "reading", "infrared", "detecting", "finishing"]),
     done: z.int().describe("Granules while listing and reading, and tiles while detecting."),
-    total: z.int(),
+    total: z.int().describe("While the infrared of stored granules is read, the parts that are left."),
     seconds_left: z.int().nullable().describe("Of this step, at its recent pace. Null while there is none to go by."),
   })
   .meta({ id: "Backfill" });
@@ -47,7 +47,25 @@ export const RegionStatus = z
     sensitivity: z.string(),
     min_area_ha: z.number(),
     granules: GranuleCounts,
-    failures: z.array(Granule.extend({ cause: z.string() })).describe("The newest 200. `granules` has the full count."),
+    failures: z
+      .array(
+        Granule.extend({
+          cause: z.string(),
+          next_try: z.iso
+            .datetime()
+            .nullable()
+            .describe("Set if its files were denied, and are to be asked for again."),
+        }),
+      )
+      .describe("The newest 200. `granules` has the full count."),
+    damaged: z
+      .array(
+        Granule.extend({ tiles: z.int(), mending: z.boolean().describe("False if its source cannot give it again.") }),
+      )
+      .describe("The newest 200 whose stored records are damaged."),
+    set_aside: z
+      .array(z.object({ stage: z.string(), subject: z.string(), cause: z.string(), next_try: z.iso.datetime() }))
+      .describe("The first 200 jobs that have ended or hung a process."),
     waiting: z.array(GranuleNote),
     warnings: z.array(GranuleNote),
     infrared: z.object({
@@ -73,6 +91,9 @@ export const RegionStatus = z
         last_day: Day.nullable(),
         watching: z.boolean().describe("False while there is too little history, which is not the same as no change."),
         note: z.string().nullable().describe("What is missing while `watching` is false."),
+        gaps: z
+          .array(z.object({ from: Day, to: Day, weeks: z.int() }))
+          .describe("The stretches in the middle of the history that have no imagery."),
       }),
     ),
     backlog: z.array(Backlog),

@@ -28,7 +28,7 @@ export const AreaWeek = z
       .enum(["granules", "history"])
       .nullable()
       .describe(
-        "Null if the row is final. `granules`: some of the week's own are not in it yet. `history`: its own figures " +
+        "Null if the row is final. `granules`: some of the week's own imagery is not in it, so what it lacks is not cloud. `history`: its own figures " +
           "stand, but earlier weeks are still being read or computed, so what compares it with normal may change.",
       ),
   })

@@ -25,7 +25,7 @@ function fileName(file: Asset): string {
 
 /** Says why these files make no granule of the source. */
 export function explainNoGranules(source: SourceSettings, files: Asset[]): string {
-  const where = source.location;
+  const where = shownUrl(source.location);
   const products = productsOf(source);
   const days = groupFiles(files, products).map((granule) => granule.day);
   if (days.length > 0) {
@@ -40,7 +40,7 @@ export function explainNoGranules(source: SourceSettings, files: Asset[]): strin
   if (hdf) {
     const stem = fileName(hdf).replace(/\.\w+$/, "");
     return (
-      `${hdf.href} is HDF, which Leafwatch cannot read: order GeoTIFF from AppEEARS, or list its layers with gdalinfo ` +
+      `${shownUrl(hdf.href)} is HDF, which Leafwatch cannot read: order GeoTIFF from AppEEARS, or list its layers with gdalinfo ` +
       `and convert each with \`gdal_translate SUBDATASET ${stem}_LAYER.tif\`, where LAYER is the layer's name with _ for spaces.`
     );
   }

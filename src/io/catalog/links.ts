@@ -1,19 +1,30 @@
 /** Where a catalog's addresses lead, and how far it is trusted with them. */
+import { createHash } from "node:crypto";
 import { dirname, posix, resolve } from "node:path";
 import { unescape as unescapePath } from "node:querystring";
 import type { Access } from "../../core/products/access.ts";
 import type { Asset } from "../../core/products/granule.ts";
-import { type Document, type DocumentRequest, readDocument } from "../net/document.ts";
-import { isOnPlanetaryComputer } from "../net/planetary-computer.ts";
+import { type Document, type DocumentRequest, jsonOf, readDocument } from "../net/document.ts";
+import { isOnPlanetaryComputer, tokenAddressFor } from "../net/planetary-computer.ts";
 import { isPrivateHost } from "../net/route.ts";
 import { s3Endpoint } from "../net/s3-access.ts";
-import { holdsSecret, isHttp, isRemote, isS3, splitS3, withoutSecret } from "../net/url.ts";
+import { isHttp, isRemote, isS3, mayHoldSecret, shownUrl, splitS3 } from "../net/url.ts";
+
+/** How a document is found again. It holds no query but that of the source's own address. */
+export type Trail = Pick<Access, "signedIn" | "signedVia">;
 
 /** A document of a catalog, and the access that whatever it names is given. */
 export interface Listing extends Document {
   access: Access;
-  /** Where to read it again. It holds no secret. */
-  origin: string;
+  /** What messages call it. */
+  name: string;
+  trail: Trail;
+}
+
+export interface ListedFile {
+  asset: Asset;
+  /** As the catalog gave it. It is never stored or shown. */
+  address: string;
 }
 
 const AMAZON_URL = /^https:\/\/([\w.-]+?)\.s3[\w.-]*\.amazonaws\.com\/([^?]+)$/;
@@ -29,14 +40,32 @@ async function accessAt(href: string, inherited: Access): Promise<Access> {
   return { ...access, listedOn: isPrivate ? "private" : "public" };
 }
 
-export async function readListing(request: DocumentRequest): Promise<Listing> {
+function trailTo({ href, body }: DocumentRequest, { trail }: Listing): Trail {
+  if (!mayHoldSecret(href) && !body) {
+    return { signedIn: href };
+  }
+  return { ...trail, signedVia: [...new Set([...(trail.signedVia ?? []), shownUrl(href)])] };
+}
+
+/** `from` is the document whose link this follows. */
+export async function readListing(request: DocumentRequest, from?: Listing): Promise<Listing> {
   const access = await accessAt(request.href, request.access);
   const document = await readDocument({ ...request, access });
   return {
     ...document,
     access: document.href === request.href ? access : await accessAt(document.href, access),
-    origin: withoutSecret(request.href),
+    name: shownUrl(request.href),
+    trail: from ? trailTo(request, from) : { signedIn: request.href },
   };
+}
+
+/** The first characters of a document. */
+export function startOf({ bytes }: Listing): string {
+  return new TextDecoder().decode(bytes.subarray(0, 256)).trimStart();
+}
+
+export function isJson(listing: Listing): boolean {
+  return startOf(listing).startsWith("{") || jsonOf(listing) !== undefined;
 }
 
 /** An address as written in the document at `base`, made absolute. */
@@ -56,13 +85,22 @@ export function resolveHref(href: string, base: string): string {
   return resolve(dirname(base), href.replaceAll("\\", "/"));
 }
 
-/** A file as it is stored: without its signature, but with the place where a fresh one is found. */
-export function assetAt(href: string, access: Access, signedIn: string | undefined): Asset {
+/**
+ * Any query may be secret, and may change from poll to poll. So a file is stored without it, but with the trail to its
+ * document and a label for its `place` there, by which a fresh one is found.
+ */
+export function fileAt(address: string, access: Access, trail: Trail, place: unknown[]): ListedFile {
   // Amazon takes payment only for a signed request, which its web address does not make.
-  const [, bucket, key] = (access.requesterPays && AMAZON_URL.exec(href)) || [];
+  const [, bucket, key] = (access.requesterPays && AMAZON_URL.exec(address)) || [];
   if (bucket) {
-    return { href: `s3://${bucket}/${unescapePath(key)}`, access };
+    return { address, asset: { href: `s3://${bucket}/${unescapePath(key)}`, access } };
   }
-  const isSigned = holdsSecret(href) && !access.planetaryComputer;
-  return { href: withoutSecret(href), access: isSigned ? { ...access, signedIn } : access };
+  if (!mayHoldSecret(address)) {
+    return { address, asset: { href: address, access } };
+  }
+  if (access.planetaryComputer && tokenAddressFor(address)) {
+    return { address, asset: { href: shownUrl(address), access } };
+  }
+  const label = createHash("sha256").update(JSON.stringify(place)).digest("hex").slice(0, 12);
+  return { address, asset: { href: `${shownUrl(address)}#${label}`, access: { ...access, ...trail } } };
 }

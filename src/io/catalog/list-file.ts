@@ -1,7 +1,6 @@
 import { InputError } from "../../core/errors.ts";
-import { jsonOf } from "../net/document.ts";
 import type { Catalog, CatalogQuery } from "./catalog.ts";
-import { readListing } from "./links.ts";
+import { isJson, readListing, startOf } from "./links.ts";
 import { openSceneList } from "./scene-list.ts";
 import { openStac } from "./stac.ts";
 
@@ -9,13 +8,12 @@ import { openStac } from "./stac.ts";
 export async function openListFile(query: CatalogQuery): Promise<Catalog> {
   const { location, access = {} } = query.source;
   const listing = await readListing({ href: location, access });
-  const start = new TextDecoder().decode(listing.bytes.subarray(0, 256)).trimStart();
+  const start = startOf(listing);
   if (start.startsWith("<") || /^(II[*+]|MM\0[*+])/.test(start)) {
     throw new InputError(
-      `${location} is ${start.startsWith("<") ? "a web page" : "one image"}, not a catalog. ` +
+      `${listing.name} is ${start.startsWith("<") ? "a web page" : "one image"}, not a catalog. ` +
         "Give a STAC collection (https://HOST/…/collections/ID), a catalog.json or a scene list.",
     );
   }
-  const isJson = start.startsWith("{") || jsonOf(listing) !== undefined;
-  return isJson ? openStac(query, listing) : openSceneList(query, listing);
+  return isJson(listing) ? openStac(query, listing) : openSceneList(query, listing);
 }

@@ -1,20 +1,20 @@
 /** A table of scenes: a date and an address for each band, or the form in which the MODIS buckets list theirs. */
 import { createHash } from "node:crypto";
 import { InputError } from "../../core/errors.ts";
-import { inBatches } from "../../core/groups.ts";
-import type { Asset, Granule } from "../../core/products/granule.ts";
+import { groupBy, inBatches } from "../../core/groups.ts";
+import type { Granule } from "../../core/products/granule.ts";
 import { groupFiles } from "../../core/products/names.ts";
 import { PRODUCTS, productOf } from "../../core/products/table.ts";
 import type { Day } from "../../core/week.ts";
 import { quoteList } from "../../core/wording.ts";
-import { isRemote } from "../net/url.ts";
+import { isRemote, shownUrl } from "../net/url.ts";
 import { parseDays } from "../table/dates.ts";
 import { parseTable } from "../table/read.ts";
 import { columnsNamed, findColumn, type Table } from "../table/table.ts";
 import { type Catalog, type CatalogQuery, PAGE_SIZE } from "./catalog.ts";
 import { describeDates, productsOf, withinDates } from "./file-listing.ts";
 import { assetsByLabel, labelledGranule, type Scene } from "./labelled-files.ts";
-import { assetAt, type Listing, resolveHref } from "./links.ts";
+import { fileAt, type ListedFile, type Listing, resolveHref } from "./links.ts";
 import { modisTiles } from "./place.ts";
 import type { SourceSettings } from "./source.ts";
 
@@ -22,16 +22,12 @@ const DATE_COLUMNS = ["date", "datetime", "acquisition date", "acquired", "day",
 const NAME_COLUMNS = ["id", "name", "scene", "scene id", "granule"];
 const PLATFORM_COLUMNS = ["platform", "satellite"];
 
-const FILE_ENDING = /\.(g?tiff?|geotiff?|hdf|jp2)$/i;
+const FILE_ENDING = /\.(g?tiff?|geotiff?|hdf|jp2)(\?|$)/i;
 
 const FORM = "A scene list has the columns date, red, nir and the product's QA layer, such as qa_pixel.";
 
 /** The layers as the MODIS buckets name them: `B01`, `B01qa`, `NDVI_B01`. */
 const BUCKET_LAYER = /(^|_)B\d\d(qa)?$/;
-
-function fileIn(listing: Listing, cell: string): Asset {
-  return assetAt(resolveHref(cell, listing.href), listing.access, listing.origin);
-}
 
 /** Each row gives a granule's `index.html`, beside which lie its bands. The list covers the whole Earth. */
 function bucketGranules(
@@ -49,8 +45,9 @@ function bucketGranules(
     .filter(([, id]) => tiles.has(id.split(".")[2]))
     .flatMap(([url, id]) => {
       const folder = url.replace(/\/(index\.html)?$/, "");
-      return layersOf(id).map((layer) => fileIn(listing, `${folder}/${id}_${layer}.TIF`));
-    });
+      return layersOf(id).map((layer) => resolveHref(`${folder}/${id}_${layer}.TIF`, listing.href));
+    })
+    .map((address) => fileAt(address, listing.access, listing.trail, []).asset);
   return groupFiles(files, products);
 }
 
@@ -59,6 +56,20 @@ interface Row extends Omit<Scene, "day"> {
   day: Day | undefined;
   /** The file and line. */
   where: string;
+  /** Such as `2 of 3` among rows that only their queries tell apart. Empty for nearly every row. */
+  twin: string;
+  listed: ListedFile[];
+}
+
+/** For each row, its `twin`. The count is part of it, so that a row which comes between cannot take another's place. */
+function twinsOf(rows: { key: string; addresses: string }[]): string[] {
+  const alike = new Map(
+    [...groupBy(rows, ({ key }) => key)].map(([key, some]) => [key, [...new Set(some.map((row) => row.addresses))]]),
+  );
+  return rows.map(({ key, addresses }) => {
+    const all = alike.get(key) as string[];
+    return all.length > 1 ? `${all.indexOf(addresses) + 1} of ${all.length}` : "";
+  });
 }
 
 function rowsOf(listing: Listing, table: Table): Row[] {
@@ -74,18 +85,33 @@ function rowsOf(listing: Listing, table: Table): Row[] {
     day: days[row],
     platform: platform === undefined ? undefined : cells[platform],
     where: `${table.name}, line ${table.lines[row]}`,
-    files: cells.flatMap((cell, column): Scene["files"] =>
+    cells: cells.flatMap((cell, column) =>
       column !== name && (isRemote(cell) || FILE_ENDING.test(cell))
-        ? [[table.header[column], fileIn(listing, cell)]]
+        ? { label: table.header[column], address: resolveHref(cell, listing.href) }
         : [],
     ),
   }));
-  return rows.filter(({ files }) => files.length > 0);
+  const twins = twinsOf(
+    rows.map((row) => ({
+      key: JSON.stringify([row.day, row.name, row.cells.map(({ address }) => shownUrl(address))]),
+      addresses: row.cells.map(({ address }) => address).join(" "),
+    })),
+  );
+  return rows.flatMap(({ cells, ...row }, at) => {
+    const listed = cells.map(({ label, address }) =>
+      fileAt(address, listing.access, listing.trail, [row.day, row.name, twins[at], label]),
+    );
+    const files = cells.map(({ label }, column): Scene["files"][number] => [label, listed[column].asset]);
+    return files.length > 0 ? { ...row, twin: twins[at], files, listed } : [];
+  });
 }
 
 /** It is the same wherever the row stands, and differs for two scenes of one day. */
-function nameFor({ name, day, files }: Row): string {
-  const mark = createHash("sha256").update(files[0][1].href).digest("hex").slice(0, 8);
+function nameFor({ name, day, files, twin }: Row): string {
+  const mark = createHash("sha256")
+    .update(shownUrl(files[0][1].href) + twin)
+    .digest("hex")
+    .slice(0, 8);
   return name ? `${name}_${day}` : `${day}_${mark}`;
 }
 
@@ -138,10 +164,18 @@ function rowGranules(source: SourceSettings, rows: Row[]): Granule[] {
   return [...byName.values()];
 }
 
+function tableOf({ bytes, name }: Listing): Table {
+  const isHeader = (cells: string[]): boolean => columnsNamed(cells, [...DATE_COLUMNS, "gid"]).length > 0;
+  return parseTable(bytes, name, { isHeader });
+}
+
+export function filesOfSceneList(listing: Listing): ListedFile[] {
+  return rowsOf(listing, tableOf(listing)).flatMap(({ listed }) => listed);
+}
+
 export function openSceneList(query: CatalogQuery, listing: Listing): Catalog {
   const { source } = query;
-  const isHeader = (cells: string[]): boolean => columnsNamed(cells, [...DATE_COLUMNS, "gid"]).length > 0;
-  const table = parseTable(listing.bytes, source.location, { isHeader });
+  const table = tableOf(listing);
   const [url, id] = ["download_url", "gid"].map((name) => findColumn(table, [name]));
   const granules =
     url !== undefined && id !== undefined
@@ -152,6 +186,7 @@ export function openSceneList(query: CatalogQuery, listing: Listing): Catalog {
         )
       : rowGranules(source, rowsOf(listing, table));
   return {
+    listsAll: true,
     async *list(): AsyncIterable<Granule[]> {
       yield* inBatches(
         granules.filter((granule) => withinDates(source, granule)),
@@ -160,7 +195,7 @@ export function openSceneList(query: CatalogQuery, listing: Listing): Catalog {
     },
     explainEmpty: () =>
       granules.length > 0
-        ? `No scene in ${source.location} lies ${describeDates(source)}: change --from or --to.`
-        : `${source.location} lists no scene of ${source.product ?? "a known product"} over the region. ${FORM}`,
+        ? `No scene in ${listing.name} lies ${describeDates(source)}: change --from or --to.`
+        : `${listing.name} lists no scene of ${source.product ?? "a known product"} over the region. ${FORM}`,
   };
 }

@@ -2,7 +2,6 @@
 import { z } from "zod";
 import { InputError } from "../../core/errors.ts";
 import { jsonOf } from "../net/document.ts";
-import { shownUrl } from "../net/url.ts";
 import type { Listing } from "./links.ts";
 
 const fields = z.record(z.string(), z.unknown());
@@ -45,6 +44,8 @@ const document = item.extend({
     .nullish()
     .transform((links) => links ?? []),
   features: z.array(item).optional(),
+  numberMatched: optional(z.number()),
+  context: optional(z.object({ matched: z.number() })),
   extent: optional(z.object({ spatial: z.object({ bbox: z.array(z.array(z.number())) }) })),
 });
 
@@ -59,7 +60,7 @@ export function parseStac(listing: Listing): StacDocument {
   const parsed = document.safeParse(jsonOf(listing)).data;
   if (!parsed || !(parsed.features || parsed.type === "Feature" || parsed.links.length > 0)) {
     throw new InputError(
-      `${shownUrl(listing.origin)} is not a STAC document: it may be an error or login page, or cut short. Check the address.`,
+      `${listing.name} is not a STAC document: it may be an error or login page, or cut short. Check the address.`,
     );
   }
   return { ...parsed, listing };

@@ -6,40 +6,59 @@ import { type Product, SPECTRAL_ROLES } from "../../core/products/product.ts";
 import { PRODUCTS } from "../../core/products/table.ts";
 import type { Day } from "../../core/week.ts";
 import { requireConsentToPay } from "../net/s3-access.ts";
-import { isHttp, isS3, shownUrl, withoutSecret } from "../net/url.ts";
+import { isHttp, isS3, mayHoldSecret, shownUrl } from "../net/url.ts";
 import { labelledGranule, type Scene } from "./labelled-files.ts";
-import { assetAt, type Listing, resolveHref } from "./links.ts";
+import { fileAt, type ListedFile, type Listing, resolveHref, type Trail } from "./links.ts";
 import { PRESETS } from "./presets.ts";
 import { linksOf, type StacAsset, type StacItem } from "./stac-document.ts";
 
-interface ItemFile {
+interface ItemFile extends ListedFile {
   key: string;
   described: StacAsset;
-  asset: Asset;
 }
 
 /** Its web addresses need a login that only a browser can make. */
 const NEEDS_BROWSER = "https://landsatlook.usgs.gov/";
 
-const NO_PIXELS = /\.(jp2|jpe?g|png|xml|json|txt|html)(\?|$)/i;
+const NO_PIXELS = /\.(jp2|jpe?g|png|xml|json|txt|html)([?#]|$)/i;
 
-/** Where an item without a link to itself is found again: a search cannot be repeated by its address alone. */
-function usualAddress({ collection = "", id }: StacItem, origin: string): string {
-  const path = `/collections/${encodeURIComponent(collection)}/items/${encodeURIComponent(id)}`;
-  return shownUrl(origin).endsWith("/search") ? shownUrl(origin).slice(0, -"/search".length) + path : origin;
+/** Where an item that a search gave is found again: the search cannot be repeated by its address alone. */
+function addressOfFound(
+  { collection = "", id }: StacItem,
+  self: string | undefined,
+  search: string,
+  source: string,
+): string {
+  const items = search.replace(/\/search$/, `/collections/${encodeURIComponent(collection)}/items`);
+  const address = shownUrl(self ?? `${items}/${encodeURIComponent(id)}`);
+  // The query that opens the collection is the only one that may be kept, and may well open its items too.
+  const isBeside =
+    [address, source].every((href) => URL.canParse(href)) && new URL(address).origin === new URL(source).origin;
+  return address + (isBeside ? new URL(source).search : "");
 }
 
-/** `own` says that the document is the item itself, and not a page that holds it. */
-export function filesOfItem(item: StacItem, listing: Listing, own: boolean): ItemFile[] {
-  const [self] = own ? [] : linksOf(item, "self").map(({ href }) => resolveHref(href, listing.href));
-  const base = self && isHttp(self) ? self : listing.href;
-  const signedIn = self && isHttp(self) ? withoutSecret(self) : usualAddress(item, listing.origin);
+function trailOf(item: StacItem, listing: Listing, self: string | undefined, searched: string | undefined): Trail {
+  if (self && !mayHoldSecret(self)) {
+    return { signedIn: self };
+  }
+  return searched ? { signedIn: addressOfFound(item, self, listing.name, searched) } : listing.trail;
+}
+
+/**
+ * `own` says that the document is the item itself, and not a page that holds it. `searched` is the source's address, if
+ * the page is the answer to a search.
+ */
+export function filesOfItem(item: StacItem, listing: Listing, own: boolean, searched?: string): ItemFile[] {
+  const links = own ? [] : linksOf(item, "self").map(({ href }) => resolveHref(href, listing.href));
+  const self = links.slice(0, 1).find(isHttp);
+  const base = self ?? listing.href;
+  const trail = trailOf(item, listing, self, searched);
   return Object.entries(item.assets).flatMap(([key, main]) => {
     const inBucket =
       listing.access.requesterPays || main.href.startsWith(NEEDS_BROWSER) ? main.alternate?.s3 : undefined;
     const described = { ...main, ...inBucket };
     return main.href
-      ? [{ key, described, asset: assetAt(resolveHref(described.href, base), listing.access, signedIn) }]
+      ? [{ key, described, ...fileAt(resolveHref(described.href, base), listing.access, trail, [item.id, key]) }]
       : [];
   });
 }
@@ -116,6 +135,12 @@ export function granulesOfItem(item: StacItem, files: ItemFile[], products: Prod
       return [role, isMeasured ? { ...asset, ...scalingOf(item, described(asset), product, named.length > 0) } : asset];
     });
     const epsg = claimedEpsg(described(assets[0][1]), item.properties);
-    return { ...granule, assets: Object.fromEntries(assets), ...(epsg && { claimedEpsg: epsg }) };
+    const itemId = item.id !== granule.name && item.id;
+    return {
+      ...granule,
+      assets: Object.fromEntries(assets),
+      ...(itemId && { itemId }),
+      ...(epsg && { claimedEpsg: epsg }),
+    };
   });
 }

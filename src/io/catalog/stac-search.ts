@@ -1,16 +1,20 @@
-/** Searches a STAC API by place and time, and follows its pages to the end. */
-import { InputError } from "../../core/errors.ts";
+/**
+ * Searches a STAC API by place and time. Where its pages fail or break off, the dates are halved until each part fits
+ * one page, so that nothing rests on the order of the items or on the links between pages.
+ */
+import pLimit from "p-limit";
+import { messageOf, TransientError } from "../../core/errors.ts";
 import type { Box } from "../../core/geo/geometry.ts";
 import type { Access } from "../../core/products/access.ts";
-import { addDays, type Day, dayNumber, today } from "../../core/week.ts";
+import { firstFew } from "../../core/wording.ts";
 import { StatusError } from "../net/request.ts";
-import { OverloadError } from "../net/retry.ts";
-import { isHttp, shownUrl } from "../net/url.ts";
+import { OverloadError, withShortTimeouts } from "../net/retry.ts";
+import { shownUrl } from "../net/url.ts";
+import { type Dates, PartialListingError } from "./catalog.ts";
 import { interleave } from "./interleave.ts";
-import { readListing, resolveHref } from "./links.ts";
-import type { SourceSettings } from "./source.ts";
-import { linksOf, parseStac, type StacDocument, type StacLink } from "./stac-document.ts";
-import { dayOfItem } from "./stac-item.ts";
+import { canNarrow, joinDates, MOST_SEARCHES, partsForSpeed, splitDates } from "./search-dates.ts";
+import type { StacDocument } from "./stac-document.ts";
+import { hasNextPage, matchedBy, type PageRequest, pagesFrom, readPage } from "./stac-pages.ts";
 
 /** One way to search. An API need offer only one of them. */
 export interface Endpoint {
@@ -20,60 +24,35 @@ export interface Endpoint {
   collections?: string[];
 }
 
-export interface PageRequest {
-  href: string;
-  method: string;
-  headers?: Record<string, string>;
-  body?: Record<string, unknown>;
-}
-
 /** Earth Search fails on a reply of over about 6 MB, which 100 Sentinel-2 items can reach. */
 const PAGE_SIZES = [100, 50, 20, 5];
-const SAMPLE_PAGE_SIZES = [10];
+const SAMPLE_PAGE_SIZE = 10;
 
-/** A composite counts on the date in its name, and a catalog may date it anywhere within its 16 days. */
-const MARGIN_DAYS = 16;
+/** The most that Planetary Computer gives. It is asked for only when dates that cannot be halved fill a page. */
+const LARGEST_PAGE_SIZE = 1000;
 
-/** Ten million items at full size: only a server that never stops gets this far. */
-const MOST_PAGES = 100_000;
+/** What servers commonly cut their pages to, whatever size they are asked for. */
+const USUAL_CAPS = [10, 20, 25, 50];
+
+/** Enough to close in on one bad day in a few decades. */
+const MOST_HALVINGS_OF_FAILURES = 16;
 
 const TOO_LARGE = 413;
 const NOT_OFFERED = [400, 403, 404, 405, 501];
 
-/** A search that needs more pages than this is split by date into up to so many, which run at once. */
-const PAGES_IN_A_ROW = 3;
-const MOST_SEARCHES = 8;
-
-/** Both days are included. */
-type Dates = [first: Day, last: Day];
-
-/** Some servers refuse an open end, so both are given. */
-function datesOf({ fromDay, toDay }: SourceSettings): Dates {
-  const first = fromDay ? addDays(fromDay, -MARGIN_DAYS) : "1970-01-01";
-  return [first, addDays(toDay ?? [today(), first].sort()[1], MARGIN_DAYS)];
+interface Query {
+  dates: Dates;
+  box: Box;
+  /** It is a part of a search that has been split. */
+  isPart?: boolean;
 }
 
-/**
- * The dates in parts of a page or two, going by the time that a full first page spans. Just one if that is quick enough.
- * Neighbours share a day, since a search that ends at 23:59:59 would miss what was taken within that last second.
- */
-function splitDates([first, last]: Dates, page: StacDocument): Dates[] {
-  const seen = (page.features ?? []).flatMap((item) => dayOfItem(item) ?? []).map(dayNumber);
-  const days = dayNumber(last) - dayNumber(first);
-  const pages = seen.length > 0 ? days / (Math.max(...seen) - Math.min(...seen) + 1) : 0;
-  const parts =
-    linksOf(page, "next").length > 0 && pages > PAGES_IN_A_ROW ? Math.min(Math.ceil(pages), MOST_SEARCHES) : 1;
-  const border = (part: number): Day => addDays(first, Math.round((part * days) / parts));
-  return Array.from({ length: parts }, (_, at) => [border(parts - at - 1), border(parts - at)]);
-}
+/** Gives pages, and at the end the parts of its dates that are still to be searched. */
+type Pages = AsyncGenerator<StacDocument, Dates[]>;
 
-function firstRequest(
-  { href, method, collections }: Endpoint,
-  [first, last]: Dates,
-  bbox: Box,
-  limit: number,
-): PageRequest {
-  const query = { ...(collections && { collections }), bbox, datetime: `${first}T00:00:00Z/${last}T23:59:59Z`, limit };
+function requestOf({ href, method, collections }: Endpoint, { dates, box }: Query, limit: number): PageRequest {
+  const datetime = `${dates[0]}T00:00:00Z/${dates[1]}T23:59:59Z`;
+  const query = { ...(collections && { collections }), bbox: box, datetime, limit };
   if (method === "POST") {
     return { href, method, body: query };
   }
@@ -84,100 +63,142 @@ function firstRequest(
   return { href: url.href, method };
 }
 
-/** As the link says. With `merge`, its headers and body are laid over those of the request before. */
-function nextRequest(link: StacLink, base: string, before: PageRequest): PageRequest {
-  const href = resolveHref(link.href, base);
-  const method = link.method?.toUpperCase() === "POST" ? "POST" : "GET";
-  const given = Object.entries(link.headers ?? {}).map(([name, value]) => [
-    name.toLowerCase(),
-    [value].flat().join(", "),
-  ]);
-  const sameHost =
-    [href, before.href].every(isHttp) && URL.canParse(href) && new URL(href).origin === new URL(before.href).origin;
-  return {
-    href,
-    method,
-    headers: { ...(link.merge && sameHost && before.headers), ...Object.fromEntries(given) },
-    body: method === "POST" ? { ...(link.merge && before.body), ...link.body } : undefined,
-  };
-}
-
-async function readPage({ href, method, headers, body }: PageRequest, access: Access): Promise<StacDocument> {
-  const page = parseStac(
-    await readListing({ href, access, method, ownHeaders: headers, body: body && JSON.stringify(body) }),
+/** Whether a last page may lack a `next` link that it should have. `listed` counts the items of all the pages. */
+function mayBreakOff(last: StacDocument, listed: number, size: number): boolean {
+  const [length, matched] = [last.features?.length ?? 0, matchedBy(last)];
+  // A count may be an estimate, and some servers give the length of the page for it.
+  return (
+    length >= size ||
+    (USUAL_CAPS.includes(length) && matched === undefined) ||
+    (length >= USUAL_CAPS[0] && (matched ?? 0) > listed)
   );
-  if (!page.features) {
-    throw new InputError(`${shownUrl(href)} gave no list of items. Check that it is a STAC API.`);
-  }
-  return page;
 }
 
-/** A page, and all that follow it. A short or empty page is not the end: only the lack of a `next` link is. */
-export async function* pagesFrom(first: StacDocument, firstRequest: PageRequest): AsyncIterable<StacDocument> {
-  const asked = new Set<string>();
-  let request = firstRequest;
-  for (let page = first; ; page = await readPage(request, page.listing.access)) {
-    yield page;
-    const [link] = linksOf(page, "next");
-    if (!link) {
-      return;
-    }
-    request = nextRequest(link, page.listing.href, request);
-    const key = JSON.stringify(request);
-    if (asked.has(key) || asked.size >= MOST_PAGES) {
-      throw new InputError(`The pages of ${shownUrl(firstRequest.href)} never end. Tell whoever runs that catalog.`);
-    }
-    asked.add(key);
-  }
+function statusOf(thrown: unknown): number {
+  return thrown instanceof StatusError ? thrown.status : 0;
 }
 
-/** A search that remembers which endpoint answers, and what size of page the server can bear. */
+/** A search that remembers which endpoint answers, what its server can bear, and which dates it could not list. */
 export class Search {
   readonly #access: Access;
   readonly #sampleOnly: boolean;
+  readonly #turns = pLimit(MOST_SEARCHES);
+  readonly #unlisted: { dates: Dates; cause: string }[] = [];
   #endpoints: Endpoint[];
-  #sizes: number[];
+  /** The last that was answered. */
+  #size: number;
+  #hasAnswered = false;
+  #hasFailed = false;
+  #smallerPagesFail = false;
+  #laterPagesFail = false;
+  #halvingsOfFailures = 0;
 
   constructor(endpoints: Endpoint[], access: Access, sampleOnly: boolean) {
     this.#endpoints = endpoints;
     this.#sampleOnly = sampleOnly;
     this.#access = access;
-    this.#sizes = sampleOnly ? SAMPLE_PAGE_SIZES : PAGE_SIZES;
+    this.#size = sampleOnly ? SAMPLE_PAGE_SIZE : PAGE_SIZES[0];
   }
 
-  /** Nothing can be read before the whole of a first poll is listed, so a long search is split. */
-  async *pages(source: SourceSettings, box: Box): AsyncIterable<StacDocument> {
-    const dates = datesOf(source);
-    let parts: Dates[] | undefined = this.#sampleOnly ? [dates] : undefined;
-    for await (const page of this.#pagesWithin(dates, box)) {
-      parts ??= splitDates(dates, page);
-      if (parts.length > 1) {
-        return yield* interleave(parts.map((part) => this.#pagesWithin(part, box)));
-      }
-      yield page;
+  /** It gives all the pages that can be had, and only then rejects for the dates that could not. */
+  async *pages(spans: Dates[], boxes: Box[]): AsyncIterable<StacDocument> {
+    for (const box of boxes) {
+      yield* interleave(spans.map((dates) => this.#search({ dates, box })));
+    }
+    if (this.#unlisted.length > 0) {
+      const dates = joinDates(this.#unlisted.map((failure) => failure.dates));
+      const rest = ` The dates still to be listed are ${firstFew(dates, 3, (span) => span.join(" to "))}.`;
+      throw new PartialListingError(this.#unlisted[0].cause + (this.#hasAnswered ? rest : ""), dates);
     }
   }
 
-  /** When a page proves too large the search starts again, since a link to a later page may fix its size. */
-  async *#pagesWithin(dates: Dates, box: Box): AsyncIterable<StacDocument> {
-    for (;;) {
-      const [endpoint, size] = [this.#endpoints[0], this.#sizes[0]];
-      const request = firstRequest(endpoint, dates, box, size);
-      let first: StacDocument | undefined;
-      try {
-        first = await readPage(request, this.#access);
-        return yield* pagesFrom(first, request);
-      } catch (thrown) {
-        const status = thrown instanceof StatusError ? thrown.status : 0;
-        const isTooLarge = thrown instanceof OverloadError || status === TOO_LARGE;
-        if (!first && NOT_OFFERED.includes(status) && endpoint !== this.#endpoints.at(-1)) {
-          this.#endpoints = this.#endpoints.filter((other) => other !== endpoint);
-        } else if (isTooLarge && size !== this.#sizes.at(-1)) {
-          this.#sizes = this.#sizes.filter((other) => other !== size);
-        } else {
-          throw thrown;
-        }
+  async *#search(query: Query): AsyncIterable<StacDocument> {
+    const parts = yield* this.#searchInSize(query, this.#size);
+    yield* interleave(parts.map((dates) => this.#search({ ...query, dates, isPart: true })));
+  }
+
+  async *#searchInSize(query: Query, size: number): Pages {
+    const [endpoint] = this.#endpoints;
+    const request = requestOf(endpoint, query, size);
+    let first: StacDocument | undefined;
+    try {
+      const read = (): Promise<StacDocument> => readPage(request, this.#access);
+      first = await this.#turns(() => (this.#hasFailed ? withShortTimeouts(read) : read()));
+      this.#hasAnswered = true;
+      this.#size = Math.min(size, this.#size);
+      return yield* this.#follow(query, size, first, request);
+    } catch (thrown) {
+      if (
+        !first &&
+        NOT_OFFERED.includes(statusOf(thrown)) &&
+        endpoint !== this.#endpoints.at(-1) &&
+        size <= PAGE_SIZES[0]
+      ) {
+        this.#endpoints = this.#endpoints.filter((other) => other !== endpoint);
+        return yield* this.#searchInSize(query, size);
       }
+      return yield* this.#recover(query, size, first, thrown);
     }
+  }
+
+  async *#follow(query: Query, size: number, first: StacDocument, request: PageRequest): Pages {
+    const { dates, isPart } = query;
+    // Nothing can be read before the whole of a first poll is listed, so a long search is split.
+    const parts = isPart || this.#sampleOnly ? 1 : partsForSpeed(dates, first);
+    if (parts > 1 || (this.#laterPagesFail && hasNextPage(first) && canNarrow(dates, first))) {
+      return splitDates(dates, Math.max(parts, 2));
+    }
+    let [last, listed] = [first, 0];
+    for await (last of pagesFrom(first, request)) {
+      listed += last.features?.length ?? 0;
+      yield last;
+    }
+    if (!mayBreakOff(last, listed, size)) {
+      return [];
+    }
+    if (canNarrow(dates, first)) {
+      return splitDates(dates, 2);
+    }
+    const isShort = (matchedBy(last) ?? 0) > listed;
+    if (size < LARGEST_PAGE_SIZE && (isShort || last.features?.length === size)) {
+      return yield* this.#searchInSize(query, LARGEST_PAGE_SIZE);
+    }
+    const cause = `${shownUrl(request.href)} gives ${listed} items and no link to the rest.`;
+    return isShort || last.features?.length === size ? this.#giveUp(dates, cause) : [];
+  }
+
+  /** `first` is the first page, if it was a later one that failed. */
+  async *#recover(query: Query, size: number, first: StacDocument | undefined, thrown: unknown): Pages {
+    const { dates } = query;
+    const isOverload = thrown instanceof OverloadError || statusOf(thrown) === TOO_LARGE;
+    const isRefusalOfMore = thrown instanceof StatusError && (first !== undefined || size === LARGEST_PAGE_SIZE);
+    if (!(thrown instanceof TransientError || isOverload || isRefusalOfMore)) {
+      throw thrown;
+    }
+    this.#hasFailed = true;
+    if (first && canNarrow(dates, first)) {
+      this.#laterPagesFail = true;
+      return splitDates(dates, 2);
+    }
+    if (!isOverload || this.#sampleOnly || size === LARGEST_PAGE_SIZE) {
+      return this.#giveUp(dates, messageOf(thrown));
+    }
+    const smaller = PAGE_SIZES.find((other) => other < size);
+    if (smaller && !this.#smallerPagesFail) {
+      return yield* this.#searchInSize(query, smaller);
+    }
+    this.#smallerPagesFail = true;
+    // A server that has answered nothing is probably down, and is asked for one pair of halves at most.
+    const mostHalvings = this.#hasAnswered ? MOST_HALVINGS_OF_FAILURES : 1;
+    if (canNarrow(dates, first) && this.#halvingsOfFailures < mostHalvings) {
+      this.#halvingsOfFailures++;
+      return splitDates(dates, 2);
+    }
+    return this.#giveUp(dates, messageOf(thrown));
+  }
+
+  #giveUp(dates: Dates, cause: string): Dates[] {
+    this.#unlisted.push({ dates, cause });
+    return [];
   }
 }

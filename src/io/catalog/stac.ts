@@ -4,28 +4,30 @@ import type { Access } from "../../core/products/access.ts";
 import type { Asset, Granule } from "../../core/products/granule.ts";
 import type { Day } from "../../core/week.ts";
 import { planetaryComputerSearch } from "../net/planetary-computer.ts";
-import { isHttp, shownUrl } from "../net/url.ts";
-import { type Catalog, type CatalogQuery, narrowed } from "./catalog.ts";
+import { isHttp, mayHoldSecret, shownUrl } from "../net/url.ts";
+import { type Catalog, type CatalogQuery, type Dates, narrowed } from "./catalog.ts";
 import { describeDates, explainNoGranules, productsOf, withinDates } from "./file-listing.ts";
 import { type Listing, resolveHref } from "./links.ts";
 import { boxTest, searchBoxes } from "./place.ts";
 import type { Preset } from "./presets.ts";
+import { datesOf } from "./search-dates.ts";
 import { linksOf, parseStac, type StacDocument } from "./stac-document.ts";
 import { filesOfItem, granulesOfItem } from "./stac-item.ts";
-import { type Endpoint, pagesFrom, Search } from "./stac-search.ts";
+import { matchedBy, pagesFrom } from "./stac-pages.ts";
+import { type Endpoint, Search } from "./stac-search.ts";
 import { walk } from "./stac-static.ts";
 
 type BoxTest = (bbox: number[] | undefined) => boolean;
 
 /** Gives documents that are items or pages of items, in batches. */
-type Documents = (since: Day | undefined, isNear: BoxTest) => AsyncIterable<StacDocument[]>;
+type Documents = (since: Day | undefined, isNear: BoxTest, only?: Dates[]) => AsyncIterable<StacDocument[]>;
 
 const COLLECTION_PATH = /\/collections\/[^/]+\/?$/;
 
 /** Enough to say what a catalog holds in place of granules. */
 const FILES_KEPT = 500;
 
-function stacCatalog({ source, shape }: CatalogQuery, documents: Documents): Catalog {
+function stacCatalog({ source, shape }: CatalogQuery, documents: Documents, isSearch: boolean = false): Catalog {
   const products = productsOf(source);
   const meets = boxTest(shape);
   // A box of six numbers has heights.
@@ -36,34 +38,33 @@ function stacCatalog({ source, shape }: CatalogQuery, documents: Documents): Cat
   function granulesIn(document: StacDocument): Granule[] {
     const items = (document.features ?? [document]).filter(({ bbox }) => isNear(bbox));
     return items.flatMap((item) => {
-      const files = filesOfItem(item, document.listing, item === document);
+      const files = filesOfItem(item, document.listing, item === document, isSearch ? source.location : undefined);
       seen.push(...(seen.length < FILES_KEPT ? files.map(({ asset }) => asset) : []));
       return granulesOfItem(item, files, products).filter((granule) => withinDates(source, granule));
     });
   }
 
   return {
-    async *list(since?: Day): AsyncIterable<Granule[]> {
-      for await (const batch of documents(since, isNear)) {
+    async *list(since?: Day, only?: Dates[]): AsyncIterable<Granule[]> {
+      for await (const batch of documents(since, isNear, only)) {
         yield batch.flatMap(granulesIn);
       }
     },
     explainEmpty: () =>
       seen.length > 0
         ? explainNoGranules(source, seen)
-        : `${source.location} has no item over the region ${describeDates(source)}. Check the boundary, or change --from or --to.`,
+        : `${shownUrl(source.location)} has no item over the region ${describeDates(source)}. Check the boundary, or change --from or --to.`,
   };
 }
 
 function searchCatalog(query: CatalogQuery, endpoints: Endpoint[], access: Access): Catalog {
-  const search = new Search(endpoints, access, query.sampleOnly);
-  return stacCatalog(query, async function* (since) {
-    for (const box of searchBoxes(query.shape)) {
-      for await (const page of search.pages(narrowed(query.source, since), box)) {
-        yield [page];
-      }
+  const documents: Documents = async function* (since, _isNear, only) {
+    const search = new Search(endpoints, access, query.sampleOnly);
+    for await (const page of search.pages(only ?? [datesOf(narrowed(query.source, since))], searchBoxes(query.shape))) {
+      yield [page];
     }
-  });
+  };
+  return stacCatalog(query, documents, true);
 }
 
 export function openPreset(query: CatalogQuery, { collections }: Preset): Catalog {
@@ -86,15 +87,26 @@ function endpointsOf(collection: StacDocument): Endpoint[] {
   return [{ ...search, method: "POST" }, ...items, { ...search, method: "GET" }];
 }
 
+/** A search that the user has written out cannot be split, so all that can be done if it breaks off is to say so. */
+async function* givenPages(first: StacDocument, href: string): AsyncIterable<StacDocument[]> {
+  let listed = 0;
+  for await (const page of pagesFrom(first, { href, method: "GET" })) {
+    listed += page.features?.length ?? 0;
+    yield [page];
+  }
+  const matched = matchedBy(first) ?? 0;
+  if (mayHoldSecret(href) && matched > listed) {
+    throw new InputError(
+      `${shownUrl(href)} gives ${listed} of its ${matched} items, and no link to the rest. Add its collection as the source.`,
+    );
+  }
+}
+
 export function openStac(query: CatalogQuery, listing: Listing): Catalog {
-  const { location } = query.source;
+  const location = shownUrl(query.source.location);
   const root = parseStac(listing);
   if (root.features || root.type === "Feature") {
-    return stacCatalog(query, async function* () {
-      for await (const page of pagesFrom(root, { href: location, method: "GET" })) {
-        yield [page];
-      }
-    });
+    return stacCatalog(query, () => givenPages(root, query.source.location));
   }
   const endpoints = endpointsOf(root);
   if (endpoints.length > 0) {

@@ -2,7 +2,7 @@ import { close, closeSync, constants, fstat, fstatSync, open, openSync, read, re
 import { promisify } from "node:util";
 import { isMainThread } from "node:worker_threads";
 import { acquireBuffer } from "../../core/buffer-pool.ts";
-import { codeOf, InputError, messageOf, TransientError } from "../../core/errors.ts";
+import { codeOf, DeniedError, InputError, messageOf, TransientError } from "../../core/errors.ts";
 import type { ByteRange, ByteSource } from "./byte-source.ts";
 import { readJoined } from "./joined-ranges.ts";
 
@@ -39,14 +39,18 @@ const LASTING_FAULTS: Record<string, string> = {
   ERR_INVALID_ARG_VALUE: "that is not a valid path",
 };
 
+/** A drive is mounted again, or leave is given, with no change in the file that a poll could see. */
+const DENIALS = ["ENOENT", "EACCES", "EPERM"];
+
 /** Any other fault of the system, such as too many open files or a failing network disk, may pass. */
 export function fileFault(path: string, thrown: unknown): Error {
   if (thrown instanceof InputError || thrown instanceof TransientError) {
     return thrown;
   }
-  const cause = LASTING_FAULTS[codeOf(thrown) ?? ""];
+  const code = codeOf(thrown) ?? "";
+  const cause = LASTING_FAULTS[code];
   return cause
-    ? new InputError(`${path} cannot be read: ${cause}.`)
+    ? new (DENIALS.includes(code) ? DeniedError : InputError)(`${path} cannot be read: ${cause}.`)
     : new TransientError(`${path} cannot be read just now: ${messageOf(thrown)}`);
 }
 

@@ -1,5 +1,5 @@
 /** Reads the bands beyond NDVI. Nothing here throws: a fault is handed back, so that it cannot cost the NDVI. */
-import { InputError, TransientError } from "../../core/errors.ts";
+import { DeniedError, InputError, TransientError } from "../../core/errors.ts";
 import type { Grid, Tile } from "../../core/geo/grid.ts";
 import type { Band } from "../../core/products/clear.ts";
 import { type Codes, confinedTo, indexCodes, nirCodes } from "../../core/products/infrared-codes.ts";
@@ -16,6 +16,7 @@ import { errorOfFile } from "./tiff/errors.ts";
 export interface BandFault {
   cause: string;
   transient: boolean;
+  denied: boolean;
 }
 
 /** With a fault in the short-wave band, the record still holds the near infrared. */
@@ -55,7 +56,7 @@ export function infraredReader(files: GranuleFiles): InfraredReader {
   };
   const faultOf = (role: string, thrown: unknown): BandFault => {
     const error = errorOfRole(role, thrown);
-    return { cause: error.message, transient: error instanceof TransientError };
+    return { cause: error.message, transient: error instanceof TransientError, denied: error instanceof DeniedError };
   };
   const readBand = async (role: string, locate: Locate, clear: Runs): Promise<Band> => {
     if (outages.has(role)) {

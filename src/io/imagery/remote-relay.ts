@@ -4,7 +4,7 @@
  */
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { MessagePort } from "node:worker_threads";
-import { InputError, messageOf, TransientError } from "../../core/errors.ts";
+import { DeniedError, InputError, messageOf, TransientError } from "../../core/errors.ts";
 import type { Asset } from "../../core/products/granule.ts";
 import { inRequestScope, type RequestScope, requestScope } from "../net/scope.ts";
 import type { ByteRange, ByteSource } from "./byte-source.ts";
@@ -13,7 +13,10 @@ type Call = { kind: "open"; asset: Asset } | { kind: "read"; file: number; range
 type Request = (Call & { id: number; impatient: boolean }) | { kind: "close"; file: number };
 
 type Opened = Pick<ByteSource, "name" | "size" | "head">;
-type Reply = { id: number; value: Opened | Uint8Array[] } | { id: number; fault: string; lasting: boolean };
+type Reply = { id: number; value: Opened | Uint8Array[] } | { id: number; fault: string; type: number };
+
+/** An error loses its class on the way. The narrowest is first, and the last stands for any other. */
+const ERROR_TYPES = [DeniedError, InputError, TransientError];
 
 type Opener = (asset: Asset) => Promise<ByteSource>;
 
@@ -35,7 +38,7 @@ export function withRelay<Result>(port: MessagePort, work: () => Promise<Result>
     const reply = await new Promise<Reply>((resolve) => waiting.set(id, resolve));
     waiting.delete(id);
     if ("fault" in reply) {
-      throw reply.lasting ? new InputError(reply.fault) : new TransientError(reply.fault);
+      throw new (ERROR_TYPES[reply.type] ?? TransientError)(reply.fault);
     }
     return reply.value as Value;
   }
@@ -85,7 +88,11 @@ export function serveRelay(port: MessagePort, scope: Partial<RequestScope>): voi
     const { id, impatient } = request;
     const reply = await inRequestScope({ ...scope, impatient }, () => answer(id, request)).then(
       (value): Reply => ({ id, value }),
-      (thrown): Reply => ({ id, fault: messageOf(thrown), lasting: thrown instanceof InputError }),
+      (thrown): Reply => ({
+        id,
+        fault: messageOf(thrown),
+        type: ERROR_TYPES.findIndex((type) => thrown instanceof type),
+      }),
     );
     port.postMessage(reply);
   });

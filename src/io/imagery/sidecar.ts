@@ -2,6 +2,7 @@ import { InputError, TransientError } from "../../core/errors.ts";
 import type { Asset } from "../../core/products/granule.ts";
 import { baselineOffset, offsetOfItem } from "../../core/products/offset.ts";
 import type { Product } from "../../core/products/product.ts";
+import { shownUrl } from "../net/url.ts";
 import { readRanges } from "./byte-source.ts";
 import { openBytes } from "./open-bytes.ts";
 
@@ -36,7 +37,7 @@ function propertiesOf(item: string): Record<string, unknown> {
  * The date cannot tell, since old scenes were processed again.
  */
 export async function offsetFromSidecar(asset: Asset, product: Product): Promise<number> {
-  const folder = asset.href.replace(/[/\\][^/\\]*$/, "");
+  const folder = shownUrl(asset.href).replace(/[/\\][^/\\]*$/, "");
   const folderName = folder.replace(/^.*[/\\]/, "");
   // In ESA's layout, the metadata lies four folders above the bands.
   const root = folder.replace(/[/\\]GRANULE[/\\][^/\\]+[/\\]IMG_DATA[/\\]R\d\dm$/i, "");
@@ -46,7 +47,7 @@ export async function offsetFromSidecar(asset: Asset, product: Product): Promise
   const offset = offsetOfItem(product, propertiesOf(item)) ?? baselineOffset(product, await baseline());
   if (offset === undefined) {
     throw new InputError(
-      `${asset.href} may or may not have 1000 added to its values, and nothing beside it says which. ` +
+      `${shownUrl(asset.href)} may or may not have 1000 added to its values, and nothing beside it says which. ` +
         `Put the scene's MTD_MSIL2A.xml or its STAC item (as ${folderName}.json) in its folder, ` +
         "or its processing baseline in the name of a folder above it, as in N0511.",
     );

@@ -1,6 +1,6 @@
 /** A request that is signed, retried and followed through redirects, and whose refusal says what to do. */
 import { STATUS_CODES } from "node:http";
-import { InputError } from "../../core/errors.ts";
+import { DeniedError, InputError } from "../../core/errors.ts";
 import type { Access } from "../../core/products/access.ts";
 import { earthdataFault, earthdataHeaders, isLoginPage, takesEarthdataToken } from "./earthdata.ts";
 import { exchange, type HttpReply, type HttpRequest, isBusy } from "./exchange.ts";
@@ -26,8 +26,8 @@ export interface WebReply extends HttpReply {
   url: URL;
 }
 
-/** A server's lasting "no". */
-export class StatusError extends InputError {
+/** A server's "no". */
+export class StatusError extends DeniedError {
   readonly status: number;
 
   constructor(message: string, status: number) {
@@ -108,7 +108,7 @@ async function follow(request: WebRequest): Promise<WebReply> {
     if (isLoginPage(next)) {
       throw takesEarthdataToken(url)
         ? earthdataFault(name)
-        : new InputError(
+        : new DeniedError(
             `${name} needs a login. If that is Earthdata's, add ${url.origin} to LEAFWATCH_EARTHDATA_ORIGINS.`,
           );
     }
@@ -118,7 +118,7 @@ async function follow(request: WebRequest): Promise<WebReply> {
     // A search that was turned into a GET would lose its filters, so only 303 does that.
     hop = { ...hop, url: next, ...(reply.status === 303 && { method: "GET", body: undefined }) };
   }
-  throw new InputError(`${name} cannot be read: it redirects without end, as pages that need a login do.`);
+  throw new DeniedError(`${name} cannot be read: it redirects without end, as pages that need a login do.`);
 }
 
 /** Gives a successful reply, or throws `InputError` or `TransientError`. */

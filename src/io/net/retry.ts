@@ -29,8 +29,8 @@ const TRIES = 4;
 const DEFAULT_TIMEOUT_MS = 60_000;
 const DEFAULT_FIRST_PAUSE_MS = 500;
 
-/** For when a person, or other work, is waiting. */
-const INTERACTIVE: RetryPolicy = { tries: 2, timeoutMs: 20_000 };
+/** For when a person, or other work, is waiting. It outlasts the 30 seconds that Planetary Computer allows a search. */
+const INTERACTIVE: RetryPolicy = { tries: 2, timeoutMs: 35_000 };
 
 /** The error is a transient one, since a wrong setting must not be recorded against a granule. */
 export function numberSetting(name: string, usual: number): number {

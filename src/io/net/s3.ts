@@ -1,6 +1,6 @@
 /** Lists and reads buckets. Each is tried unsigned first, so a public one never starts a search for credentials. */
 import { GetObjectCommand, ListObjectsV2Command, type S3Client } from "@aws-sdk/client-s3";
-import { InputError, TransientError } from "../../core/errors.ts";
+import { DeniedError, InputError, TransientError } from "../../core/errors.ts";
 import type { Access } from "../../core/products/access.ts";
 import type { Asset } from "../../core/products/granule.ts";
 import { type HttpReply, isBusy } from "./exchange.ts";
@@ -64,7 +64,7 @@ function faultOf(href: string, error: S3Error, signed: boolean, needed: boolean)
   if (error.name === "CredentialsProviderError" || error.name === "TokenProviderError") {
     const message = `${href} is not public, and no valid AWS credentials were found. ${SET_CREDENTIALS}`;
     // S3 also denies a stranger a file that does not exist, and no credentials will bring that back.
-    return needed ? new TransientError(message) : new InputError(message);
+    return needed ? new TransientError(message) : new DeniedError(message);
   }
   const answer = `S3 answered ${status ?? "nothing"} (${error.name})`;
   if (status === undefined || status < 300 || isBusy(status) || error.name === "RequestTimeout") {
@@ -78,7 +78,7 @@ function faultOf(href: string, error: S3Error, signed: boolean, needed: boolean)
   const denial = signed
     ? "Check that the credentials may read it. If the requester pays, add the source with --requester-pays."
     : "It is not public: add the source at the command line, with credentials and without --unsigned.";
-  return new InputError(
+  return new DeniedError(
     `${href} cannot be read: ${answer}. ${DENIALS.includes(status) ? denial : "Check the address."}`,
   );
 }

@@ -1,12 +1,10 @@
 /** Signs a file's address at the moment of reading. Signatures live only in this thread's memory. */
-import { InputError, messageOf, TransientError } from "../../core/errors.ts";
+import { DeniedError, messageOf, TransientError } from "../../core/errors.ts";
 import type { Access } from "../../core/products/access.ts";
 import type { Asset } from "../../core/products/granule.ts";
-import { decodeText } from "../table/text.ts";
-import { jsonOf, readDocument } from "./document.ts";
 import { fetchToken, tokenAddressFor } from "./planetary-computer.ts";
 import type { Signed } from "./request.ts";
-import { holdsSecret, withoutSecret } from "./url.ts";
+import { shownUrl, withoutSecret } from "./url.ts";
 
 /** What one request for signatures gave. */
 interface Grant {
@@ -37,11 +35,12 @@ async function tokenGrant(address: string, access: Access): Promise<Grant> {
 }
 
 async function listingGrant(href: string, access: Access): Promise<Grant> {
-  const document = await readDocument({ href, access });
-  const json = jsonOf(document);
-  const text = json === undefined ? decodeText(document.bytes, href).text : JSON.stringify(json);
-  const found = text.match(/https?:\/\/[^\s"?,;|]+\?[^\s",;|]+/gi) ?? [];
-  const signed = new Map(found.filter(holdsSecret).map((address) => [withoutSecret(new URL(address).href), address]));
+  const { readSignedFiles } = await import("../catalog/signed-addresses.ts");
+  const files = await readSignedFiles(href, access);
+  // Release 0.1.0 stored an address with no label, and with the parameters that it did not take for secret.
+  const signed = new Map(
+    files.flatMap(({ asset, address }) => [asset.href, withoutSecret(address)].map((stored) => [stored, address])),
+  );
   return { sign: (file) => signed.get(file), renewAt: Date.now() + KEEP_MS };
 }
 
@@ -73,7 +72,7 @@ async function signWith(
     return signWith(key, obtain, href, true);
   }
   if (!signed) {
-    throw new InputError(`${href} needs a signature, and its catalog no longer gives one.`);
+    throw new DeniedError(`${shownUrl(href)} needs a signature, and its catalog no longer gives one.`);
   }
   return { href: signed, refused };
 }

@@ -27,15 +27,27 @@ export function shownUrl(href: string | URL): string {
   return isHttp(text) ? text.replace(/[?#].*/s, "").replace(/\/\/[^/]*@/, "//") : text;
 }
 
+/** Text with each web address's query replaced by a mark, as in `https://host/list.csv?…`. */
+export function withQueriesHidden(text: string): string {
+  return text.replace(/(https?:\/\/[^\s?]+)\?\S+/gi, "$1?…");
+}
+
+/** Whether it has a query or a password. Nobody can tell whether those are secret, or whether they will change. */
+export function mayHoldSecret(href: string): boolean {
+  const url = isHttp(href) && URL.canParse(href) ? new URL(href) : undefined;
+  return Boolean(url && (url.search || url.username || url.password));
+}
+
+/** Whether it has a password, or a parameter that is known to sign it. */
 export function holdsSecret(href: string): boolean {
-  if (!isHttp(href) || !URL.canParse(href)) {
+  if (!mayHoldSecret(href)) {
     return false;
   }
   const { username, password, searchParams } = new URL(href);
   return username !== "" || password !== "" || [...searchParams.keys()].some((name) => SIGNED.test(name));
 }
 
-/** An address as it may be stored. The rest of the query stays, as it may be what names the file. */
+/** An address as a redirect may pass it on. The rest of the query stays, as it may be what names the file. */
 export function withoutSecret(href: string): string {
   if (!holdsSecret(href)) {
     return href;

@@ -5,6 +5,7 @@ import type { FastifyError, FastifyReply, FastifyRequest } from "fastify";
 import type { Logger } from "pino";
 import { z } from "zod";
 import { codeOf, InputError, messageOf, NotFoundError, TransientError, UsageError } from "../../core/errors.ts";
+import { damagedFileOf } from "../store/damage.ts";
 import { BODY_BYTES, UPLOAD_BODY_BYTES, UPLOAD_BYTES } from "./limits.ts";
 import type { Problem } from "./schemas.ts";
 
@@ -75,6 +76,9 @@ function problemOf(error: unknown, request: FastifyRequest): Problem | undefined
   if (error instanceof InputError) {
     const status = error instanceof NotFoundError ? 404 : error instanceof UsageError ? 400 : 422;
     return problem(status, inApiWords(error.message));
+  }
+  if (damagedFileOf(error)) {
+    return problem(503, "A stored file that this needs is damaged, and is being made again. Try again later.");
   }
   if (error instanceof TransientError) {
     return problem(503, error.message);

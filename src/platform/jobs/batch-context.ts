@@ -1,9 +1,10 @@
-/** Gives each batch the threads and the database in its turn. */
+/** Gives each batch the threads and the database in its turn, and a deadline. */
 import pLimit, { type LimitFunction } from "p-limit";
 import { inRequestScope } from "../../io/net/scope.ts";
 import type { Database } from "../postgres/sql.ts";
 import type { TaskOptions } from "../threads/pool.ts";
 import type { Batch } from "./batches.ts";
+import { reportingTo, timeLimitOf, withDeadline } from "./deadline.ts";
 import type { Context } from "./stage.ts";
 
 /** Of the ten connections, the rest are left to fresh imagery and the server. */
@@ -11,7 +12,7 @@ const BACKFILL_TRANSACTIONS = 3;
 
 export type InTurn = (batch: Batch, work: (context: Context) => Promise<void>) => Promise<void>;
 
-export function turnsOf(context: Context): InTurn {
+export function turnsOf(context: Context, timeoutMs: number): InTurn {
   const { database, pool } = context;
   const backfills = pLimit(BACKFILL_TRANSACTIONS);
   const layers = new Map<number, LimitFunction>();
@@ -37,8 +38,11 @@ export function turnsOf(context: Context): InTurn {
     const own: Context = {
       ...context,
       database: databaseFor(batch),
-      pool: { ...pool, run: (task, input) => pool.run(task, input, options) },
+      pool: { ...pool, run: (task, input, given) => pool.run(task, input, { ...given, ...options }) },
     };
-    return jobs[0].host ? inRequestScope({ turn }, () => work(own)) : work(own);
+    return withDeadline(timeLimitOf(jobs[0], timeoutMs), (progress) => {
+      const begin = (): Promise<void> => work(reportingTo(progress, own));
+      return jobs[0].host ? inRequestScope({ turn }, begin) : begin();
+    });
   };
 }

@@ -35,6 +35,10 @@ function weightOf(jobs: Job[]): number {
   return jobs.reduce((sum, job) => sum + job.weight, 0);
 }
 
+function isUntried({ attempts, starts }: Job): boolean {
+  return attempts === 0 && !starts;
+}
+
 /** As the dispatcher orders them. The bus does not keep that order. */
 function byPrecedence(one: Job, other: Job): number {
   return other.precedence - one.precedence || one.id - other.id;
@@ -147,13 +151,13 @@ export class Batches {
     return place < (own === 0 ? 2 * limit : limit);
   }
 
-  /** A job that has failed runs alone, so that it fails alone. */
+  /** A job that has failed, or was in hand when a process was lost, runs alone, so that it fails alone. */
   #sizeOfBatch({ key, host, jobs }: WaitingLane): number {
     const most = host
       ? REMOTE_BATCH_WEIGHT[this.#loads.has(key) ? "later" : "first"]
       : clamp(weightOf(jobs) / this.#localBatches, 1, this.#stage.heaviestBatch ?? 1);
     let [size, weight] = [1, jobs[0].weight];
-    while (jobs[0].attempts === 0 && size < jobs.length && weight + jobs[size].weight <= most) {
+    while (size < jobs.length && isUntried(jobs[0]) && isUntried(jobs[size]) && weight + jobs[size].weight <= most) {
       weight += jobs[size++].weight;
     }
     return size;

@@ -1,13 +1,17 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../core/errors.ts";
+import { addCount } from "../../core/groups.ts";
 import { beginProbe, restOf } from "../../io/net/host-health.ts";
 import type { Subscription } from "../bus/bus.ts";
 import type { InTurn } from "./batch-context.ts";
 import { type Batch, Batches } from "./batches.ts";
+import { OverdueError } from "./deadline.ts";
 import { unpublishJobs } from "./dispatch.ts";
 import { jobIdOf } from "./message.ts";
+import type { Quarantine } from "./quarantine.ts";
 import { type Job, loadPublishedJobs } from "./queue.ts";
 import { type Context, postpone, type Stage } from "./stage.ts";
+import { countStarts, MOST_STARTS, SUSPECT_STARTS, setJobAside, suspectJobs, takeBackStarts } from "./suspects.ts";
 
 /** What the consumers of one process share. */
 export interface ConsumerState {
@@ -16,6 +20,7 @@ export interface ConsumerState {
   /** Once it aborts, batches that have not begun are handed back. */
   shutdown: AbortSignal;
   inTurn: InTurn;
+  quarantine: Quarantine;
   /** Asks for a round of publishing: at once, or else when one is next worth its cost. */
   afterBatch(atOnce: boolean): void;
 }
@@ -46,6 +51,17 @@ export function consumerOf(stage: Stage, context: Context, state: ConsumerState)
   const { inFlight, shutdown } = state;
   const batches = new Batches(stage, context.pool.capacity);
   const underWay = new Set<Promise<void>>();
+  /** The starts, by job id, that are this process's own. A job is often revised and taken again while it runs. */
+  const running = new Map<number, number>();
+
+  function countRunning(jobs: Job[], step: number): void {
+    for (const { id } of jobs) {
+      addCount(running, id, step);
+      if (running.get(id) === 0) {
+        running.delete(id);
+      }
+    }
+  }
 
   function letGo(jobs: Job[]): void {
     for (const job of jobs.filter(({ id, revision }) => inFlight.get(id) === revision)) {
@@ -60,29 +76,79 @@ export function consumerOf(stage: Stage, context: Context, state: ConsumerState)
     await unpublishJobs(database, ids).catch(() => {});
   }
 
+  async function leaveUndone(jobs: Job[]): Promise<void> {
+    await takeBackStarts(database, jobs).catch(() => {});
+    await handBack(jobs);
+  }
+
   async function runBatch(batch: Batch): Promise<void> {
     const { jobs } = batch;
     const ids = jobs.map((job) => job.id);
     log.debug({ stage: stage.name, took: ids }, `The ${stage.name} stage took ${jobs.length} jobs.`);
+    countRunning(jobs, 1);
     try {
       const began = performance.now();
+      await countStarts(database, jobs);
       const work = state.inTurn(batch, (own) => stage.handle(own, jobs, shutdown));
       const graceMs = stage.abandonable ? 0 : REMOTE_GRACE_MS;
       await (stage.abandonable || jobs[0].host ? untilDoneOrAbandoned(work, shutdown, graceMs) : work);
       context.monitor?.worked(stage.name, (performance.now() - began) / 1000);
       log.debug({ stage: stage.name, jobs: jobs.length }, `The ${stage.name} stage did ${jobs.length} jobs.`);
       if (shutdown.aborted) {
-        await handBack(jobs);
+        await leaveUndone(jobs);
       }
     } catch (error) {
       log.debug({ err: error }, `The ${stage.name} stage threw.`);
-      await postpone(context, jobs, messageOf(error));
+      if (error instanceof OverdueError) {
+        log.warn(
+          { stage: stage.name },
+          `A batch of the ${stage.name} stage was stopped, and its jobs will run alone. ${error.message}`,
+        );
+        await suspectJobs(database, jobs).catch(() => {});
+      } else {
+        await postpone(context, jobs, messageOf(error));
+      }
     } finally {
+      countRunning(jobs, -1);
       letGo(jobs);
       batch.release();
       log.debug({ stage: stage.name, left: ids }, `The ${stage.name} stage let go of ${jobs.length} jobs.`);
       startBatches();
       state.afterBatch(!batches.hasMoreLike(jobs[0]));
+    }
+  }
+
+  async function setAside(job: Job, cause: string): Promise<void> {
+    await setJobAside(database, job, cause);
+    context.monitor?.failed([job]);
+    log.warn(
+      { stage: stage.name, key: job.key },
+      `A job of the ${stage.name} stage is set aside, and \`leafwatch status\` names it. ${cause}`,
+    );
+  }
+
+  async function runSuspect(job: Job): Promise<void> {
+    try {
+      if (job.starts >= MOST_STARTS) {
+        return await setAside(
+          job,
+          `Its process was lost ${job.starts} times in a row while it ran, as when memory runs out.`,
+        );
+      }
+      log.debug({ stage: stage.name, suspect: job.id }, `A job of the ${stage.name} stage will run alone.`);
+      const verdict = await state.quarantine.run(job, () => countStarts(database, [job]));
+      if (verdict.kind === "stopped") {
+        await leaveUndone([job]);
+      } else if (verdict.kind === "fatal") {
+        await setAside(job, verdict.cause);
+      } else if (verdict.kind === "failed") {
+        await postpone(context, [job], verdict.cause);
+      }
+    } catch (error) {
+      await postpone(context, [job], messageOf(error));
+    } finally {
+      letGo([job]);
+      state.afterBatch(true);
     }
   }
 
@@ -117,14 +183,19 @@ export function consumerOf(stage: Stage, context: Context, state: ConsumerState)
       log.warn(`The ${stage.name} stage cannot read its jobs, which will be published again: ${messageOf(error)}`);
       return [];
     });
-    const jobs = published.filter((job) => inFlight.get(job.id) !== job.revision);
+    const jobs = published
+      .filter((job) => inFlight.get(job.id) !== job.revision)
+      .map((job) => ({ ...job, starts: Math.max(0, job.starts - (running.get(job.id) ?? 0)) }));
     for (const { id, revision, host, probesAfter } of jobs) {
       inFlight.set(id, revision);
       if (host && probesAfter !== null) {
         beginProbe(host, probesAfter);
       }
     }
-    batches.add(jobs);
+    batches.add(jobs.filter(({ starts }) => starts < SUSPECT_STARTS));
+    for (const job of jobs.filter(({ starts }) => starts >= SUSPECT_STARTS)) {
+      track(runSuspect(job));
+    }
     startBatches();
   }
 

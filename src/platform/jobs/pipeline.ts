@@ -2,12 +2,15 @@ import { setMaxListeners } from "node:events";
 import { groupBy } from "../../core/groups.ts";
 import type { Bus } from "../bus/bus.ts";
 import { endStalledTransactions } from "../postgres/database.ts";
+import type { Settings } from "../settings.ts";
 import { turnsOf } from "./batch-context.ts";
 import { type ConsumerState, consumerOf } from "./consume.ts";
 import { keepJobsPublished, takeDueJobs, unpublishJobs } from "./dispatch.ts";
 import { followHosts } from "./failing-hosts.ts";
 import { messageFor } from "./message.ts";
+import { openQuarantine } from "./quarantine.ts";
 import { repeat } from "./repeat.ts";
+import { recordStages } from "./running-stages.ts";
 import type { Context, Stage } from "./stage.ts";
 
 export interface Pipeline {
@@ -29,6 +32,8 @@ const REFILL_PAUSE_MS = 250;
 const LOST_AFTER_SECONDS = 20;
 const HEARTBEAT_PAUSE_MS = 5000;
 
+const PRESENCE_PAUSE_MS = 60_000;
+
 async function dispatch({ database }: Context, bus: Bus, stages: Stage[]): Promise<void> {
   const names = stages.map((stage) => stage.name);
   const due = await takeDueJobs(database, names, LOST_AFTER_SECONDS);
@@ -44,13 +49,17 @@ async function dispatch({ database }: Context, bus: Bus, stages: Stage[]): Promi
   }
 }
 
+export interface PipelinePlan {
+  consumed: Stage[];
+  published: Stage[];
+  settings: Settings;
+  /** The module that runs a suspect job in a process of its own. */
+  quarantineEntry: string;
+}
+
 /** Consumes some stages' jobs, and publishes the due jobs of some. The bus is closed with it. */
-export async function startPipeline(
-  context: Context,
-  bus: Bus,
-  consumed: Stage[],
-  published: Stage[],
-): Promise<Pipeline> {
+export async function startPipeline(context: Context, bus: Bus, plan: PipelinePlan): Promise<Pipeline> {
+  const { consumed, published, settings } = plan;
   const { database, log } = context;
   const shutdown = new AbortController();
   // Each poll and each remote batch in progress listens.
@@ -58,14 +67,19 @@ export async function startPipeline(
   const state: ConsumerState = {
     inFlight: new Map(),
     shutdown: shutdown.signal,
-    inTurn: turnsOf(context),
+    inTurn: turnsOf(context, settings.jobTimeoutMs),
+    quarantine: openQuarantine(plan.quarantineEntry, settings, log, shutdown.signal),
     afterBatch: () => {},
   };
   const consumers = consumed.map((stage) => consumerOf(stage, context, state));
-  await Promise.all(consumed.map((stage, at) => bus.subscribe(stage.topic, consumers[at])));
-
-  // What a run that was killed had taken need not wait to be taken as lost.
-  await unpublishJobs(database);
+  try {
+    await Promise.all(consumed.map((stage, at) => bus.subscribe(stage.topic, consumers[at])));
+    // What a run that was killed had taken need not wait to be taken as lost.
+    await unpublishJobs(database);
+  } catch (error) {
+    shutdown.abort();
+    throw error;
+  }
   let dispatchedAt = 0;
   const dispatcher = repeat("publish work", DISPATCH_PAUSE_MS, log, () => {
     dispatchedAt = performance.now();
@@ -82,6 +96,7 @@ export async function startPipeline(
       log.warn(`A process held locks in silence for ${LOST_AFTER_SECONDS} s, so its transaction was undone.`);
     }
   });
+  const presence = repeat("record the stages that run", PRESENCE_PAUSE_MS, log, () => recordStages(database, consumed));
   state.afterBatch = (atOnce) => {
     if (atOnce || performance.now() - dispatchedAt > REFILL_PAUSE_MS) {
       dispatcher.runNow();
@@ -98,7 +113,7 @@ export async function startPipeline(
       await bus.close();
       // For the jobs that the bus handed over while it closed.
       await drain();
-      await Promise.all([heartbeat.stop(), stallCheck.stop(), hosts.stop()]);
+      await Promise.all([heartbeat.stop(), stallCheck.stop(), presence.stop(), hosts.stop()]);
     },
   };
 }

@@ -37,6 +37,8 @@ export interface Job<Payload = unknown> {
   weight: number;
   revision: number;
   attempts: number;
+  /** The times in a row that it has been begun and has not ended. */
+  starts: number;
   foundAt: Date;
   lane: string;
   precedence: number;
@@ -82,7 +84,7 @@ export async function queueJobs(sql: Sql, jobs: NewJob[]): Promise<void> {
     `do update set
        revision = jobs.revision + 1, from_week = least(jobs.from_week, excluded.from_week), payload = excluded.payload,
        host = excluded.host, found_at = least(jobs.found_at, excluded.found_at),
-       attempts = 0, not_before = now(), published_at = null`,
+       attempts = 0, set_aside = false, not_before = now(), published_at = null`,
   );
 }
 
@@ -94,7 +96,7 @@ export async function queueJobsIfAbsent(sql: Sql, jobs: NewJob[]): Promise<void>
 /** The jobs that are still to do, and whose input has not changed since they were published. */
 export function loadPublishedJobs(sql: Sql, stage: StageName, ids: number[]): Promise<Job[]> {
   return sql.rows<Job>(
-    `select id, stage, key, region_id, layer_id, from_week, payload, weight, revision, attempts, found_at, lane, host, precedence,
+    `select id, stage, key, region_id, layer_id, from_week, payload, weight, revision, attempts, starts, found_at, lane, host, precedence,
        exists (select from backfills where layer_id = jobs.layer_id) as backfill,
        (select rests from failing_hosts where host = jobs.host and resting_until <= now()) as probes_after
      from jobs where id = any($2) and stage = $1 and published_at is not null order by id`,
@@ -108,8 +110,10 @@ export function loadPublishedJobs(sql: Sql, stage: StageName, ids: number[]): Pr
  */
 export async function finishJobs<Finished extends Job>(sql: Sql, jobs: Finished[]): Promise<Finished[]> {
   const deleted = await sql.rows<{ id: number }>(
-    `delete from jobs using unnest($1::bigint[], $2::integer[]) as seen (id, revision)
-     where jobs.id = seen.id and jobs.revision = seen.revision returning jobs.id`,
+    `with seen as (select * from unnest($1::bigint[], $2::integer[]) as seen (id, revision)), revised as (
+       update jobs set starts = greatest(starts - 1, 0) from seen where jobs.id = seen.id and jobs.revision <> seen.revision
+     )
+     delete from jobs using seen where jobs.id = seen.id and jobs.revision = seen.revision returning jobs.id`,
     [jobs.map((job) => job.id), jobs.map((job) => job.revision)],
   );
   const ids = new Set(deleted.map((row) => row.id));
@@ -122,7 +126,7 @@ export async function finishJobs<Finished extends Job>(sql: Sql, jobs: Finished[
  */
 export async function postponeJobs(sql: Sql, jobs: Job[], error: string, leastAttempts: number = 1): Promise<boolean> {
   const postponed = await sql.rows(
-    `update jobs set attempts = greatest(jobs.attempts + 1, $6), error = $4, published_at = null,
+    `update jobs set attempts = greatest(jobs.attempts + 1, $6), error = $4, published_at = null, starts = 0, set_aside = false,
        not_before = now() + make_interval(secs => least(2 ^ least(greatest(jobs.attempts, $6 - 1), 20), $5))
      from unnest($1::bigint[], $2::integer[], $3::integer[]) as seen (id, revision, attempts)
      where jobs.id = seen.id and jobs.revision = seen.revision and jobs.attempts = seen.attempts returning jobs.id`,
@@ -139,11 +143,14 @@ export async function postponeJobs(sql: Sql, jobs: Job[], error: string, leastAt
 }
 
 /** Makes jobs that were put off due now, in one region or in all. Gives their number. */
-export async function resetBackOff(sql: Sql, regionId?: number): Promise<number> {
+export async function resetBackOff(
+  sql: Sql,
+  scope: { regionId?: number; setAsideToo?: boolean } = {},
+): Promise<number> {
   const rows = await sql.rows(
-    `update jobs set attempts = 0, not_before = now()
-     where attempts > 0 and ($1::integer is null or region_id = $1) returning id`,
-    [regionId],
+    `update jobs set attempts = 0, set_aside = false, not_before = now()
+     where attempts > 0 and ($1::integer is null or region_id = $1) and ($2 or not set_aside) returning id`,
+    [scope.regionId, scope.setAsideToo ?? false],
   );
   return rows.length;
 }

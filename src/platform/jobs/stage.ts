@@ -8,6 +8,7 @@ import type { Outcome } from "../threads/outcome.ts";
 import type { WorkerPool } from "../threads/pool.ts";
 import { lockLayer } from "./lock.ts";
 import { finishJobs, type Job, postponeJobs } from "./queue.ts";
+import { takeBackStarts } from "./suspects.ts";
 
 /** What a stage works with. */
 export interface Context {
@@ -67,7 +68,9 @@ export async function postpone(context: Context, jobs: Job[], cause: string): Pr
   // If even this fails, the database is away, and the jobs are published again when it is back.
   const current = await postponeJobs(context.database, jobs, cause).catch(() => true);
   // Outdated work fails for no fault of anything, as when another worker has since removed the checkpoint it reads.
-  if (current) {
+  if (!current) {
+    await takeBackStarts(context.database, jobs).catch(() => {});
+  } else {
     context.monitor?.failed(jobs);
     // A host's rest is logged once, and not for each of the jobs that it cut short.
     const level = host && restOf(host) ? "debug" : "warn";

@@ -1,8 +1,9 @@
 import type pg from "pg";
-import { codeOf, InputError, messageOf } from "../../core/errors.ts";
+import { codeOf, InputError, messageOf, TransientError } from "../../core/errors.ts";
 import type { Settings } from "../settings.ts";
 import { leaseEmbeddedPostgres } from "./embedded/lease.ts";
 import { migrate, SCHEMA } from "./migrate.ts";
+import { isOutage } from "./outage.ts";
 import { camelCase, type Database, type Sql } from "./sql.ts";
 
 const DEADLOCK = "40P01";
@@ -98,7 +99,8 @@ async function firstConnection(pool: pg.Pool, settings: Settings): Promise<pg.Po
     return await pool.connect();
   } catch (error) {
     const advice = "Check DATABASE_URL, or unset it to use the built-in database.";
-    throw settings.databaseUrl ? new InputError(`Cannot connect to Postgres: ${messageOf(error)}. ${advice}`) : error;
+    const Fault = isOutage(error) ? TransientError : InputError;
+    throw settings.databaseUrl ? new Fault(`Cannot connect to Postgres: ${messageOf(error)}. ${advice}`) : error;
   }
 }
 

@@ -4,13 +4,20 @@ import { dirname, join } from "node:path";
 import { isMainThread } from "node:worker_threads";
 import { acquireBuffer } from "../../core/buffer-pool.ts";
 import { codeOf } from "../../core/errors.ts";
+import { DamageError } from "./damage.ts";
 import { writeDirect } from "./direct-write.ts";
 import type { ByteRange, StoredFile, TileStore } from "./store.ts";
+
+const DAMAGE: Record<string, string> = { ENOENT: "is missing", EIO: "cannot be read from its disk" };
 
 export function openFolderStore(root: string): TileStore {
   return {
     put: (key, chunks, hints) => putFile(join(root, key), chunks, hints?.cold ?? false),
-    get: (key, range) => (range ? readRange(join(root, key), key, range) : readFile(join(root, key))),
+    get: (key, range) =>
+      (range ? readRange(join(root, key), key, range) : readFile(join(root, key))).catch((error) => {
+        const fault = DAMAGE[codeOf(error) ?? ""];
+        throw fault ? new DamageError(key, fault) : error;
+      }),
     list: (prefix) => listFiles(root, prefix),
     async remove(keys): Promise<void> {
       for (const key of keys) {
@@ -84,7 +91,7 @@ async function readRange(path: string, key: string, { offset, length }: ByteRang
     ? (await withFile(path, "r", (file) => file.read(bytes, 0, length, offset))).bytesRead
     : readBlocking(path, bytes, offset);
   if (bytesRead < length) {
-    throw new Error(`The stored file ${key} is cut short: restore it from a backup.`);
+    throw new DamageError(key, "is cut short");
   }
   return bytes;
 }
@@ -99,7 +106,7 @@ async function* listFiles(root: string, prefix: string): AsyncIterable<StoredFil
     }
     const facts = await unlessGone(stat(join(root, key)));
     if (facts) {
-      yield { key, modified: facts.mtime };
+      yield { key, modified: facts.mtime, size: facts.size };
     }
   }
 }

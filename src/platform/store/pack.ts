@@ -10,12 +10,15 @@
 import { randomUUID } from "node:crypto";
 import { crc32 } from "node:zlib";
 import { releaseBuffer } from "../../core/buffer-pool.ts";
-import type { PutHints, TileStore } from "./store.ts";
+import { DamageError } from "./damage.ts";
+import type { ByteRange, PutHints, TileStore } from "./store.ts";
 
 export interface Slice {
   pack: string;
   offset: number;
   length: number;
+  /** The pack and the offset at which a record that has been moved was first written. */
+  origin?: [pack: string, offset: number];
 }
 
 const MAGIC = 0x4b50574c;
@@ -76,17 +79,37 @@ export class PackWriter {
   }
 }
 
+function wordAt(bytes: Uint8Array, offset: number): number {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length).getUint32(offset, true);
+}
+
+/** The checksum leaves out the version, so a record's counts only if its pack has the same. */
+function isSound(record: Uint8Array, packVersion: number): boolean {
+  const version = wordAt(record, 4);
+  return (version === FORMAT_VERSION || version === packVersion) && wordAt(record, 0) === crc32(payloadOf(record));
+}
+
+export function payloadOf(record: Uint8Array): Uint8Array {
+  return record.subarray(HEADER_BYTES);
+}
+
+/** Those of a pack's records that are damaged or cut off. */
+export function damagedIn<Range extends ByteRange>(pack: Uint8Array, records: Range[]): Range[] {
+  return records.filter(
+    ({ offset, length }) =>
+      offset + length > pack.length || !isSound(pack.subarray(offset, offset + length), wordAt(pack, 4)),
+  );
+}
+
 export async function readSlice(store: TileStore, slice: Slice): Promise<Uint8Array> {
   const record = await store.get(slice.pack, slice);
-  const view = new DataView(record.buffer, record.byteOffset, record.length);
-  const payload = record.subarray(HEADER_BYTES);
-  if (view.getUint32(0, true) !== crc32(payload)) {
-    throw new Error(`The stored file ${slice.pack} is damaged at byte ${slice.offset}: restore it from a backup.`);
+  if (isSound(record, FORMAT_VERSION)) {
+    return payloadOf(record);
   }
-  if (view.getUint32(4, true) !== FORMAT_VERSION) {
+  if (isSound(record, wordAt(await store.get(slice.pack, { offset: 0, length: HEADER_BYTES }), 4))) {
     throw new Error(`The stored file ${slice.pack} was written by a newer Leafwatch: upgrade to read it.`);
   }
-  return payload;
+  throw new DamageError(slice.pack, `is damaged at byte ${slice.offset}`);
 }
 
 /** Enough reads under way to hide the latency of S3, and few enough to keep memory flat. */

@@ -8,6 +8,7 @@ import {
 } from "@aws-sdk/client-s3";
 import { codeOf, messageOf, TransientError } from "../../core/errors.ts";
 import { quietS3Client } from "../../io/net/aws.ts";
+import { DamageError } from "./damage.ts";
 import { type S3Settings, s3Settings } from "./s3-settings.ts";
 import type { ByteRange, StoredFile, TileStore } from "./store.ts";
 
@@ -77,7 +78,7 @@ async function getObject(bucket: Bucket, key: string, range?: ByteRange): Promis
     }
   });
   if (range && bytes.length < range.length) {
-    throw new Error(`The stored file ${key} is cut short: restore it from a backup.`);
+    throw new DamageError(key, "is cut short");
   }
   // A copy, because a small body lies in Node's shared pool, and callers hand buffers over to worker threads.
   return new Uint8Array(bytes.subarray(0, range?.length));
@@ -89,10 +90,10 @@ async function* listObjects(bucket: Bucket, prefix: string): AsyncIterable<Store
     const query = { Bucket: bucket.name, Prefix: bucket.prefix + prefix, ContinuationToken: token };
     const command = new ListObjectsV2Command(query);
     const page = await request(bucket, "list", prefix, (abortSignal) => bucket.client.send(command, { abortSignal }));
-    for (const { Key: key, LastModified: modified } of page.Contents ?? []) {
+    for (const { Key: key, LastModified: modified, Size: size = 0 } of page.Contents ?? []) {
       // Consoles mark a folder with an empty object whose name ends in a slash.
       if (key && modified && !key.endsWith("/")) {
-        yield { key: key.slice(bucket.prefix.length), modified };
+        yield { key: key.slice(bucket.prefix.length), modified, size };
       }
     }
     token = page.NextContinuationToken;
@@ -128,6 +129,9 @@ async function request<Reply>(
   try {
     return await send(signal);
   } catch (error) {
+    if (error instanceof Error && error.name === "NoSuchKey") {
+      throw new DamageError(key, "is missing");
+    }
     const what = `Cannot ${verb} s3://${bucket.name}/${bucket.prefix}${key}`;
     throw signal.aborted ? new TransientError(`${what}: no answer in ${bucket.timeoutMs} ms.`) : explain(what, error);
   }
@@ -137,9 +141,6 @@ function explain(what: string, error: unknown): Error {
   const name = error instanceof Error ? error.name : "";
   const status = statusOf(error) ?? 0;
   const sentence = `${what} (${messageOf(error).replace(/\.$/, "")})`;
-  if (name === "NoSuchKey") {
-    return new Error(`${what}, as it is missing: restore it from a backup.`);
-  }
   if (name === "NoSuchBucket") {
     return new Error(`${what}, as there is no such bucket: create it, or correct LEAFWATCH_STORE.`);
   }

@@ -6,6 +6,7 @@ export interface ByteRange {
 export interface StoredFile {
   key: string;
   modified: Date;
+  size: number;
 }
 
 export interface PutHints {
@@ -17,7 +18,7 @@ export interface PutHints {
 export interface TileStore {
   /** Stores the chunks as one file. It is durable when this resolves, and is never seen in part. */
   put(key: string, chunks: Uint8Array[], hints?: PutHints): Promise<void>;
-  /** Rejects if the file is missing, or ends before the range does. */
+  /** Rejects with a `DamageError` if the file is missing, or ends before the range does. */
   get(key: string, range?: ByteRange): Promise<Uint8Array>;
   /** The files under a folder such as `layers/abc/`, or all of them for an empty prefix. */
   list(prefix: string): AsyncIterable<StoredFile>;

@@ -14,6 +14,10 @@ export interface TaskOptions {
    * how many there are. Files that were opened after `cachedSince` come from the cache.
    */
   remote?: { cachedSince: number };
+  /** Called when it gets a thread. */
+  onStart?(): void;
+  /** Nothing less can stop a task, so on this signal its thread is replaced, and the others on that thread fail too. */
+  signal?: AbortSignal;
 }
 
 /** Runs pixel work away from the thread that serves HTTP and sends heartbeats. */
@@ -21,7 +25,7 @@ export interface WorkerPool {
   run<Run extends TaskFunction>(
     task: Task<Run>,
     input: Parameters<Run>[0],
-    options?: TaskOptions,
+    options?: Partial<TaskOptions>,
   ): Promise<Awaited<ReturnType<Run>>>;
   /** How many tasks run at once, besides those that read remote files. */
   capacity: number;
@@ -40,6 +44,7 @@ export interface PoolPlan {
 /** A thread, and what is running on it. */
 interface Loaded {
   thread: Thread;
+  nice: boolean;
   slots: number;
   tasks: number;
   notUrgent: number;
@@ -71,12 +76,8 @@ function count(on: Loaded, { turn, remote }: TaskOptions, step: number): void {
 
 export function startPool(settings: Settings, plan: PoolPlan = {}): WorkerPool {
   const { expected = [], background = false } = plan;
-  const start = (nice: boolean): Loaded => ({
-    thread: startThread({ settings, expected: expected.map(addressOf), nice }),
-    slots: 0,
-    tasks: 0,
-    notUrgent: 0,
-  });
+  const newThread = (nice: boolean): Thread => startThread({ settings, expected: expected.map(addressOf), nice });
+  const start = (nice: boolean): Loaded => ({ thread: newThread(nice), nice, slots: 0, tasks: 0, notUrgent: 0 });
   const threads = Array.from({ length: settings.threads }, () => start(background));
   const waiting = new FairQueue<Waiting>();
   const closing = new AbortController();
@@ -124,18 +125,32 @@ export function startPool(settings: Settings, plan: PoolPlan = {}): WorkerPool {
     });
   }
 
-  async function run(task: Task, input: unknown, options: TaskOptions = USUAL): Promise<never> {
+  function replace(on: Loaded, thread: Thread): void {
+    if (on.thread === thread && !closing.signal.aborted) {
+      on.thread = newThread(on.nice);
+      void thread.close();
+    }
+  }
+
+  async function run(task: Task, input: unknown, given?: Partial<TaskOptions>): Promise<never> {
+    const options = { ...USUAL, ...given };
     if (plan.warmSpare && !options.turn.urgent && !closing.signal.aborted) {
       warming ??= setTimeout(spareThread, WARM_SPARE_AFTER_MS);
     }
     const on = await waitForThread(options);
     const relay = options.remote && new MessageChannel();
+    const { thread } = on;
+    const stop = (): void => replace(on, thread);
     try {
+      options.signal?.throwIfAborted();
+      options.signal?.addEventListener("abort", stop);
+      options.onStart?.();
       if (relay) {
         serveRelay(relay.port1, { turn: options.turn, ...options.remote, signal: closing.signal });
       }
-      return (await on.thread.run({ task: addressOf(task), input, relay: relay?.port2 })) as never;
+      return (await thread.run({ task: addressOf(task), input, relay: relay?.port2 })) as never;
     } finally {
+      options.signal?.removeEventListener("abort", stop);
       relay?.port1.close();
       count(on, options, -1);
       startWaiting();

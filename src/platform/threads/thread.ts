@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { Piscina } from "piscina";
 import { packagePath } from "../../io/package-root.ts";
@@ -7,6 +8,19 @@ import type { TaskCall, WorkerData } from "./worker.ts";
 export interface Thread {
   run(call: TaskCall): Promise<unknown>;
   close(): Promise<void>;
+}
+
+/** A thread ends within moments, unless it is in a call to the system, such as a read from a dead network drive. */
+const ENDING_MS = 5000;
+
+/** Node waits for every thread at its exit. So while one has not ended, the process can leave only by a signal. */
+async function endOrGiveUp(ending: Promise<void>): Promise<void> {
+  const leave = (): void => void process.kill(process.pid, "SIGKILL");
+  const hasEnded = await Promise.race([ending.then(() => true), sleep(ENDING_MS, false, { ref: false })]);
+  if (!hasEnded) {
+    process.on("exit", leave);
+    void ending.then(() => process.off("exit", leave));
+  }
 }
 
 export function startThread(workerData: WorkerData): Thread {
@@ -29,7 +43,7 @@ export function startThread(workerData: WorkerData): Thread {
         : piscina.run(call, { transferList: call.relay ? [call.relay] : [] }),
     close(): Promise<void> {
       closed = true;
-      return piscina.destroy();
+      return endOrGiveUp(piscina.destroy());
     },
   };
 }

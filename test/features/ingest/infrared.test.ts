@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "no
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { followChangedBands } from "../../../consumers/changed-bands.ts";
+import { followObservations } from "../../../consumers/finish-granules.ts";
 import type { Grid } from "../../../src/core/geo/grid.ts";
 import { simulatedGrid } from "../../../src/features/demo/simulation/region.ts";
 import { listSource } from "../../../src/features/ingest/operations/listing.ts";
@@ -269,7 +270,12 @@ describe("from a web server", () => {
       if (!isListed && url.pathname.includes("SR_B4")) {
         isListed = true;
         api.items[0] = itemOf("LC08", "2020-06-01", hrefs);
-        await listSource(database, source, undefined, followChangedBands);
+        await listSource(
+          database,
+          source,
+          { sweep: true, begunAt: 0 },
+          { onBandsChanged: followChangedBands, onObservationsChanged: followObservations },
+        );
       }
     });
     await means();

@@ -20,30 +20,53 @@ test("a page that is too big for the server is asked for again in smaller ones",
   // Few enough dates for one search.
   await add({ from: "2020-01-01", to: "2020-09-06" });
   api.items = unfinished(web.origin, "2020-01-01", 250);
-  api.fails = ({ skip, limit }) => (skip > 0 && limit > 50 ? 500 : undefined);
+  api.fails = ({ limit }) => (limit > 50 ? 500 : undefined);
   await means();
   expect(await status()).toMatchObject({ granules: { waiting: 250 }, sources: [{ error: null }] });
-  expect(api.queries.slice(-5).map(({ skip }) => skip)).toEqual([0, 50, 100, 150, 200]);
+  expect(new Set(api.queries.slice(4).map(({ limit }) => limit))).toEqual(new Set([50]));
 });
 
-test("an unread page moves no checkpoint and makes nothing forgotten, and the next poll reads it", async () => {
+test("dates that cannot be listed move no checkpoint and make nothing forgotten, and only they are asked for again", async () => {
   const { web, api, means, status, age, leafwatch, source } = await watch();
   api.items = unfinished(web.origin, "2020-01-01", 150);
   await means();
   await age();
   const { polledAt, sweptAt } = (await findSource(leafwatch.database, source.id)) ?? source;
-  api.items = [...unfinished(web.origin, "2019-01-01", 20), ...api.items.slice(1)];
-  api.fails = ({ skip }) => (skip > 0 ? 404 : undefined);
+  api.items = [
+    ...unfinished(web.origin, "2019-01-01", 20),
+    ...api.items.slice(1),
+    ...unfinished(web.origin, "2017-01-01", 5),
+  ];
+  const holds = (datetime: string, day: string) => datetime.split("/")[0] < day && day < datetime.split("/")[1];
+  api.fails = ({ datetime }) => (holds(datetime, "2019-01-10T12") ? 504 : undefined);
   await means();
-  expect(await status()).toMatchObject({
-    granules: { waiting: 150 },
-    sources: [{ error: expect.stringContaining("404") }],
-  });
+  const { granules, sources } = await status();
+  expect(sources[0].error).toMatch(/504.*still to be listed are 2019-01-(09|10) to 2019-01-1[01]\./);
+  // All but the one or two items that only the failing dates hold.
+  expect(granules.waiting).toBeOneOf([173, 174]);
   expect(await findSource(leafwatch.database, source.id)).toMatchObject({ polledAt, sweptAt });
 
   api.fails = () => undefined;
+  api.queries.length = 0;
+  api.items.push(...unfinished(web.origin, addDays(today(), -1), 1));
   await means();
-  expect(await status()).toMatchObject({ granules: { waiting: 169 }, sources: [{ error: null }] });
+  expect(api.queries).toHaveLength(2);
+  expect(await status()).toMatchObject({ granules: { waiting: 176 }, sources: [{ error: null }] });
+  await age();
+  await means();
+  expect((await status()).granules.waiting).toBe(175);
+});
+
+test("a gap of months in the middle of a history shows in the status, until its items come", async () => {
+  const { web, api, means, status, leafwatch, region } = await watch();
+  const days = ["2020-01-06", "2020-01-22", "2020-02-07", "2020-07-01", "2020-07-17"];
+  api.items = await Promise.all(days.map((day) => publish(web, day)));
+  await means();
+  expect((await status()).layers[0].gaps).toEqual([{ from: "2020-02-10", to: "2020-06-28", weeks: 20 }]);
+  expect(await leafwatch.command.run("status", region.name)).toContain("GAP with no imagery: 2020-02-10 to 2020-06-28");
+  api.items.push(await publish(web, "2020-03-26"), await publish(web, "2020-05-13"));
+  await means();
+  expect((await status()).layers[0].gaps).toEqual([]);
 });
 
 test("a poll looks at a trailing window, and the daily sweep finds what was backfilled before it", async () => {

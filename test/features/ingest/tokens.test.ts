@@ -1,5 +1,5 @@
 import { randomInt, randomUUID } from "node:crypto";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, expect, test, vi } from "vitest";
 import { addDays, formatWeek, today, weekOf } from "../../../src/core/week.ts";
@@ -11,10 +11,11 @@ import { createLog } from "../../../src/platform/log.ts";
 import type { Sql } from "../../../src/platform/postgres/sql.ts";
 import { commandWith } from "../../support/command.ts";
 import { scratchLeafwatch } from "../../support/leafwatch.ts";
-import { FLAT_BOX, QA } from "../../support/scenes.ts";
-import { landsatItem, servePlanetaryComputer } from "../../support/stac.ts";
+import { FLAT_BOX, QA, writeFlatScene } from "../../support/scenes.ts";
+import { scratchFolder } from "../../support/scratch.ts";
+import { itemOf, landsatItem, servePlanetaryComputer } from "../../support/stac.ts";
 import { answer, startWeb } from "../../support/web.ts";
-import { GREEN, publish } from "./remote.ts";
+import { GREEN, PALE, publish } from "./remote.ts";
 
 const messages = vi.hoisted((): unknown[] => []);
 
@@ -113,6 +114,96 @@ test("a catalog that signs its addresses anew each time causes no new work, and 
   expect(web.traffic.bytes).toBe(read);
   const everything = await records();
   expect(signatures.filter((signature) => everything.includes(signature))).toEqual([]);
+});
+
+/** A host whose every link and file needs a token that is new with each answer, under a name that nobody could know. */
+async function rotatingHost() {
+  const web = await startWeb();
+  const tokens: string[] = [];
+  const signed = (path: string) =>
+    `${path}${path.includes("?") ? "&" : "?"}hdnts=${tokens[tokens.push(randomUUID()) - 1]}`;
+  const documents = new Map<string, (url: URL) => unknown>();
+  const files: Uint8Array[] = [];
+  web.routes.push((request, response) => {
+    const { pathname, searchParams } = request.url;
+    if (
+      !(pathname === "/root" ? searchParams.get("k") === "SESAME" : tokens.includes(searchParams.get("hdnts") ?? ""))
+    ) {
+      return answer(response, 403);
+    }
+    const file = files[Number(searchParams.get("id") ?? Number.NaN)];
+    web.traffic.bytes += file?.length ?? 0;
+    return answer(response, 200, file ?? documents.get(pathname)?.(request.url));
+  });
+  /** Gives the function that signs its bands' addresses, which differ only in their queries. */
+  async function scene(values: typeof GREEN) {
+    const paths = await writeFlatScene(scratchFolder(), { name: "scene", ...values });
+    const ids = paths.map((path) => files.push(readFileSync(path)) - 1);
+    return () => ids.map((id) => signed(`${web.origin}/download?id=${id}`));
+  }
+  const scenes = [await scene(GREEN), await scene(PALE), await scene(PALE)];
+  const days = ["2020-06-01", "2020-06-01", "2020-06-17"];
+  const item = (at: number) => {
+    const [red, nir, qa] = scenes[at]().map((href) => ({ href }));
+    return itemOf(`scene-${at}`, days[at], [], { assets: { red, nir, qa } });
+  };
+  const link = (rel: string, path: string) => ({ rel, href: signed(path) });
+  const forms = {
+    list: () => ["date,red,nir,qa", ...scenes.map((addresses, at) => [days[at], ...addresses()])].join("\n"),
+    pages: () => ({ features: [item(0)], links: [link("next", "/page?at=1")] }),
+    catalog: () => ({ links: [link("child", "/child")] }),
+  };
+  documents.set("/page", ({ searchParams }) =>
+    searchParams.get("at") === "1"
+      ? { features: [item(1)], links: [link("next", "/page?at=2")] }
+      : { features: [item(2)] },
+  );
+  documents.set("/child", () => ({ links: days.map((_, at) => link("item", `/item?at=${at}`)) }));
+  documents.set("/item", ({ searchParams }) => item(Number(searchParams.get("at"))));
+  return { web, tokens, serve: (form: keyof typeof forms) => documents.set("/root", forms[form]) };
+}
+
+test.each(["list", "pages", "catalog"] as const)(
+  "no query of a %s is kept or shown or has a file read again, though only the queries tell its files apart",
+  async (form) => {
+    const { web, tokens, serve } = await rotatingHost();
+    serve(form);
+    const { leafwatch, records } = await overheard();
+    const source = sourceSettings({ source: `${web.origin}/root?k=SESAME`, product: "landsat-c2", from: "2020-01-01" });
+    await leafwatch.add("farm", BOUNDARY, source);
+    await leafwatch.catchUp();
+    const read = web.traffic.bytes;
+    await leafwatch.catchUp();
+
+    expect(await leafwatch.weekly("farm")).toMatchObject([
+      { ndvi_mean: 0.6389, granules: 2 },
+      { ndvi_mean: 0.5, granules: 1 },
+    ]);
+    expect(web.traffic.bytes).toBe(read);
+    const everything = await records();
+    expect(tokens.filter((token) => everything.includes(token))).toEqual([]);
+    expect((await leafwatch.status("farm")).sources[0].location).toBe(`${web.origin}/root?…`);
+  },
+);
+
+test.each([
+  ["a web page", "<html>"],
+  ["a table with no date", "a,b\n1,2"],
+  ["an empty list", "date,red\n"],
+  ["JSON of another kind", "{}"],
+  ["a page of no items", '{"features": []}'],
+  ["a whole API", '{"links": [{"rel": "search", "href": "search"}]}'],
+])("no command repeats the key of a source that is %s", async (_, body) => {
+  const source = `${(await startWeb()).put("/list", body)}?k=SESAME`;
+  const { command } = await scratchLeafwatch({ stages: [] });
+  const add = ["add", "farm", "--bbox", FLAT_BOX.join(), "--source", source];
+  const refusal = await command.attempt(...add);
+  expect([refusal.status, refusal.stderr]).toEqual([1, expect.stringContaining("/list")]);
+  const others = [[...add, "--no-check"], ["run", "--once"], ["status"]];
+  for (const words of others) {
+    refusal.stderr += JSON.stringify(await command.attempt(...words));
+  }
+  expect(refusal.stderr).not.toContain("SESAME");
 });
 
 test("a boundary and a preset's name are all that it takes, and add says so when the network is away", async () => {

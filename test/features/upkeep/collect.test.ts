@@ -62,7 +62,11 @@ test("slices are found in a table that this code has never heard of, but not in 
     { bands: [{ pack: "layers/a.pack" }], note: '"pack": "layers/typed.pack"' },
     [{ pack: "layers/b.pack" }],
   ]);
-  expect([...(await listNamedPacks(database))].sort()).toEqual(["layers/a.pack", "layers/b.pack", "layers/c.pack"]);
+  expect([...(await listNamedPacks(database)).keys()].sort()).toEqual([
+    "layers/a.pack",
+    "layers/b.pack",
+    "layers/c.pack",
+  ]);
 });
 
 test("a NUL in a file's projection, and a product's band called pack, neither stop nor mislead the search", async () => {
@@ -72,7 +76,7 @@ test("a NUL in a file's projection, and a product's band called pack, neither st
     { bands: { pack: { name: "layers/typed.pack" } }, pack: 4 },
   ]);
   await name(database, "layers/a.pack");
-  expect([...(await listNamedPacks(database))]).toEqual(["layers/a.pack"]);
+  expect([...(await listNamedPacks(database)).keys()]).toEqual(["layers/a.pack"]);
 });
 
 test("a worker that was frozen past the grace period cannot commit the pack that was collected", async () => {

@@ -115,6 +115,6 @@ test.each([
   ["?X-Amz-Date=1&X-Amz-Credential=2&X-Amz-Security-Token=3&X-Amz-Signature=4&versionId=5", "?versionId=5"],
   ["?file=red&token=1", "?file=red"],
   ["?se=unsigned", "?se=unsigned"],
-])("of the query %s, what names the file is stored and what signs it is not", (query, kept) => {
+])("of the query %s, a redirect passes on what names the file, and not what signs it", (query, kept) => {
   expect(withoutSecret(`https://host.test/a.tif${query}`)).toBe(`https://host.test/a.tif${kept}`);
 });

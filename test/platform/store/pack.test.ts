@@ -31,12 +31,15 @@ test("records read back in order, from as many packs as their size takes", async
 });
 
 test.each([
-  ["a flipped bit", 9, /damaged/],
-  ["a newer format", 4, /newer Leafwatch/],
-])("%s is reported, and never read as pixels", async (_, at, message) => {
+  ["a flipped bit", [17], /damaged/],
+  ["a flipped bit in a record's version", [12], /damaged/],
+  ["a newer format of the pack and its record", [4, 12], /newer Leafwatch/],
+])("%s is reported, and never read as pixels", async (_, places, message) => {
   const { store, slice, path } = await storedRecord();
   const bytes = readFileSync(path);
-  bytes[slice.offset + at] ^= 2;
+  for (const at of places) {
+    bytes[at] ^= 2;
+  }
   writeFileSync(path, bytes);
   await expect(readSlice(store, slice)).rejects.toThrow(message);
 });

@@ -8,14 +8,14 @@ import { Icon } from "../../parts/icon.tsx";
 import { Figure, SimulatedNotice } from "../../parts/marks.tsx";
 import { OpenAlerts } from "../../parts/open-alerts.tsx";
 import { Caveats, RegionVerdict, StaleBadge } from "../../parts/verdict.tsx";
-import { conditionOf } from "../../words/condition.ts";
+import { conditionOf, isUnseen } from "../../words/condition.ts";
 import { ago, date, decimal, hectares, NONE, percent, signed } from "../../words/format.ts";
 
 const ALERTS_LISTED = 9;
 
 function Figures({ region }: { region: RegionSummary }): VNode | null {
   const { latest, newest_granule: newest } = region;
-  if (!latest || conditionOf(latest) === "cloudy") {
+  if (!latest || isUnseen(conditionOf(latest))) {
     return null;
   }
   const isJudged = latest.flag !== "too-little-data";

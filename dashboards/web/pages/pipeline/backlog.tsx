@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Backlog, FailingHost } from "../../../../src/features/status/schemas.ts";
+import type { Backlog, FailingHost, RegionStatus } from "../../../../src/features/status/schemas.ts";
 import { Notice } from "../../parts/marks.tsx";
 import { count, moment, plural } from "../../words/format.ts";
 
@@ -29,6 +29,21 @@ export function StuckWork({ backlog }: { backlog: Backlog[] }): VNode {
             {stageWords(stage)}: {plural(stuck, "task")} failed several times, and will be tried again. {error}
           </Notice>
         ))}
+    </>
+  );
+}
+
+/** The rest are counted with the stuck work. */
+const SET_ASIDE_SHOWN = 5;
+
+export function SetAsideWork({ jobs }: { jobs: RegionStatus["set_aside"] }): VNode {
+  return (
+    <>
+      {jobs.slice(0, SET_ASIDE_SHOWN).map(({ stage, subject, cause, next_try }, at) => (
+        <Notice key={at} tone="caution" icon="warning">
+          {stageWords(stage)}: the task for {subject} is set aside until {moment(next_try)}. {cause}
+        </Notice>
+      ))}
     </>
   );
 }

@@ -10,7 +10,7 @@ import { Download } from "../../parts/download.tsx";
 import { Badge } from "../../parts/marks.tsx";
 import { Pager, useOffset } from "../../parts/pager.tsx";
 import { Empty, Loaded } from "../../parts/states.tsx";
-import { CONDITION_WORDS, conditionOf } from "../../words/condition.ts";
+import { CONDITION_WORDS, conditionOf, isUnseen } from "../../words/condition.ts";
 import { decimal, NONE, signed, weekDates } from "../../words/format.ts";
 import type { Choice } from "./choice.ts";
 
@@ -46,7 +46,7 @@ function ZoneRow({ row, isChosen }: { row: WeekRecord; isChosen: boolean }): VNo
           {row.zone}
         </a>
       </td>
-      <td class="number roomy-only">{condition === "cloudy" ? NONE : decimal(row.ndvi_mean)}</td>
+      <td class="number roomy-only">{isUnseen(condition) ? NONE : decimal(row.ndvi_mean)}</td>
       <td>
         <div class="lean-figure">
           {signed(anomaly)}

@@ -61,6 +61,7 @@ async function subscribe(channel: Channel, fields: FormData): Promise<string> {
     region: textOf(fields, "region") ?? null,
     causes: fields.has("causes") ? fields.getAll("causes") : undefined,
     land_covers: fields.getAll("land_covers"),
+    watch_status: fields.has("watch_status"),
     min_severity: Number(fields.get("min_severity")),
     min_area_ha: Number(fields.get("min_area_ha")),
   });
@@ -116,6 +117,10 @@ export function Subscribe(): VNode {
           <input name="min_area_ha" type="number" min={0} step="any" />
         </Field>
       </div>
+      <label key={channel} class="check">
+        <input type="checkbox" name="watch_status" defaultChecked={channel === "email" || channel === "slack"} />
+        Also tell when watching stops, and when it resumes
+      </label>
       <Submit action={action}>Subscribe</Submit>
     </Form>
   );

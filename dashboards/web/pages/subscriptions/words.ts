@@ -24,6 +24,7 @@ export function describeFilter({
   land_covers,
   causes,
   notable,
+  watch_status,
 }: Subscription): string {
   return [
     `${notable ? "notable " : ""}${either.format(directions)} in ${either.format(kinds.map((kind) => KIND_WORDS[kind]))}`,
@@ -32,6 +33,7 @@ export function describeFilter({
     land_covers.length > 0 && `on ${either.format(land_covers)} land`,
     min_severity > 0 && `from severity ${min_severity}`,
     min_area_ha > 0 && `from ${hectares(min_area_ha)}`,
+    watch_status && "and when watching stops",
   ]
     .filter(Boolean)
     .join(", ");

@@ -44,11 +44,17 @@ export async function loadCheckpoints(
 
 const NEVER = 2 ** 31 - 1;
 
+/** A summary that was made before one of its observations was lost is better than any that can be made now, and stays. */
 async function replaceWeeks(sql: Sql, layerId: number, histories: TileHistory[]): Promise<void> {
+  const lost = "(select tile, week from damaged_observations where layer_id = $1)";
   await sql.rows(
-    `delete from tile_weeks using unnest($2::integer[], $3::integer[], $4::integer[]) as span (tile, from_week, end_week)
-     where layer_id = $1 and tile_weeks.tile = any($2) and week >= $5
-       and tile_weeks.tile = span.tile and week >= from_week and week < end_week`,
+    `with kept as (
+       update tile_weeks t set expected = null from unnest($2::integer[], $3::integer[]) as span (tile, from_week)
+       where layer_id = $1 and t.tile = span.tile and week >= from_week and (t.tile, week) in ${lost}
+     )
+     delete from tile_weeks t using unnest($2::integer[], $3::integer[], $4::integer[]) as span (tile, from_week, end_week)
+     where layer_id = $1 and t.tile = any($2) and week >= $5
+       and t.tile = span.tile and week >= from_week and week < end_week and (t.tile, week) not in ${lost}`,
     [
       ...spansOf(layerId, histories, "fromWeek"),
       histories.map(({ rest }) => rest?.fromWeek ?? NEVER),
@@ -56,7 +62,7 @@ async function replaceWeeks(sql: Sql, layerId: number, histories: TileHistory[])
     ],
   );
   const weeks = histories.flatMap(({ tile, weeks }) => weeks.map((week) => ({ layerId, tile, ...week })));
-  await insertWithBytes(sql, "tile_weeks", "summary", weeks);
+  await insertWithBytes(sql, "tile_weeks", "summary", weeks, "on conflict do nothing");
 }
 
 function spansOf(layerId: number, histories: TileHistory[], field: "fromWeek" | "settledBefore"): unknown[] {

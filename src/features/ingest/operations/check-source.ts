@@ -15,7 +15,7 @@ import { isRemoteSource } from "../../../io/catalog/presets.ts";
 import type { SourceSettings } from "../../../io/catalog/source.ts";
 import { withGranule } from "../../../io/imagery/with-granule.ts";
 import { withShortTimeouts } from "../../../io/net/retry.ts";
-import { isRemote } from "../../../io/net/url.ts";
+import { isRemote, shownUrl } from "../../../io/net/url.ts";
 import { attempt } from "../../../platform/threads/outcome.ts";
 
 /** What a look at a source found. */
@@ -41,12 +41,12 @@ function explainNoOverlap(source: SourceSettings, shape: Shape, boundaryName: st
   const [west, south, east, north] = boundsOf(shape)[0];
   const swapped = Math.abs(west) <= 90 && Math.abs(east) <= 90 ? swapAxes(shape) : undefined;
   if (swapped && grids.some((grid) => overlapsBoundary(grid, swapped))) {
-    return `Longitude and latitude seem to be swapped in ${boundaryName}: it meets the imagery in ${source.location} only the other way round, so put longitude first.`;
+    return `Longitude and latitude seem to be swapped in ${boundaryName}: it meets the imagery in ${shownUrl(source.location)} only the other way round, so put longitude first.`;
   }
   const { crs, left, top, width, height, pixelWidth, pixelHeight } = grids[0];
   const imagery = transformer(crs, WGS84)([left + (width * pixelWidth) / 2, top - (height * pixelHeight) / 2]);
   const region = describePlace([(west + east) / 2, (south + north) / 2]);
-  return `No granule in ${source.location} covers ${boundaryName}: the boundary lies near ${region}, and the imagery near ${describePlace(imagery)}.`;
+  return `No granule in ${shownUrl(source.location)} covers ${boundaryName}: the boundary lies near ${region}, and the imagery near ${describePlace(imagery)}.`;
 }
 
 /** What opening granules has shown so far. */
@@ -106,7 +106,7 @@ function requireOverlap(source: SourceSettings, shape: Shape, boundaryName: stri
   }
   throw new InputError(
     unreadable[0] ??
-      `No granule in ${source.location} is complete (${incomplete}): add the missing files, or use --no-check if they are on their way.`,
+      `No granule in ${shownUrl(source.location)} is complete (${incomplete}): add the missing files, or use --no-check if they are on their way.`,
   );
 }
 

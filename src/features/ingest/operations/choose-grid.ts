@@ -9,6 +9,7 @@ import {
   failGranule,
   type GranuleRevision,
   type GranuleRow,
+  isNewFault,
   listPendingByDate,
   loadPending,
   markFinished,
@@ -41,8 +42,8 @@ async function tryCandidates(context: Context, layer: Layer, candidates: Granule
     for (const [index, outcome] of outcomes.entries()) {
       const granule = pending.get(candidates[index].id);
       if (granule && outcome.kind === "failed") {
-        context.log.warn(`${granule.name} failed: ${outcome.cause}`);
-        await failGranule(sql, granule, outcome.cause);
+        context.log[isNewFault(granule, outcome) ? "warn" : "debug"](`${granule.name} failed: ${outcome.cause}`);
+        await failGranule(sql, granule, outcome);
       } else if (granule && outcome.kind === "ok") {
         await (outcome.value ? saveLayout(sql, layer.id, outcome.value) : markFinished(sql, [granule.id], "outside"));
       }

@@ -2,7 +2,8 @@ import type { Job } from "../../../platform/jobs/queue.ts";
 import { type Context, commit, postponeTransient } from "../../../platform/jobs/stage.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import type { Outcome } from "../../../platform/threads/outcome.ts";
-import { failGranule, type GranuleRevision, type GranuleRow, loadPending } from "../sql/granules.ts";
+import { failGranule, type GranuleRevision, type GranuleRow, isNewFault, loadPending } from "../sql/granules.ts";
+import { queueSettledWeeks } from "../sql/missing-input.ts";
 
 export type GranuleJob<Payload> = Job<Payload> & { granule: GranuleRow };
 
@@ -34,12 +35,18 @@ export async function workOnGranules<Payload extends GranuleRevision, Value>(
 
   const failures = await commit(context, await postponeTransient(context, tried), async (sql, finished) => {
     const current = await withGranules(sql, finished);
-    const causes = new Map<number, string>();
+    const causes = new Map<number, { line: string; isNew: boolean }>();
     for (const { granule, outcome } of current) {
       if (outcome?.kind === "failed" && !causes.has(granule.id)) {
-        causes.set(granule.id, `${granule.name} failed: ${outcome.cause}`);
-        await failGranule(sql, granule, outcome.cause);
+        causes.set(granule.id, {
+          line: `${granule.name} failed: ${outcome.cause}`,
+          isNew: isNewFault(granule, outcome),
+        });
+        await failGranule(sql, granule, outcome);
       }
+    }
+    if (causes.size > 0) {
+      await queueSettledWeeks(sql, jobs[0].layerId);
     }
     const sound = current.filter((job) => !causes.has(job.granule.id));
     await save(
@@ -48,7 +55,7 @@ export async function workOnGranules<Payload extends GranuleRevision, Value>(
     );
     return causes;
   });
-  for (const cause of failures?.values() ?? []) {
-    context.log.warn(cause);
+  for (const { line, isNew } of failures?.values() ?? []) {
+    context.log[isNew ? "warn" : "debug"](line);
   }
 }

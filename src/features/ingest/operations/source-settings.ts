@@ -39,7 +39,7 @@ function webAddress(text: string, publicOnly: boolean | undefined): string {
   }
   if (holdsSecret(text)) {
     throw new UsageError(
-      `${shownUrl(text)} was given with a password or a token, and Leafwatch stores none. Give the address without it.`,
+      `${shownUrl(text)} was given with a password or a token of a kind that Leafwatch does not store. Give the address without it.`,
     );
   }
   const url = new URL(text);

@@ -75,7 +75,7 @@ export function loadDraftedWeeks(sql: Sql, layerId: number, weeks: Week[]): Prom
     `with parts as (
        select g.week, o.*, null::bytea as draft from granules g, lateral (
          select tile, slice, infrared from observations
-         where granule_id = g.id and revision = g.stored_revision offset 0
+         where granule_id = g.id and revision = g.stored_revision and damaged is null offset 0
        ) o where g.layer_id = $1 and g.week = any($2) and g.counted
        union all
        select week, tile, null, null, summary from tile_weeks t

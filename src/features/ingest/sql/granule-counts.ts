@@ -29,6 +29,20 @@ export async function countGranules(sql: Sql, scope: { regionId?: number; since?
   return counts;
 }
 
+function queryNotes<Note>(
+  sql: Sql,
+  regionId: number,
+  state: GranuleState,
+  limit: number,
+  more: string = "",
+): Promise<Note[]> {
+  return sql.rows<Note>(
+    `select name as granule, product, day as date, note${more} from granules join layers on layers.id = layer_id
+     where region_id = $1 and ${SHOWN_STATE} = $2 and note is not null order by day desc, name limit $3`,
+    [regionId, state, limit],
+  );
+}
+
 /** The newest granules in a state that have a cause or a warning on record. */
 export function listGranuleNotes(
   sql: Sql,
@@ -36,11 +50,25 @@ export function listGranuleNotes(
   state: GranuleState,
   limit: number,
 ): Promise<GranuleNote[]> {
-  return sql.rows<GranuleNote>(
-    `select name as granule, product, day as date, note from granules join layers on layers.id = layer_id
-     where region_id = $1 and ${SHOWN_STATE} = $2 and note is not null order by day desc, name limit $3`,
-    [regionId, state, limit],
+  return queryNotes(sql, regionId, state, limit);
+}
+
+/** The newest granules that have failed, each with the time of its next try if it is to have one by itself. */
+export function listFailures(
+  sql: Sql,
+  regionId: number,
+  limit: number,
+): Promise<(GranuleNote & { retryAt: Date | null })[]> {
+  return queryNotes(sql, regionId, "failed", limit, ", retry_at");
+}
+
+/** The weeks in which a layer has a granule that is stored or on its way, in order. */
+export async function listWeeksWithImagery(sql: Sql, layerId: number): Promise<Week[]> {
+  const rows = await sql.rows<{ week: Week }>(
+    "select distinct week from granules where layer_id = $1 and (counted or state = 'pending') order by week",
+    [layerId],
   );
+  return rows.map((row) => row.week);
 }
 
 /** For each source of the region and each product in it, the date of the newest granule over the region. */

@@ -6,6 +6,7 @@ import { queueJobs } from "../../../platform/jobs/queue.ts";
 import { insertRows, type Sql, storable } from "../../../platform/postgres/sql.ts";
 import type { Slice } from "../../../platform/store/pack.ts";
 import type { Layer } from "../../regions/sql/layers.ts";
+import { NEXT_RETRY } from "./denials.ts";
 
 export type GranuleState = "waiting" | "pending" | "done" | "failed" | "outside";
 
@@ -22,6 +23,8 @@ export interface GranuleRow {
   acquisition: string;
   /** Of its red band or ready NDVI, unless that is local. */
   host: string | null;
+  /** How many times it has been tried again after a denial. */
+  retries: number;
 }
 
 /** Names one attempt at a granule. It is the payload of its jobs. */
@@ -45,7 +48,8 @@ export interface FoundGranule {
   waitsFor: string | null;
 }
 
-const COLUMNS = "id, layer_id, name, listing, week, state, revision, stored_revision, found_at, acquisition, host";
+const COLUMNS =
+  "id, layer_id, name, listing, week, state, revision, stored_revision, found_at, acquisition, host, retries";
 
 /** Headers are small, so one batch plans many granules. */
 const PLAN_WEIGHT = 1 / 64;
@@ -67,9 +71,12 @@ export async function loadPending(sql: Sql, revisions: GranuleRevision[]): Promi
   return new Map(rows.map((row) => [row.id, row]));
 }
 
+/** One whose job is set aside is left out, as opening it would end the process. */
 export function listPendingByDate(sql: Sql, layerId: number, limit: number, except: number[]): Promise<GranuleRow[]> {
   return sql.rows<GranuleRow>(
-    `select ${COLUMNS} from granules where layer_id = $1 and state = 'pending' and id <> all($3) order by day, name limit $2`,
+    `select ${COLUMNS} from granules where layer_id = $1 and state = 'pending' and id <> all($3)
+       and not exists (select from jobs where stage = 'plan' and key = concat(granules.id, '.', granules.revision) and set_aside)
+     order by day, name limit $2`,
     [layerId, limit, except],
   );
 }
@@ -122,7 +129,7 @@ export async function saveGranules(
     rows,
     `on conflict (source_id, name) do update set listing = excluded.listing, version = excluded.version,
        host = excluded.host, state = excluded.state, note = excluded.note,
-       revision = granules.revision + 1, found_at = now()
+       revision = granules.revision + 1, found_at = now(), retry_at = null, retries = 0, listed = true
      returning ${COLUMNS}`,
   );
   const complete = saved.filter((granule) => granule.state === "pending");
@@ -135,21 +142,34 @@ export async function updateListing(sql: Sql, id: number, listing: Granule): Pro
 }
 
 /** Clears the faults of granules whose files were taken away. What has been stored stays. */
-export async function forgetUnlisted(sql: Sql, sourceId: number, listedNames: string[]): Promise<void> {
-  const unlisted = "source_id = $1 and state in ('waiting', 'failed') and name not in (select unnest($2::text[]))";
-  await sql.rows(`delete from granules where ${unlisted} and stored_revision is null`, [sourceId, listedNames]);
-  await sql.rows(`update granules set state = 'done', note = null where ${unlisted}`, [sourceId, listedNames]);
+export async function forgetUnlisted(sql: Sql, sourceId: number): Promise<void> {
+  const unlisted = "source_id = $1 and state in ('waiting', 'failed') and not listed";
+  await sql.rows(`delete from granules where ${unlisted} and stored_revision is null`, [sourceId]);
+  await sql.rows(`update granules set state = 'done', note = null, retry_at = null where ${unlisted}`, [sourceId]);
+}
+
+/** Has granules read again. What they have stored stands meanwhile. Call it under the layer's lock. */
+export async function requeueGranules(sql: Sql, layer: Layer, ids: number[]): Promise<void> {
+  const granules = await sql.rows<GranuleRow>(
+    `update granules set state = 'pending', note = null, revision = revision + 1, found_at = now(), retry_at = null
+     where id = any($1) returning ${COLUMNS}`,
+    [ids],
+  );
+  await queuePlans(sql, layer.regionId, granules);
 }
 
 /** Gives the number queued again. */
 export async function retryFailed(sql: Sql, layer: Layer, name?: string): Promise<number> {
-  const granules = await sql.rows<GranuleRow>(
-    `update granules set state = 'pending', note = null, revision = revision + 1, found_at = now()
-     where layer_id = $1 and state = 'failed' and ($2::text is null or name = $2) returning ${COLUMNS}`,
+  const failed = await sql.rows<{ id: number }>(
+    "update granules set retries = 0 where layer_id = $1 and state = 'failed' and ($2::text is null or name = $2) returning id",
     [layer.id, name],
   );
-  await queuePlans(sql, layer.regionId, granules);
-  return granules.length;
+  await requeueGranules(
+    sql,
+    layer,
+    failed.map(({ id }) => id),
+  );
+  return failed.length;
 }
 
 export async function recordPlans(
@@ -163,12 +183,24 @@ export async function recordPlans(
   );
 }
 
+export interface GranuleFault {
+  cause: string;
+  denied?: boolean;
+}
+
+/** A denial that goes on is neither logged again, nor counted against the run that asked again. */
+export function isNewFault({ retries }: GranuleRow, { denied }: GranuleFault): boolean {
+  return !denied || retries === 0;
+}
+
 /** A granule fails whole: the parts already read are dropped, and what an earlier revision stored stands. */
-export async function failGranule(sql: Sql, granule: GranuleRow, cause: string): Promise<void> {
-  await sql.rows("update granules set state = 'failed', note = $2, finished_at = now() where id = $1", [
-    granule.id,
-    storable(cause),
-  ]);
+export async function failGranule(sql: Sql, granule: GranuleRow, fault: GranuleFault): Promise<void> {
+  await sql.rows(
+    `update granules set state = 'failed', note = $2, retry_at = case when $3 then ${NEXT_RETRY} end,
+       finished_at = case when $4 then now() else finished_at end
+     where id = $1`,
+    [granule.id, storable(fault.cause), fault.denied, isNewFault(granule, fault)],
+  );
   await sql.rows("delete from observations where granule_id = $1 and revision is distinct from $2", [
     granule.id,
     granule.storedRevision,
@@ -199,6 +231,8 @@ export interface FinishedGranule {
   foundAt: Date;
   /** An earlier revision of it had been stored. */
   wasStored: boolean;
+  /** It may replace another, or be replaced. */
+  paired: boolean;
 }
 
 /** It leaves the observations alone. Once the layer has a grid, use `completeGranules`. */
@@ -209,7 +243,8 @@ export async function markFinished(sql: Sql, ids: number[], state: FinalState): 
   return sql.rows<FinishedGranule>(
     `update granules set state = $2, finished_at = now(), stored_revision = case when $2 = 'done' then granules.revision end
      from granules old where granules.id = any($1) and old.id = granules.id
-     returning old.acquisition, old.week, old.found_at, old.stored_revision is not null as was_stored`,
+     returning old.acquisition, old.week, old.found_at, old.stored_revision is not null as was_stored,
+       exists (select from replacements where new_id = old.id or old_id = old.id) as paired`,
     [ids, state],
   );
 }

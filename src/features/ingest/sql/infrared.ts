@@ -85,6 +85,14 @@ export function jobsForChangedInfrared(sql: Sql, layer: GriddedLayer, granules: 
   });
 }
 
+export function jobsForFaultyInfrared(sql: Sql, layer: GriddedLayer, granuleIds: number[]): Promise<NewJob[]> {
+  return jobsWhere(sql, layer, "retry", {
+    ofGranule: "g.id = any($2)",
+    ofObservation: "infrared_fault is not null",
+    values: [granuleIds],
+  });
+}
+
 /** Queues another try at those bands of a source whose faults may have passed. */
 export async function retryTransientInfrared(sql: Sql, source: { id: number; regionId: number }): Promise<void> {
   for (const layer of (await listLayers(sql, source.regionId)).filter(hasGrid).filter(({ infrared }) => infrared)) {
@@ -104,6 +112,7 @@ export async function loadStoredParts(sql: Sql, work: TileWork[]): Promise<(Stor
     `select at, listing as granule, (
        select coalesce(json_agg(json_build_object('tile', tile, 'slice', slice, 'infrared', infrared) order by tile), '[]')
        from observations o where o.granule_id = g.id and o.revision = work.revision and tile = any(work.tiles)
+         and damaged is null
      ) as observations
      from json_to_recordset($1) as work (at integer, "granuleId" bigint, revision integer, tiles integer[])
      join granules g on g.id = work."granuleId" 

@@ -19,17 +19,21 @@ export interface InfraredInput {
   parts: StoredPart[];
 }
 
-export type TileInfrared = StoredInfrared & { tile: Tile };
+export type TileInfrared = StoredInfrared & { tile: Tile; infraredDenied?: boolean };
 
 export function infraredPackOf(store: TileStore, storePrefix: string, hints?: PutHints): PackWriter {
   return new PackWriter(store, `${storePrefix}infrared/`, hints);
 }
 
-export async function storeInfrared(pack: PackWriter, { record, fault }: InfraredRead): Promise<StoredInfrared> {
+export async function storeInfrared(
+  pack: PackWriter,
+  { record, fault }: InfraredRead,
+): Promise<Omit<TileInfrared, "tile">> {
   return {
     infrared: record ? await pack.add(record) : null,
     infraredFault: fault ? storable(fault.cause) : null,
     infraredTransient: fault?.transient ?? false,
+    infraredDenied: fault?.denied,
   };
 }
 

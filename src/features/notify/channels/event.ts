@@ -3,9 +3,9 @@
 import type { Shape } from "../../../core/geo/geometry.ts";
 import { boxOfShape } from "../../../core/geo/shape.ts";
 import { simplifyShape } from "../../../core/geo/simplify.ts";
-import type { Notice, OutgoingMessage, Outline } from "../../../core/notify/content.ts";
+import type { Content, Notice, OutgoingMessage, Outline } from "../../../core/notify/content.ts";
 import type { Message } from "../../../platform/bus/bus.ts";
-import { alertUrl } from "./page.ts";
+import { alertUrl, regionUrl } from "./page.ts";
 import { summaryOf } from "./wording.ts";
 
 /** Standard Webhooks asks for bodies under 20 kB. The rest is left for the summary and the link. */
@@ -39,6 +39,11 @@ export interface Event {
 export function eventOf({ content, createdAt }: OutgoingMessage, publicUrl: string | undefined): Event {
   const timestamp = createdAt.toISOString();
   const summary = summaryOf(content);
+  if (content.kind === "watch") {
+    const { region, reason, since, cause, simulated } = content;
+    const data = { summary, simulated, url: regionUrl(publicUrl, region) ?? null, region, reason, since, cause };
+    return { type: content.stopped ? "watch.stopped" : "watch.resumed", timestamp, data };
+  }
   if (content.kind !== "alert") {
     return { type: content.kind, timestamp, data: { summary } };
   }
@@ -55,10 +60,17 @@ export function eventOf({ content, createdAt }: OutgoingMessage, publicUrl: stri
   return { type: `alert.${notice.status}`, timestamp, data };
 }
 
+function subjectOf(content: Content): string {
+  if (content.kind === "watch") {
+    return content.region;
+  }
+  return content.kind === "alert" ? String(content.notice.alert.id) : content.kind;
+}
+
 /** CloudEvents 1.0 in Kafka's binary mode. The key keeps an alert's events in one partition, and so in order. */
 export function cloudEventOf(message: OutgoingMessage, publicUrl: string | undefined): Message {
   const { type, timestamp, data } = eventOf(message, publicUrl);
-  const subject = message.content.kind === "alert" ? String(message.content.notice.alert.id) : message.content.kind;
+  const subject = subjectOf(message.content);
   const headers = {
     "content-type": "application/json",
     ce_specversion: "1.0",

@@ -2,6 +2,7 @@
 import type { AlertRecord } from "../../../core/alerts/alert-record.ts";
 import type { Content, DigestContent, Notice } from "../../../core/notify/content.ts";
 import { firstFew } from "../../../core/wording.ts";
+import { watchNotesOf } from "./watch-wording.ts";
 import { detailOf, headlineOf, referenceOf, summaryOf, totalsOf } from "./wording.ts";
 
 export interface Entry {
@@ -27,7 +28,7 @@ const LISTED = 10;
 /** These fit in the 3,000 characters of one Slack block. */
 const LISTED_IDS = 200;
 
-function regionUrl(publicUrl: string | undefined, region: string): string | undefined {
+export function regionUrl(publicUrl: string | undefined, region: string): string | undefined {
   return publicUrl && `${publicUrl}/regions/${encodeURIComponent(region)}`;
 }
 
@@ -80,10 +81,14 @@ export function pageOf(content: Content, publicUrl: string | undefined): Page {
   if (content.kind === "test") {
     return { title, entries: [], notes: ["This subscription works. Alerts will arrive here."], url: publicUrl };
   }
+  const warning = content.simulated ? "This imagery is simulated. Nothing here happened on the ground." : undefined;
+  if (content.kind === "watch") {
+    return { title, warning, entries: [], notes: watchNotesOf(content), url: regionUrl(publicUrl, content.region) };
+  }
   const digest = content.kind === "digest" ? content : digestMessageOf([content.notice], content.simulated);
   return {
     title,
-    warning: digest.simulated ? "This imagery is simulated. Nothing here happened on the ground." : undefined,
+    warning,
     entries: [...digest.alerts, ...digest.retractions].map((notice) => entryOf(notice, publicUrl)),
     notes: notesOf(digest),
     url: regionUrl(publicUrl, digest.region),

@@ -5,6 +5,7 @@ import { headline } from "../../../core/alerts/headline.ts";
 import { groupBy } from "../../../core/groups.ts";
 import type { Content, Notice } from "../../../core/notify/content.ts";
 import { counted, dateOf, hectares, printable } from "../../../core/wording.ts";
+import { watchTitleOf } from "./watch-wording.ts";
 
 /** Names come from users' files, and a subject line or a chat message has only so much room. */
 const NAME_CHARACTERS = 80;
@@ -86,6 +87,9 @@ export function totalsOf(notices: Notice[]): string {
 }
 
 function titleOf(content: Exclude<Content, { kind: "test" }>): string {
+  if (content.kind === "watch") {
+    return watchTitleOf(content, shortName(content.region));
+  }
   const notices = content.kind === "alert" ? [content.notice] : [...content.alerts, ...content.retractions];
   const [first] = notices;
   if (content.kind === "digest" && notices.length > 1) {

@@ -39,6 +39,7 @@ interface SubscribeOptions extends Partial<Record<Channel, string[]>> {
   minArea?: number;
   landCover?: string[];
   maxAge?: number;
+  watchStatus?: boolean;
   format: Format;
 }
 
@@ -70,6 +71,7 @@ function requestOf(region: string | undefined, options: SubscribeOptions): Subsc
     min_area_ha: options.minArea,
     land_covers: options.landCover,
     max_age_days: options.maxAge,
+    watch_status: options.watchStatus,
   };
 }
 
@@ -79,6 +81,9 @@ function explain(subscription: SubscriptionRecord): void {
     channel === "kafka" ? `the topic ${process.env.KAFKA_PREFIX || "leafwatch"}.${topicOf(target)}` : target;
   const scope = region === null ? "every region" : `"${region}"`;
   printNote(`Subscription ${id}: from now on, ${place} is told of ${describeFilter(subscription)}, in ${scope}.`);
+  if (subscription.watch_status) {
+    printNote("It is also told if watching stops, and when it resumes.");
+  }
   if (channel === "email" && !process.env.SMTP_URL) {
     printNote(`${NO_SMTP}.`);
   }
@@ -123,6 +128,11 @@ export function define(command: Command): void {
       `say nothing of imagery older than this; raise it to replay an archive (default: ${DEFAULT_MAX_AGE_DAYS})`,
       wholeNumberBetween(1, LONGEST_MAX_AGE_DAYS),
     )
+    .option(
+      "--watch-status",
+      "also tell when the work is stuck or no usable imagery is younger than --max-age, and when that ends (default for email and Slack)",
+    )
+    .option("--no-watch-status", "tell of alerts alone")
     .addOption(formatOption(["table", "json"]))
     .action(async (name: string | undefined, options: SubscribeOptions) => {
       const request = requestOf(name, options);

@@ -26,10 +26,10 @@ interface SubscriptionsOptions {
 const ACTIONS = {
   test: "send it a test message now",
   enable: "enable it, and make its waiting messages due now",
-  disable: "tell it of no new alerts, and hold its waiting messages",
+  disable: "tell it of no new alerts, and hold its waiting messages for up to 30 days",
 };
 
-const COLUMNS = ["id", "region", "channel", "target", "told_of", "enabled", "pending", "problem"];
+const COLUMNS = ["id", "region", "channel", "target", "told_of", "enabled", "pending", "problem", "watch_status"];
 
 /** Such as `notable confirmed losses (patch, region) of at least 2 ha`. */
 export function describeFilter(filter: Filter): string {
@@ -48,9 +48,19 @@ export function describeFilter(filter: Filter): string {
 }
 
 function rowOf(record: SubscriptionRecord): Row {
-  const { id, region, channel, target, enabled, pending } = record;
+  const { id, region, channel, target, enabled, pending, watch_status } = record;
   const problem = record.disabled_because ?? record.last_error;
-  return { id, region: region ?? "(all)", channel, target, told_of: describeFilter(record), enabled, pending, problem };
+  return {
+    id,
+    region: region ?? "(all)",
+    channel,
+    target,
+    told_of: describeFilter(record),
+    enabled,
+    pending,
+    problem,
+    watch_status,
+  };
 }
 
 async function sendTest(database: Database, id: number): Promise<void> {

@@ -13,6 +13,7 @@ import { endMethodChangeIfDone, loadMethodChange } from "../../change/sql/method
 import { findRegion } from "../../regions/sql/regions.ts";
 import { fitOutline } from "../channels/event.ts";
 import { digestMessageOf } from "../channels/page.ts";
+import { isForPeople } from "../channels/target.ts";
 import { shortened, summaryOf } from "../channels/wording.ts";
 import {
   type Change,
@@ -102,7 +103,7 @@ async function queueEach(sql: Sql, to: Subscription, notices: Notice[], simulate
 
 async function queueNotices(sql: Sql, to: Subscription, notices: Notice[]): Promise<void> {
   const simulated = (await findRegion(sql, notices[0].alert.region))?.simulated ?? false;
-  if (to.channel === "email" || to.channel === "slack") {
+  if (isForPeople(to.channel)) {
     await insertDeliveries(sql, [deliveryOf(to, notices, digestMessageOf(notices, simulated))]);
   } else {
     await queueEach(sql, to, notices, simulated);

@@ -5,7 +5,7 @@ import { backOffOf } from "../../../core/notify/retry.ts";
 import { repeat } from "../../../platform/jobs/repeat.ts";
 import type { Context } from "../../../platform/jobs/stage.ts";
 import { send, type Transports } from "../channels/send.ts";
-import { pruneDeliveries } from "../sql/deliveries.ts";
+import { expireDeliveries, pruneDeliveries } from "../sql/deliveries.ts";
 import { leaseDueSubscriptions, nextDelivery, recordAttempt, releaseLease, renewLeases } from "../sql/outbox.ts";
 import type { Subscription } from "../sql/subscriptions.ts";
 
@@ -17,6 +17,9 @@ const LEASE_SECONDS = 10;
 
 /** Each holds one socket, and a process may commonly have 1,024 files open. */
 const SUBSCRIBERS_AT_ONCE = 256;
+
+/** Long enough for a holiday. After that, the dashboard says better how things stand. */
+const LONGEST_WAIT_DAYS = 30;
 
 const LOG_DAYS = 90;
 const PRUNE_PAUSE_MS = 3_600_000;
@@ -70,7 +73,10 @@ export function startSender(
       rounds.set(to.id, runRound(to));
     }
   });
-  const pruner = repeat("prune the delivery log", PRUNE_PAUSE_MS, log, () => pruneDeliveries(database, LOG_DAYS));
+  const pruner = repeat("prune the delivery log", PRUNE_PAUSE_MS, log, async () => {
+    await expireDeliveries(database, LONGEST_WAIT_DAYS);
+    await pruneDeliveries(database, LOG_DAYS);
+  });
 
   return {
     async stop(): Promise<void> {

@@ -15,7 +15,7 @@ import { requirePublicHost } from "../../../io/net/address-guard.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { coversNamed } from "../../alerts/operations/class-filter.ts";
 import { regionNamed } from "../../regions/sql/regions.ts";
-import { isPosted } from "../channels/target.ts";
+import { isForPeople, isPosted } from "../channels/target.ts";
 import { isSecret, newSecret } from "../channels/webhook.ts";
 import { findDuplicate, insertSubscription } from "../sql/subscriptions.ts";
 import { getSubscription, type SubscriptionRecord } from "./subscriptions.ts";
@@ -45,6 +45,10 @@ export const filterSchema = z.strictObject({
         "Default: true, unless `causes` is given and has cropping or weather.",
     ),
   max_age_days: z.int().min(1).max(LONGEST_MAX_AGE_DAYS).default(DEFAULT_MAX_AGE_DAYS),
+  watch_status: z
+    .boolean()
+    .optional()
+    .describe("Whether to tell when watching stops and resumes. Default: true for email and Slack."),
 });
 
 /** Whoever names a routine cause wants its patches, which are never notable. */
@@ -106,8 +110,13 @@ export async function createSubscription(
     const [{ code, path, message }] = parsed.error.issues;
     throw new UsageError(code === "custom" || path.length === 0 ? message : `${path.join(".")}: ${message}`);
   }
-  const { region, channel, target, secret: given, causes, notable, ...limits } = parsed.data;
-  const filter: Filter = { ...limits, ...causeFilter(causes, notable) };
+  const { region, channel, target, secret: given, causes, notable, watch_status, ...limits } = parsed.data;
+  // A program that was written for alerts alone gets nothing else unless it asks.
+  const filter: Filter = {
+    ...limits,
+    ...causeFilter(causes, notable),
+    watch_status: watch_status ?? isForPeople(channel),
+  };
   if (!allowPrivate && isPosted(channel)) {
     requirePublicHost(new URL(target));
   }

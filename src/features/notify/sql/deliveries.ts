@@ -53,6 +53,20 @@ export async function countDeliveries(
   return count;
 }
 
+/** Gives up the messages that have waited for so many days, of subscribers that are disabled or keep failing. */
+export async function expireDeliveries(sql: Sql, days: number): Promise<void> {
+  await sql.rows(
+    `with expired as (
+       update deliveries d set state = 'failed', finished_at = now() from subscriptions s
+       where s.id = subscription_id and (disabled_because is not null or failures > 0)
+         and state = 'pending' and d.created_at < now() - make_interval(days => $1)
+       returning d.id
+     )
+     insert into delivery_attempts (delivery_id, error) select id, $2 from expired`,
+    [days, `Given up after waiting for ${days} days`],
+  );
+}
+
 export async function pruneDeliveries(sql: Sql, keptDays: number): Promise<void> {
   await sql.rows("delete from deliveries where state <> 'pending' and created_at < now() - make_interval(days => $1)", [
     keptDays,

@@ -7,6 +7,8 @@ import { SUBSCRIPTION_COLUMNS, type Subscription } from "./subscriptions.ts";
 export interface NewDelivery {
   subscriptionId: number;
   alertIds: number[];
+  /** For a message about the watching of a region. */
+  regionId?: number;
   summary: string;
   content: Content;
   /** `pending` unless it is to be kept from the sender. */
@@ -25,7 +27,7 @@ const DUE = `d.subscription_id = s.id and s.disabled_because is null and s.resti
   and d.state = 'pending' and d.not_before <= now() and not exists (
     select from deliveries earlier
     where earlier.subscription_id = d.subscription_id and earlier.state = 'pending' and earlier.id < d.id
-      and earlier.alert_ids && d.alert_ids
+      and (earlier.alert_ids && d.alert_ids or earlier.region_id = d.region_id)
     offset 0
   )`;
 

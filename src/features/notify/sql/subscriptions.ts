@@ -35,10 +35,11 @@ export async function insertSubscription(sql: Sql, subscription: NewSubscription
   return id;
 }
 
-/** The id of a subscription that sends the very same messages to the same place. */
+/** The id of a subscription that sends the very same alerts to the same place. */
 export async function findDuplicate(sql: Sql, one: NewSubscription): Promise<number | undefined> {
   const [duplicate] = await sql.rows<{ id: number }>(
-    "select id from subscriptions where region_id is not distinct from $1 and (channel, target, filter) = ($2, $3, $4)",
+    `select id from subscriptions where region_id is not distinct from $1 and (channel, target) = ($2, $3)
+       and filter - 'watch_status' = $4::jsonb - 'watch_status'`,
     [one.regionId, one.channel, one.target, JSON.stringify(one.filter)],
   );
   return duplicate?.id;

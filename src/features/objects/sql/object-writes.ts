@@ -10,6 +10,7 @@ import type { TileYear } from "./jobs.ts";
 
 /** One granule's clear pixels in one tile. */
 export interface View {
+  granuleId: number;
   granule: Granule;
   slice: Slice;
 }
@@ -54,9 +55,17 @@ const VIEWS_OF_A_PLACE = 4;
 
 const ONE = "layer_id = $1 and year = $2 and tile = $3";
 
+/** The fields are in the order in which Postgres gives them, as stored digests have them. */
+function asFirstWritten({ pack, length, offset, origin = [pack, offset] }: Slice): Slice {
+  return { pack: origin[0], length, offset: origin[1] };
+}
+
 /** Changes when the views do, or their order, their stored NDVI or their bands' files. */
 export function viewsDigest(views: View[]): string {
-  const facts = views.map(({ granule, slice }) => [slice, METHOD_BANDS.map((role) => granule.assets[role])]);
+  const facts = views.map(({ granule, slice }) => [
+    asFirstWritten(slice),
+    METHOD_BANDS.map((role) => granule.assets[role]),
+  ]);
   return createHash("sha256").update(JSON.stringify(facts)).digest("base64");
 }
 
@@ -64,13 +73,13 @@ export function viewsDigest(views: View[]): string {
 export function loadBestViews(sql: Sql, { layerId, year, tile }: LayerTileYear): Promise<View[]> {
   const [first, last] = [`${year}-01-01`, `${year}-12-31`];
   return sql.rows<View>(
-    `select listing as granule, slice from (
-       select g.listing, g.day, g.name, o.slice, score,
+    `select id as granule_id, listing as granule, slice from (
+       select g.id, g.listing, g.day, g.name, o.slice, score,
          row_number() over (partition by split_part(g.acquisition, g.day::text, 1) order by score desc, g.day, g.name) as place
        from observations o
        join granules g on g.id = o.granule_id and g.stored_revision = o.revision,
        lateral (select o.pixels::bigint * ($7 + o.greenness) as score) scored
-       where g.counted and o.layer_id = $1 and o.tile = $2 and o.week between $3 and $4 and g.day between $5 and $6
+       where g.counted and o.damaged is distinct from 'ndvi' and o.layer_id = $1 and o.tile = $2 and o.week between $3 and $4 and g.day between $5 and $6
      ) ranked where place <= $8 order by score desc, day, name`,
     [layerId, tile, weekOf(first), weekOf(last), first, last, PIXEL_SCORE, VIEWS_OF_A_PLACE],
   );

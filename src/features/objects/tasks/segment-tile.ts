@@ -24,6 +24,7 @@ import { decodeRuns, encodeRuns } from "../../../core/raster/zone-masks.ts";
 import { roundTo } from "../../../core/rounding.ts";
 import { readSlice } from "../../../platform/store/pack.ts";
 import type { TileStore } from "../../../platform/store/store.ts";
+import { liesElsewhere } from "../../ingest/tasks/remote.ts";
 import { type NewObject, type Segmentation, type View, viewsDigest } from "../sql/object-writes.ts";
 import { readViewBands, type ViewBands, type ViewPlace } from "./view-bands.ts";
 
@@ -41,6 +42,8 @@ export interface TileInput {
 export interface SegmentedTile extends Segmentation {
   /** A fault that cost it bands, and may pass. */
   transientError?: string;
+  /** The remote granules that lack a band for a transient fault or a denial. */
+  retryable: number[];
 }
 
 interface StoredView extends View {
@@ -146,6 +149,11 @@ export async function segmentTile(input: TileInput, store: TileStore): Promise<S
     bands,
     note: faults.at(0)?.cause ?? null,
     transientError: faults.find((fault) => fault.kind === "transient")?.cause,
+    retryable: read
+      .filter(
+        (view) => liesElsewhere(view.granule) && view.faults.some((one) => one.kind === "transient" || one.denied),
+      )
+      .map((view) => view.granuleId),
     objects: objectsOf(place, mosaic, used, bands),
   };
 }

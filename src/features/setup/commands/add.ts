@@ -11,6 +11,7 @@ import { type BoundaryOptions, readBoundary } from "../../../io/boundary/read.ts
 import { describeDates, productsOf } from "../../../io/catalog/file-listing.ts";
 import type { SourceSettings } from "../../../io/catalog/source.ts";
 import { readProductFile } from "../../../io/imagery/product-file.ts";
+import { withQueriesHidden } from "../../../io/net/url.ts";
 import { addDateRange, examples } from "../../../platform/terminal/options.ts";
 import { printNote, shellWord, showProgress } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
@@ -79,7 +80,11 @@ function reportSurvey(survey: SourceSurvey, source: SourceSettings, hectares: nu
 function report({ region, isNew, source, survey }: Added, zones: number): void {
   const area = `${region.hectares.toLocaleString("en", { maximumFractionDigits: region.hectares < 100 ? 2 : 0 })} ha`;
   const size = zones > 0 ? `${area} in ${counted(zones, "zone")}` : area;
-  printNote(isNew ? `Added "${region.name}": ${size}.` : `"${region.name}" now has the source ${source.location}.`);
+  printNote(
+    isNew
+      ? `Added "${region.name}": ${size}.`
+      : `"${region.name}" now has the source ${withQueriesHidden(source.location)}.`,
+  );
   if (survey) {
     reportSurvey(survey, source, region.hectares);
   }
@@ -146,7 +151,7 @@ export function define(command: Command): void {
         source,
         check: options.check,
       };
-      showProgress(`Checking ${source.location}`);
+      showProgress(`Checking ${withQueriesHidden(source.location)}`);
       const added = await withDatabase(command, (database) => addRegion(database, request)).finally(() =>
         showProgress(""),
       );

@@ -2,6 +2,7 @@ import type { Logger } from "pino";
 import type { StageName } from "../../../core/stages.ts";
 import { counted, roughDuration } from "../../../core/wording.ts";
 import { readLanes, workingLanes } from "../../../platform/jobs/lanes.ts";
+import { readBacklog } from "../../../platform/jobs/queue.ts";
 import { type Repeater, repeat } from "../../../platform/jobs/repeat.ts";
 import { readClock } from "../../../platform/postgres/clock.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
@@ -34,6 +35,7 @@ export function describeBackfill({ step, done, total, seconds_left }: BackfillPr
   return {
     listing: `${DOING.poll}: ${total.toLocaleString("en")} so far`,
     reading: `${DOING.ndvi} ${share}${left}`,
+    infrared: `Reading the infrared: ${counted(total, "part")} to go`,
     detecting: `${DOING.change} ${share} tiles${left}`,
     finishing: "Adding up the weeks and alerts",
   }[step];
@@ -42,11 +44,12 @@ export function describeBackfill({ step, done, total, seconds_left }: BackfillPr
 /** Backfills share the machine, so those at the earliest step are summed, and the slowest tells the time. */
 async function describeWork(sql: Sql, stage: StageName): Promise<string> {
   const backfills = await backfillProgress(sql);
-  const [alike] = (["listing", "reading", "detecting"] as const)
+  const [alike] = (["listing", "reading", "infrared", "detecting"] as const)
     .map((step) => backfills.filter((backfill) => backfill.step === step))
     .filter((some) => some.length > 0);
   if (!alike) {
-    return DOING[stage];
+    const left = stage === "objects" && (await readBacklog(sql)).find((backlog) => backlog.stage === stage);
+    return left ? `${DOING.objects}: ${counted(left.jobs, "tile")} to go` : DOING[stage];
   }
   const sum = (field: "done" | "total"): number => alike.reduce((total, backfill) => total + backfill[field], 0);
   const times = alike.flatMap(({ seconds_left }) => seconds_left ?? []);

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { counted, printable } from "../../../core/wording.ts";
+import { counted, firstFew, printable } from "../../../core/wording.ts";
 import { examples, type Format, formatOption } from "../../../platform/terminal/options.ts";
 import { printJson, printNote, printRows, shellWord } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
@@ -10,6 +10,7 @@ import { describeBackfill } from "./progress.ts";
 
 /** JSON has the longer lists. */
 const NOTES_SHOWN = 10;
+const GAPS_SHOWN = 3;
 
 const CSV_COLUMNS = ["region", "done", "pending", "failed", "waiting", "outside", "superseded", "stale_sources"];
 
@@ -32,7 +33,13 @@ function describeSource(source: SourceStatus): string[] {
 function describeLayer(layer: LayerStatus): string[] {
   const span = layer.weeks > 0 ? ` from ${layer.first_day} to ${layer.last_day}` : "";
   const facts = `${layer.product}: ${counted(layer.pixels, "pixel")}, ${counted(layer.weeks, "clear week")}${span}`;
-  return layer.note && layer.weeks > 0 ? [facts, `  ${layer.note}`] : [facts];
+  const gaps = firstFew(
+    layer.gaps.toReversed(),
+    GAPS_SHOWN,
+    ({ from, to, weeks }) => `${from} to ${to} (${weeks} weeks)`,
+  );
+  const notes = [layer.weeks > 0 && layer.note, gaps && `GAP with no imagery: ${gaps}`];
+  return [facts, ...notes.flatMap((note) => (note ? `  ${note}` : []))];
 }
 
 function firstOf(lines: string[], total: number): string[] {
@@ -61,13 +68,40 @@ function describeInfrared({ region, infrared: { enabled, granules, faults } }: R
   ];
 }
 
+function retryCommand({ region }: RegionStatus): string {
+  return `\`leafwatch retry ${shellWord(region)}\``;
+}
+
+function describeFailures(status: RegionStatus): string[] {
+  const { failures, granules } = status;
+  const [nextTry] = failures.flatMap(({ next_try }) => next_try ?? []).sort();
+  const advice = [
+    nextTry && `Files that were denied are asked for again by themselves, next at ${inMinutes(nextTry)}.`,
+    failures.length > 0 && `Mend or replace the files, or try again with ${retryCommand(status)}.`,
+  ];
+  const lines = failures.map(({ granule, cause }) => `${granule}: ${cause}`);
+  return [...firstOf(lines, granules.failed), ...advice.flatMap((line) => line || [])];
+}
+
+function describeDamage({ damaged }: RegionStatus): string[] {
+  const lines = damaged.map(
+    ({ granule, tiles, mending }) =>
+      `${granule}: ${counted(tiles, "stored tile")} damaged, ${mending ? "to be read again" : "and its source has not given it again"}`,
+  );
+  const advice = "Put back the granule's files, or the stored ones from a backup, and run `leafwatch verify --repair`.";
+  return [...firstOf(lines, lines.length), ...(damaged.every(({ mending }) => mending) ? [] : [advice])];
+}
+
+function describeSetAside(status: RegionStatus): string[] {
+  const lines = status.set_aside.map(
+    ({ stage, subject, cause, next_try }) => `${subject} (${stage}), next try ${inMinutes(next_try)}: ${cause}`,
+  );
+  return [...firstOf(lines, lines.length), ...(lines.length > 0 ? [`${retryCommand(status)} tries them now.`] : [])];
+}
+
 function describeRegion(status: RegionStatus): string {
-  const { granules, failures, waiting, warnings } = status;
+  const { granules, waiting, warnings } = status;
   const counts = Object.entries(granules).filter(([, count], index) => count > 0 || index < 3);
-  const retry =
-    failures.length > 0
-      ? [`Mend or replace the files, or try again with \`leafwatch retry ${shellWord(status.region)}\`.`]
-      : [];
   const sections: Record<string, string[]> = {
     granules: [counts.map(([state, count]) => `${count} ${state}`).join(", ")],
     sources: status.sources.flatMap(describeSource),
@@ -78,13 +112,9 @@ function describeRegion(status: RegionStatus): string {
     backlog: status.backlog.map(
       ({ stage, jobs, error }) => `${stage}: ${counted(jobs, "job")}${error ? `, retrying: ${error}` : ""}`,
     ),
-    failed: [
-      ...firstOf(
-        failures.map(({ granule, cause }) => `${granule}: ${cause}`),
-        granules.failed,
-      ),
-      ...retry,
-    ],
+    "set aside": describeSetAside(status),
+    damaged: describeDamage(status),
+    failed: describeFailures(status),
     waiting: firstOf(
       waiting.map(({ granule, note }) => `${granule}: ${note}`),
       granules.waiting,

@@ -5,8 +5,8 @@ import { type BackfillCounts, readBackfills } from "../sql/backfills.ts";
 export interface BackfillProgress {
   product: string;
   /** The sources are listed, the granules read, the tiles replayed, and at last the weeks and alerts made. */
-  step: "listing" | "reading" | "detecting" | "finishing";
-  /** In granules while listing and reading, and in tiles while detecting. */
+  step: "listing" | "reading" | "infrared" | "detecting" | "finishing";
+  /** In granules while listing and reading, and in tiles while detecting. Of the infrared, the parts that are left. */
   done: number;
   total: number;
   /** Of this step, at its recent pace. Null while there is no pace to go by. */
@@ -28,6 +28,9 @@ function progressOf(counts: BackfillCounts): BackfillProgress {
   if (pending > 0) {
     const seconds = counts.stalled ? null : secondsLeft(pending, counts.readLately, counts.readSeconds);
     return { product, step: "reading", done: read, total: read + pending, seconds_left: seconds };
+  }
+  if (counts.infraredParts > 0) {
+    return { product, step: "infrared", done: 0, total: counts.infraredParts, seconds_left: null };
   }
   if (tilesLeft > 0) {
     const seconds = secondsLeft(tilesLeft, counts.replayed, counts.replaySeconds);

@@ -1,13 +1,17 @@
+import { longestSilenceDays } from "../../../core/products/staleness.ts";
 import { productOf } from "../../../core/products/table.ts";
 import { roundTo } from "../../../core/rounding.ts";
 import { type Day, dayNumber, today } from "../../../core/week.ts";
+import { withQueriesHidden } from "../../../io/net/url.ts";
 import { listFailingHosts } from "../../../platform/jobs/failing-hosts.ts";
 import { type Backlog, readBacklog } from "../../../platform/jobs/queue.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
+import { type DamagedGranule, listDamagedGranules } from "../../ingest/sql/damage.ts";
 import {
   countGranules,
   type GranuleCounts,
   type GranuleNote,
+  listFailures,
   listGranuleNotes,
   listNewestGranules,
 } from "../../ingest/sql/granule-counts.ts";
@@ -16,6 +20,7 @@ import { listSources, type Source } from "../../ingest/sql/sources.ts";
 import { listLayers } from "../../regions/sql/layers.ts";
 import { type Region, zoneNames } from "../../regions/sql/regions.ts";
 import { type LayerStatus, layerStatus } from "../../weekly/operations/layer-status.ts";
+import { listSetAsideJobs, type SetAsideJob } from "../sql/set-aside.ts";
 import { type BackfillProgress, backfillProgress } from "./backfill.ts";
 
 export interface SourceStatus {
@@ -49,7 +54,9 @@ export interface RegionStatus {
   sensitivity: string;
   min_area_ha: number;
   granules: GranuleCounts;
-  failures: (Omit<GranuleNote, "note"> & { cause: string })[];
+  failures: (Omit<GranuleNote, "note"> & { cause: string; next_try: string | null })[];
+  damaged: DamagedGranule[];
+  set_aside: (Omit<SetAsideJob, "nextTry"> & { next_try: string })[];
   waiting: GranuleNote[];
   warnings: GranuleNote[];
   infrared: { enabled: boolean; granules: InfraredCounts; faults: GranuleNote[] };
@@ -62,10 +69,6 @@ export interface RegionStatus {
 
 /** The lists are cut at this length. The counts are whole. */
 const NOTES_LISTED = 200;
-
-/** Providers publish up to about three weeks late, and one or two passes may be missed without harm. */
-const STALE_AFTER_DAYS = 21;
-const STALE_AFTER_REVISITS = 2;
 
 /** For a source that has given no granule: the days that it has been searched, or watched, in vain. */
 function daysWithoutGranule({ polledAt, fromDay, addedAt }: Source): number {
@@ -80,7 +83,7 @@ function sourceStatus(source: Source, newest: { product: string; day: Day } | un
   const silence = age ?? (busy ? 0 : daysWithoutGranule(source));
   return {
     id: source.id,
-    location: source.location,
+    location: withQueriesHidden(source.location),
     product: source.product,
     from: source.fromDay,
     to: source.toDay,
@@ -89,14 +92,15 @@ function sourceStatus(source: Source, newest: { product: string; day: Day } | un
     error: source.pollError,
     newest_granule: newest?.day ?? null,
     age_days: age,
-    stale: source.toDay === null && silence > STALE_AFTER_DAYS + STALE_AFTER_REVISITS * revisit,
+    stale: source.toDay === null && silence > longestSilenceDays(revisit),
   };
 }
 
 export async function regionStatus(sql: Sql, region: Region): Promise<RegionStatus> {
   const newest = await listNewestGranules(sql, region.id);
   const sources = await listSources(sql, region.id);
-  const failures = await listGranuleNotes(sql, region.id, "failed", NOTES_LISTED);
+  const failures = await listFailures(sql, region.id, NOTES_LISTED);
+  const setAside = await listSetAsideJobs(sql, region.id, NOTES_LISTED);
   const layers = await listLayers(sql, region.id);
   const granules = await countGranules(sql, { regionId: region.id });
   return {
@@ -107,7 +111,13 @@ export async function regionStatus(sql: Sql, region: Region): Promise<RegionStat
     sensitivity: region.sensitivity,
     min_area_ha: region.minAreaHa,
     granules,
-    failures: failures.map(({ note, ...granule }) => ({ ...granule, cause: note })),
+    failures: failures.map(({ note, retryAt, ...granule }) => ({
+      ...granule,
+      cause: note,
+      next_try: retryAt?.toISOString() ?? null,
+    })),
+    damaged: await listDamagedGranules(sql, region.id, NOTES_LISTED),
+    set_aside: setAside.map(({ nextTry, ...job }) => ({ ...job, next_try: nextTry.toISOString() })),
     waiting: await listGranuleNotes(sql, region.id, "waiting", NOTES_LISTED),
     warnings: await listGranuleNotes(sql, region.id, "done", NOTES_LISTED),
     infrared: {

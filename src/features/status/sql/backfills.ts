@@ -14,6 +14,8 @@ export interface BackfillCounts {
   /** Those that were finished lately, after the first such, and the seconds since that one. */
   readLately: number;
   readSeconds: number | null;
+  /** Once no granule is pending, the jobs that read the infrared of stored ones. */
+  infraredParts: number;
   tiles: number;
   tilesLeft: number;
   /** Tiles that were replayed lately, and the seconds that they took. */
@@ -30,6 +32,8 @@ export function readBackfills(sql: Sql, regionId?: number): Promise<BackfillCoun
     `select product, counts.*, pace.*, replayed,
        ${isBeingListed("l.region_id")} as listing,
        l.id in (select layer_id from lanes join failing_hosts using (host) where layer_id is not null) as stalled,
+       (select count(*) from jobs where pending = 0 and layer_id = l.id and rank = ${RANKS.ndvi} and payload ->> 'infrared' = 'read')
+         as infrared_parts,
        (select count(*) from tiles where layer_id = l.id) as tiles,
        (select count(*) from jobs where layer_id = l.id and rank = $4) as tiles_left,
        case when replayed_until > now() - make_interval(mins => $2) then extract(epoch from now() - replayed_from) end

@@ -22,6 +22,13 @@ export function define(command: Command): void {
       const signal = interruption(() => printNote("Stopping, and undoing what was restored."));
       const done = await restore(bytesOf(file), file === "-" ? "The input" : file, settingsOf(command), signal);
       printNote(`Restored the backup of ${done.createdAt}, with ${counted(done.packs, "stored file")}.`);
+      if (done.damagedGranules > 0) {
+        printNote(
+          `error: What it held of ${counted(done.damagedGranules, "granule")} was damaged before the backup was made. ` +
+            "`leafwatch run` reads them again from their source, and `leafwatch status` names any that it cannot.",
+        );
+        process.exitCode = 1;
+      }
     });
   examples(command, ["restore leafwatch.tar", "--data ~/leafwatch-copy restore leafwatch.tar"]);
 }

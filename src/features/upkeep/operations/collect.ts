@@ -1,4 +1,7 @@
-/** Removes the packs that no row names: those of replaced weeks and granules, and of work that never committed. */
+/**
+ * Removes the packs that no row names: those of replaced weeks and granules, of work that never committed, and those
+ * that it has compacted.
+ */
 import { TransientError } from "../../../core/errors.ts";
 import { inBatches } from "../../../core/groups.ts";
 import type { Database } from "../../../platform/postgres/sql.ts";
@@ -6,6 +9,7 @@ import type { TileStore } from "../../../platform/store/store.ts";
 import { listNamedPacks } from "../sql/packs.ts";
 import { invalidateRunningJobs, isBackupRunning, listStoreFolders, type StoreFolder } from "../sql/upkeep.ts";
 import { claimStore, readOthersClaims } from "./claims.ts";
+import { compact, isMostlyDead, type NamedPack } from "./compact.ts";
 
 /** Longer than any read of a replaced pack, and than any batch, so that sound work is seldom done twice. */
 export const GRACE_HOURS = 24;
@@ -53,20 +57,28 @@ async function uncontested(
   return folders.filter((folder) => !contested.has(folder.storePrefix));
 }
 
+/** A folder's packs that are past the grace, and that no row names or that are mostly dead. */
+interface Candidates extends StoreFolder {
+  keys: string[];
+  mostlyDead: NamedPack[];
+}
+
 async function findCandidates(
   database: Database,
   store: TileStore,
   folders: StoreFolder[],
   { graceHours = GRACE_HOURS, signal }: CollectOptions,
-): Promise<(StoreFolder & { keys: string[] })[]> {
+): Promise<Candidates[]> {
   const latest = Date.now() - graceHours * HOUR_MS;
   const named = await listNamedPacks(database);
-  const candidates = folders.map((folder) => ({ ...folder, keys: [] as string[] }));
-  for (const { storePrefix, keys } of candidates) {
-    for await (const { key, modified } of store.list(storePrefix)) {
+  const candidates = folders.map((folder): Candidates => ({ ...folder, keys: [], mostlyDead: [] }));
+  for (const { storePrefix, keys, mostlyDead } of candidates) {
+    for await (const file of store.list(storePrefix)) {
       signal?.throwIfAborted();
-      if (PACK.test(key) && !named.has(key) && modified.getTime() <= latest) {
-        keys.push(key);
+      const pack = { ...file, liveBytes: named.get(file.key) ?? 0 };
+      if (PACK.test(file.key) && file.modified.getTime() <= latest && (!named.has(file.key) || isMostlyDead(pack))) {
+        keys.push(file.key);
+        mostlyDead.push(...(named.has(file.key) ? [pack] : []));
       }
     }
   }
@@ -86,8 +98,11 @@ export async function collect(database: Database, store: TileStore, options: Col
   if (options.dryRun || keys.length === 0) {
     return { files: keys.length, contested };
   }
-  for (const layerId of candidates.flatMap((folder) => folder.layerId ?? [])) {
-    await invalidateRunningJobs(database, layerId);
+  for (const { layerId, mostlyDead } of candidates) {
+    if (layerId !== null) {
+      await compact(database, store, layerId, mostlyDead, options.signal);
+      await invalidateRunningJobs(database, layerId);
+    }
   }
   const named = await listNamedPacks(database);
   // A backup that begins after this look sees none of the unnamed packs.

@@ -13,6 +13,7 @@ import {
 } from "../sql/upkeep.ts";
 import { claimStore } from "./claims.ts";
 import { CONTESTED, type Collection, type CollectOptions, collect } from "./collect.ts";
+import { recheckMarked } from "./repair.ts";
 
 /** Half a year, so that a link in last season's message still leads to the retraction. */
 export const RETRACTED_DAYS = 180;
@@ -33,6 +34,7 @@ export async function cleanUp(
   if (options.dryRun) {
     return { ...collection, alerts: 0 };
   }
+  await recheckMarked(database, store);
   if (collection.contested === 0) {
     await pruneBookkeeping(database, BOOKKEEPING_DAYS);
   }

@@ -22,6 +22,6 @@ export function retryRegion(
       tileYears += granule === undefined ? await retryObjects(sql, layer.id) : 0;
     }
     await endRests(sql);
-    return { granules, jobs: tileYears + (await resetBackOff(sql, region.id)) };
+    return { granules, jobs: tileYears + (await resetBackOff(sql, { regionId: region.id, setAsideToo: true })) };
   });
 }

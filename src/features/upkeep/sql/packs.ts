@@ -5,6 +5,7 @@
 import pg from "pg";
 import { SCHEMA } from "../../../platform/postgres/migrate.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
+import type { ByteRange } from "../../../platform/store/store.ts";
 import { qualified } from "./tables.ts";
 
 interface Column {
@@ -29,10 +30,8 @@ const WITHOUT_SLICES = [
   "zones.shape",
 ];
 
-/**
- * An SQL/JSON path to the `pack` field of a slice at any depth. It follows the structure, so no text can pass for one.
- */
-const PACK_OF_SLICE = 'strict $.**.pack ? (@ starts with "layers/")';
+/** An SQL/JSON path to the slices at any depth. It follows the structure, so no text can pass for one. */
+const SLICES = 'strict $.** ? (@.pack starts with "layers/")';
 
 function listColumns(sql: Sql): Promise<Column[]> {
   return sql.rows<Column>(
@@ -43,26 +42,38 @@ function listColumns(sql: Sql): Promise<Column[]> {
   );
 }
 
-/**
- * The SQL for the packs that a column names: by slices if it is JSON, or as text if it is called `pack` or `…_pack`.
- */
-function packsIn({ table, column, type }: Column): string | undefined {
+/** The SQL for the slices in a column: those in its JSON, or a whole pack if it is text called `pack` or `…_pack`. */
+function slicesIn({ table, column, type }: Column): string | undefined {
   const name = pg.escapeIdentifier(column);
   if (JSON_TYPES.includes(type)) {
-    const slices = `jsonb_path_query(to_jsonb(${name}), '${PACK_OF_SLICE}') #>> '{}'`;
-    return WITHOUT_SLICES.includes(`${table}.${column}`) ? undefined : slices;
+    return WITHOUT_SLICES.includes(`${table}.${column}`)
+      ? undefined
+      : `jsonb_path_query(to_jsonb(${name}), '${SLICES}')`;
   }
-  return column === "pack" || column.endsWith("_pack") ? name : undefined;
+  return column === "pack" || column.endsWith("_pack") ? `jsonb_build_object('pack', ${name})` : undefined;
 }
 
-/** One statement reads them all, so they are as of one moment. */
-export async function listNamedPacks(sql: Sql): Promise<Set<string>> {
+/** Each pack, with an aggregate of its slices. One statement reads them all, so they are as of one moment. */
+async function queryPacks<Value>(sql: Sql, aggregate: string): Promise<{ pack: string; value: Value }[]> {
   const searches = (await listColumns(sql)).flatMap((column) => {
-    const packs = packsIn(column);
-    return packs ? `select ${packs} as pack from ${qualified(column.table)}` : [];
+    const slices = slicesIn(column);
+    return slices ? `select ${slices} as slice from ${qualified(column.table)}` : [];
   });
-  const rows = await sql.rows<{ pack: string }>(
-    `select distinct pack from (${searches.join(" union all ")}) named where pack is not null`,
+  return sql.rows(
+    `select slice ->> 'pack' as pack, ${aggregate} as value
+     from (${searches.join(" union all ")}) named where slice ->> 'pack' is not null group by 1 order by 1`,
   );
-  return new Set(rows.map((row) => row.pack));
+}
+
+/** With the bytes of each that are in use. */
+export async function listNamedPacks(sql: Sql): Promise<Map<string, number>> {
+  const rows = await queryPacks<number | null>(sql, "sum((slice ->> 'length')::bigint)");
+  return new Map(rows.map(({ pack, value }) => [pack, value ?? Infinity]));
+}
+
+/** With the records of each that are in use. */
+export async function listNamedRecords(sql: Sql): Promise<Map<string, ByteRange[]>> {
+  const ranges = "json_agg(slice - 'pack' - 'origin') filter (where slice ? 'length')";
+  const rows = await queryPacks<ByteRange[] | null>(sql, ranges);
+  return new Map(rows.map(({ pack, value }) => [pack, value ?? []]));
 }

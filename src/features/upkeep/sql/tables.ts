@@ -10,7 +10,7 @@ export interface Table {
 }
 
 /** Rows in these alone do not make a database worth keeping. */
-const BOOKKEEPING = ["removed_layers", "store_claims", "chores", "failing_hosts"];
+const BOOKKEEPING = ["removed_layers", "store_claims", "chores", "failing_hosts", "running_stages"];
 
 export function qualified(name: string): string {
   return `${SCHEMA}.${pg.escapeIdentifier(name)}`;

@@ -35,8 +35,15 @@ export function listStoreFolders(sql: Sql): Promise<StoreFolder[]> {
 export function invalidateRunningJobs(database: Database, layerId: number): Promise<void> {
   return database.transaction(async (sql) => {
     await lockLayer(sql, layerId);
+    await sql.rows("update layers set collections = collections + 1 where id = $1", [layerId]);
     await sql.rows("update jobs set revision = revision + 1, published_at = null where layer_id = $1", [layerId]);
   });
+}
+
+/** It rises whenever the work on the layer is outdated. So it does for a compaction what a revision does for a job. */
+export async function countCollections(sql: Sql, layerId: number): Promise<number | undefined> {
+  const [layer] = await sql.rows<{ collections: number }>("select collections from layers where id = $1", [layerId]);
+  return layer?.collections;
 }
 
 export async function newClaim(sql: Sql): Promise<string> {

@@ -44,7 +44,9 @@ export function define(command: Command): void {
         return found;
       });
       if (records.some(({ lacks }) => lacks)) {
-        printNote("A row that lacks `granules` or `history` is not final yet. `leafwatch status` shows the progress.");
+        printNote(
+          "A row that lacks `granules` or `history` is incomplete. `leafwatch status` shows the progress, or the fault.",
+        );
       }
       const shown = [...BRIEF, ...OPTIONAL.filter((column) => records.some((record) => record[column] !== null))];
       printRows(options.format, WEEKLY_COLUMNS, records, options.allZones ? ["zone", ...shown] : shown);

@@ -1,8 +1,10 @@
 /** How much history a layer has, and whether that is enough to detect change. */
 import { MIN_HISTORY_WEEKS } from "../../../core/change/pixel/detector.ts";
-import { type Day, weekOf } from "../../../core/week.ts";
+import { type Day, weekEnd, weekOf, weekStart } from "../../../core/week.ts";
+import { findGaps } from "../../../core/weekly/gaps.ts";
 import { isInBackfill } from "../../../platform/jobs/backfills.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
+import { listWeeksWithImagery } from "../../ingest/sql/granule-counts.ts";
 import { type Layer, loadZonePixels } from "../../regions/sql/layers.ts";
 import { readHistoryExtent } from "../sql/history.ts";
 
@@ -17,6 +19,8 @@ export interface LayerStatus {
   watching: boolean;
   /** What is missing while `watching` is false. */
   note: string | null;
+  /** The stretches in the middle of its history that have no imagery, from a Monday to a Sunday. */
+  gaps: { from: Day; to: Day; weeks: number }[];
 }
 
 const UNFINISHED = "Change is looked for once the whole history has been read.";
@@ -41,5 +45,10 @@ export async function layerStatus(sql: Sql, layer: Layer): Promise<LayerStatus> 
     last_day: lastDay,
     watching: comparedWeeks > 0,
     note: comparedWeeks > 0 ? null : unfinished ? UNFINISHED : explainHistory(spanWeeks, weeks),
+    gaps: findGaps(await listWeeksWithImagery(sql, layer.id)).map(({ first, last }) => ({
+      from: weekStart(first),
+      to: weekEnd(last),
+      weeks: last - first + 1,
+    })),
   };
 }

@@ -98,9 +98,10 @@ export async function replaceWeeks(
   fromWeek: Week,
   endWeek: Week | undefined,
   { columns, pasts }: NewWeeks,
+  incomplete: Week[],
 ): Promise<void> {
   const replaced = "layer_id = $1 and week >= $2 and week < coalesce($3, 2147483647)";
-  for (const table of ["weeks", "past_weeks"]) {
+  for (const table of ["weeks", "past_weeks", "incomplete_weeks"]) {
     await sql.rows(`delete from ${table} where ${replaced}`, [layerId, fromWeek, endWeek]);
   }
   await sql.rows(`${INSERT} select $1, ${ARRAYS}`, [layerId, ...columns]);
@@ -108,6 +109,11 @@ export async function replaceWeeks(
     sql,
     "past_weeks",
     pasts.map((past) => ({ layerId, ...past })),
+  );
+  await insertRows(
+    sql,
+    "incomplete_weeks",
+    incomplete.map((week) => ({ layerId, week })),
   );
 }
 

@@ -1,6 +1,6 @@
 import { groupBy } from "../../../core/groups.ts";
 import type { Week } from "../../../core/week.ts";
-import { judgeWeek, type PastWeek } from "../../../core/weekly/condition.ts";
+import { judgeIncompleteWeek, judgeWeek, type PastWeek } from "../../../core/weekly/condition.ts";
 import { type WeekFigures, weekFigures } from "../../../core/weekly/figures.ts";
 import { emptyPast, readPast, viewOfPast, writePast } from "../../../core/weekly/past.ts";
 import { decodeSummaries } from "../../../core/weekly/summary.ts";
@@ -10,7 +10,10 @@ import type { LayerWeek } from "../sql/weeks.ts";
 export interface AggregateInput {
   weeks: LayerWeek[];
   summaries: Map<Week, Uint8Array>;
+  /** The earlier weeks that judging needs, and the incomplete ones as they last stood. */
   past: PastWeeks[];
+  /** Those that lack some of their input. */
+  incomplete?: Week[];
   zonePixels: number[];
 }
 
@@ -23,7 +26,8 @@ function figuresByZone(summaries: Uint8Array | undefined, zonePixels: number[]):
  * Adds up the tiles' summaries into one row for each zone and week, and judges each against the weeks before it. Zone
  * follows zone, so that only one's history is unpacked at a time, and its rows lie together in Postgres.
  */
-export function aggregate({ weeks, summaries, past, zonePixels }: AggregateInput): NewWeeks {
+export function aggregate({ weeks, summaries, past, incomplete = [], zonePixels }: AggregateInput): NewWeeks {
+  const lacking = new Set(incomplete);
   const figures = weeks.map(({ week }) => figuresByZone(summaries.get(week), zonePixels));
   const pasts = weeks.map(({ week }) => ({ week, zones: emptyPast(zonePixels.length) }));
   const [earlier, later] = [past, pasts].map((some) => some.map(({ zones }) => viewOfPast(zones)));
@@ -33,6 +37,9 @@ export function aggregate({ weeks, summaries, past, zonePixels }: AggregateInput
   const recall = (week: Week): PastWeek | undefined => (week < first ? undefined : history[week - first]);
   const rows: JudgedZone[] = [];
   for (let zone = 0; zone < zonePixels.length; zone++) {
+    for (const week of lacking) {
+      history[week - first] = undefined;
+    }
     for (const [index, { week }] of past.entries()) {
       history[week - first] = readPast(earlier[index], week, zone);
     }
@@ -40,7 +47,7 @@ export function aggregate({ weeks, summaries, past, zonePixels }: AggregateInput
     for (const [index, layerWeek] of weeks.entries()) {
       const { week } = layerWeek;
       const own = figures[index][zone];
-      const condition = judgeWeek(week, own, recall);
+      const condition = (lacking.has(week) ? judgeIncompleteWeek : judgeWeek)(week, own, recall);
       const { ndviMean, coverage, compared, anomaly } = own;
       const judged = { ndviMean, coverage, compared, anomaly, flag: condition.flag, spell: condition.spell };
       history[week - first] = judged;

@@ -1,4 +1,5 @@
-import { InputError, messageOf, TransientError } from "../../../core/errors.ts";
+import { DeniedError, InputError, messageOf, TransientError } from "../../../core/errors.ts";
+import { isRemote, shownUrl } from "../../net/url.ts";
 
 export const FETCH_AGAIN = "Download or copy it again.";
 
@@ -6,6 +7,9 @@ export const REWRITE = "Rewrite it with: gdal_translate -co TILED=YES -co COMPRE
 
 /** What is wrong with a file and the way out, worded to follow the file's name. */
 export class FormatError extends Error {}
+
+/** What a server sends in place of a file that it will not give. */
+class ErrorPage extends FormatError {}
 
 export function damaged(cause: string): FormatError {
   return new FormatError(`is damaged: ${cause}. ${FETCH_AGAIN}`);
@@ -21,10 +25,11 @@ export function errorOfFile(name: string, thrown: unknown): InputError | Transie
     return thrown;
   }
   if (/allocation failed/i.test(messageOf(thrown))) {
-    return new TransientError(`${name} cannot be read just now: memory is short.`);
+    return new TransientError(`${shownUrl(name)} cannot be read just now: memory is short.`);
   }
   const formatError = thrown instanceof FormatError ? thrown : damaged(messageOf(thrown));
-  return new InputError(`${name} ${formatError.message}`, { cause: thrown });
+  const isDenial = thrown instanceof ErrorPage && isRemote(name);
+  return new (isDenial ? DeniedError : InputError)(`${shownUrl(name)} ${formatError.message}`, { cause: thrown });
 }
 
 const HDF =
@@ -37,12 +42,20 @@ const JPEG_2000 =
   "gdal_translate -of COG BAND.jp2 BAND.tif";
 
 /** By how the file starts, in hexadecimal. */
-const OTHER_FORMATS: [RegExp, string][] = [
+const OTHER_FORMATS: [start: RegExp, fault: string, type?: typeof FormatError][] = [
   [/^$/, `is empty. ${FETCH_AGAIN}`],
   [/^(0e031301|89484446)/, HDF],
   [/^(0000000c6a502020|ff4fff51)/, JPEG_2000],
-  [/^(efbbbf)?(20|09|0a|0d)*3c/, `is an HTML or XML page, not a TIFF: probably an error or login page. ${FETCH_AGAIN}`],
-  [/^(efbbbf)?(20|09|0a|0d)*7b/, `is JSON text, not a TIFF: probably a server's error message. ${FETCH_AGAIN}`],
+  [
+    /^(efbbbf)?(20|09|0a|0d)*3c/,
+    `is an HTML or XML page, not a TIFF: probably an error or login page. ${FETCH_AGAIN}`,
+    ErrorPage,
+  ],
+  [
+    /^(efbbbf)?(20|09|0a|0d)*7b/,
+    `is JSON text, not a TIFF: probably a server's error message. ${FETCH_AGAIN}`,
+    ErrorPage,
+  ],
   [/^(504b0304|1f8b)/, "is a compressed archive, not a TIFF. Unpack it."],
   [/^(89504e47|ffd8ff)/, "is a PNG or JPEG picture, not a TIFF. Use the original GeoTIFF."],
   [/^(00)+$/, `starts with zeros, like a download that has not finished. ${FETCH_AGAIN}`],
@@ -50,7 +63,7 @@ const OTHER_FORMATS: [RegExp, string][] = [
 
 export function notTiff(head: Uint8Array): FormatError {
   const start = Buffer.from(head.subarray(0, 64)).toString("hex");
-  return new FormatError(
-    OTHER_FORMATS.find(([pattern]) => pattern.test(start))?.[1] ?? `is not a TIFF. ${FETCH_AGAIN}`,
-  );
+  const [, fault = `is not a TIFF. ${FETCH_AGAIN}`, Type = FormatError] =
+    OTHER_FORMATS.find(([pattern]) => pattern.test(start)) ?? [];
+  return new Type(fault);
 }

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import kafkajs, { type Admin, type Kafka, type RetryOptions, type SASLOptions } from "kafkajs";
 import type { Logger } from "pino";
-import { messageOf, TransientError } from "../../../core/errors.ts";
+import { InputError, messageOf, TransientError } from "../../../core/errors.ts";
 import type { KafkaSettings } from "../kafka-settings.ts";
 import { stopIdleTimers } from "./idle-timer.ts";
 
@@ -49,7 +49,9 @@ export async function openCluster(settings: KafkaSettings, log: Logger): Promise
   });
   await administer(kafka, (admin) => admin.describeCluster()).catch((error) => {
     const where = settings.brokers.join(", ");
-    throw new TransientError(`Cannot connect to Kafka at ${where} (${causeOf(error)}): check ${suspectsOf(error)}.`);
+    // Waiting mends neither a wrong password nor a wrong certificate.
+    const Fault = /SASL|certificate|SSL routines/i.test(causeOf(error)) ? InputError : TransientError;
+    throw new Fault(`Cannot connect to Kafka at ${where} (${causeOf(error)}): check ${suspectsOf(error)}.`);
   });
   const ensureTopic = (topic: string): Promise<void> =>
     administer(kafka, (admin) => createIfAbsent(admin, topic, settings)).catch((error) => {

@@ -5,19 +5,27 @@ import { InputError, messageOf } from "../../../../core/errors.ts";
 import { inBatches } from "../../../../core/groups.ts";
 import type { Connection } from "../../../../platform/postgres/database.ts";
 import { appliedMigrations } from "../../../../platform/postgres/migrate.ts";
-import type { TileStore } from "../../../../platform/store/store.ts";
+import type { ByteRange, TileStore } from "../../../../platform/store/store.ts";
 import { copyOut, readSequences } from "../../sql/copy.ts";
-import { listNamedPacks } from "../../sql/packs.ts";
+import { listNamedRecords } from "../../sql/packs.ts";
 import { findFilledTable, listTables, type Table } from "../../sql/tables.ts";
 import { announceBackup } from "../../sql/upkeep.ts";
+import { checkPack, PACKS_AT_ONCE } from "../verify.ts";
 import { type Entry, writeArchive } from "./archive.ts";
-import { FORMAT_VERSION, MANIFEST, type Manifest, STORE, TABLES } from "./manifest.ts";
+import { FORMAT_VERSION, MANIFEST, type Manifest, MISSING, STORE, TABLES } from "./manifest.ts";
 
 /** A tar entry begins with its size, so a table is cut into parts that fit in memory. */
 const PART_BYTES = 8 * 2 ** 20;
 
-/** Hides some of the latency of S3, for at most 128 MB. */
-const PACKS_AT_ONCE = 8;
+/** Their packs are computed from the observations, so a restore has them made again. */
+const REBUILDABLE = /\/(checkpoints|expected)\/[^/]+$/;
+
+export interface BackupOptions {
+  /** Goes on past damaged observations. */
+  allowDamage?: boolean;
+  /** Hears of each pack that is damaged or missing, and that the backup goes on past. */
+  onDamage?(isRebuildable: boolean): void;
+}
 
 async function* tableEntries({ client }: Connection, table: Table): AsyncGenerator<Entry, void> {
   let chunks: Buffer[] = [];
@@ -41,16 +49,31 @@ async function* tableEntries({ client }: Connection, table: Table): AsyncGenerat
   }
 }
 
-async function packEntry(store: TileStore, key: string): Promise<Entry> {
-  const bytes = await store.get(key).catch((error) => {
+async function packEntry(store: TileStore, key: string, records: ByteRange[], options: BackupOptions): Promise<Entry> {
+  const { bytes, damaged } = await checkPack(store, key, records).catch((error) => {
     throw new InputError(
       `No backup was made, as the stored file ${key} cannot be read (${messageOf(error)}). Check LEAFWATCH_STORE.`,
     );
   });
-  return { name: STORE + key, bytes: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) };
+  if (!bytes || damaged.length > 0) {
+    if (!REBUILDABLE.test(key) && !options.allowDamage) {
+      throw new InputError(
+        `No backup was made, as the stored file ${key} is ${bytes ? "damaged" : "missing"}. ${bytes ? "Run" : "Check LEAFWATCH_STORE. If that is right, run"} ` +
+          "`leafwatch verify --repair` and then `leafwatch run`, or back up what is left with --allow-damage.",
+      );
+    }
+    options.onDamage?.(REBUILDABLE.test(key));
+  }
+  return bytes
+    ? { name: STORE + key, bytes: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) }
+    : { name: MISSING + key, bytes: Buffer.alloc(0) };
 }
 
-async function* entriesOf(connection: Connection, store: TileStore): AsyncGenerator<Entry, void> {
+async function* entriesOf(
+  connection: Connection,
+  store: TileStore,
+  options: BackupOptions,
+): AsyncGenerator<Entry, void> {
   if (!(await findFilledTable(connection))) {
     throw new InputError("There is nothing to back up: check --data, LEAFWATCH_DATA or DATABASE_URL.");
   }
@@ -69,14 +92,18 @@ async function* entriesOf(connection: Connection, store: TileStore): AsyncGenera
   for (const table of manifest.tables) {
     yield* tableEntries(connection, table);
   }
-  const packs = await listNamedPacks(connection);
+  const packs = await listNamedRecords(connection);
   await connection.rows("commit");
-  for (const keys of inBatches([...packs].sort(), PACKS_AT_ONCE)) {
-    yield* await Promise.all(keys.map((key) => packEntry(store, key)));
+  for (const some of inBatches([...packs], PACKS_AT_ONCE)) {
+    yield* await Promise.all(some.map(([key, records]) => packEntry(store, key, records, options)));
   }
 }
 
 /** The bytes of an archive of one moment, whatever is running meanwhile. Close the connection afterwards. */
-export function backUp(connection: Connection, store: TileStore): AsyncGenerator<Uint8Array, void> {
-  return writeArchive(entriesOf(connection, store));
+export function backUp(
+  connection: Connection,
+  store: TileStore,
+  options: BackupOptions = {},
+): AsyncGenerator<Uint8Array, void> {
+  return writeArchive(entriesOf(connection, store, options));
 }

@@ -4,6 +4,7 @@
  *     manifest.json        see below
  *     tables/NAME/N.gz     the table in the text format of COPY, cut into gzipped parts
  *     store/KEY            each pack that a row names
+ *     missing/KEY          an empty entry in place of one that the store did not have
  */
 import { z } from "zod";
 import { InputError } from "../../../../core/errors.ts";
@@ -13,6 +14,7 @@ export const FORMAT_VERSION = 1;
 export const MANIFEST = "manifest.json";
 export const TABLES = "tables/";
 export const STORE = "store/";
+export const MISSING = "missing/";
 
 const Manifest = z.object({
   format: z.literal(FORMAT_VERSION),

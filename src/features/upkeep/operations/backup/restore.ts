@@ -11,13 +11,16 @@ import {
 } from "../../../../platform/postgres/migrate.ts";
 import type { Settings } from "../../../../platform/settings.ts";
 import { openStore } from "../../../../platform/store/open.ts";
+import type { Slice } from "../../../../platform/store/pack.ts";
 import type { TileStore } from "../../../../platform/store/store.ts";
 import { copyIn, dropSchemas, lockTables, refillTables, setSequences } from "../../sql/copy.ts";
-import { listNamedPacks } from "../../sql/packs.ts";
+import { listNamedRecords } from "../../sql/packs.ts";
 import { findFilledTable, listTables } from "../../sql/tables.ts";
 import { CLAIMS } from "../claims.ts";
+import { queueRepairs } from "../repair.ts";
+import { checkBytes, identifyDamage } from "../verify.ts";
 import { damaged, type Entry, LARGEST_ENTRY, readArchive } from "./archive.ts";
-import { isStoreKey, type Manifest, parseManifest, STORE, TABLES } from "./manifest.ts";
+import { isStoreKey, type Manifest, MISSING, parseManifest, STORE, TABLES } from "./manifest.ts";
 
 interface RestoreState {
   file: string;
@@ -86,22 +89,44 @@ async function loadTables({ connection, manifest, file, take }: RestoreState): P
   }
 }
 
-async function loadPacks({ connection, store, stored, file, take }: RestoreState): Promise<void> {
-  const named = await listNamedPacks(connection);
+/** Gives the slices that were damaged or missing when the backup was made. */
+async function loadPacks({ connection, store, stored, file, take }: RestoreState): Promise<Slice[]> {
+  const unseen = await listNamedRecords(connection);
+  const damagedSlices: Slice[][] = [];
   for await (const { name, bytes } of take("")) {
-    const key = name.slice(STORE.length);
-    if (!name.startsWith(STORE) || !isStoreKey(key) || !named.has(key)) {
+    const folder = name.slice(0, name.indexOf("/") + 1);
+    const key = name.slice(folder.length);
+    const records = unseen.get(key);
+    if (![STORE, MISSING].includes(folder) || !isStoreKey(key) || !records) {
       throw damaged(file, `${name} does not belong in it`);
     }
-    stored.add(key);
-    await store.put(key, [bytes]);
+    unseen.delete(key);
+    damagedSlices.push(checkBytes(key, folder === STORE ? bytes : undefined, records).damaged);
+    if (folder === STORE) {
+      stored.add(key);
+      await store.put(key, [bytes]);
+    }
   }
-  if (stored.size < named.size) {
-    throw damaged(file, `it lacks ${named.size - stored.size} of its stored files`);
+  if (unseen.size > 0) {
+    throw damaged(file, `it lacks ${unseen.size} of its stored files`);
   }
+  return damagedSlices.flat();
 }
 
-async function restoreInto(state: RestoreState, location: string): Promise<void> {
+/** Gives the number of granules that are to be read again. */
+async function repairRestored({ connection }: RestoreState, slices: Slice[]): Promise<number> {
+  const granuleIds = new Set<number>();
+  for (const damage of await identifyDamage(connection, slices)) {
+    await queueRepairs(connection, damage);
+    for (const { granuleId } of damage.records.filter((record) => record.granuleId !== null)) {
+      granuleIds.add(granuleId as number);
+    }
+  }
+  return granuleIds.size;
+}
+
+/** Gives the number of granules whose stored records were damaged. */
+async function restoreInto(state: RestoreState, location: string): Promise<number> {
   const { connection, store, manifest, stored } = state;
   await connection.rows("begin");
   await prepareDatabase(state);
@@ -110,10 +135,12 @@ async function restoreInto(state: RestoreState, location: string): Promise<void>
     throw new InputError(messageOf(error));
   });
   await store.put(mark, [Buffer.from(manifest.createdAt)]);
+  let damagedGranules: number;
   try {
     await loadTables(state);
-    await loadPacks(state);
+    const damagedSlices = await loadPacks(state);
     await migrateWithin(connection.client, await knownMigrations());
+    damagedGranules = await repairRestored(state, damagedSlices);
   } catch (error) {
     if (!resumed) {
       // If the store is what failed, the mark stays, and lets the next try in.
@@ -127,6 +154,7 @@ async function restoreInto(state: RestoreState, location: string): Promise<void>
   // Outside the clean-up above: a commit whose answer is lost may have happened.
   await connection.rows("commit");
   await store.remove([mark]);
+  return damagedGranules;
 }
 
 /** `file` is the input's name in messages. After a fault, or once `signal` aborts, all is as it was. */
@@ -135,7 +163,7 @@ export async function restore(
   file: string,
   settings: Settings,
   signal?: AbortSignal,
-): Promise<{ createdAt: string; packs: number }> {
+): Promise<{ createdAt: string; packs: number; damagedGranules: number }> {
   const entries = readArchive(input, file);
   const read = async (): Promise<Entry | undefined> => (await entries.next()).value ?? undefined;
   try {
@@ -151,10 +179,10 @@ export async function restore(
     }
     const store = await openStore(settings.store);
     const stored = new Set<string>();
-    await withConnection(settings, (connection) =>
+    const damagedGranules = await withConnection(settings, (connection) =>
       restoreInto({ file, manifest, take, connection, store, stored }, settings.store),
     );
-    return { createdAt: manifest.createdAt, packs: stored.size };
+    return { createdAt: manifest.createdAt, packs: stored.size, damagedGranules };
   } finally {
     await entries.return();
   }
