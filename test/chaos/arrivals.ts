@@ -31,10 +31,13 @@ export async function planArrivals(scratch: string, random: () => number, count:
   const arrived = opening.filter((day) => !late.includes(day));
   let processings = 0;
 
+  /** The end of the name that the next granule will have, and no other. */
+  const nextMark = () => `${addDays("2025-01-01", processings).replaceAll("-", "")}_02_T1`;
+
   /** Delivers the imagery of one day under the name of another's next processing. */
   function process(day: string, imagery = day) {
-    const processed = addDays("2025-01-01", processings++).replaceAll("-", "");
-    const name = sceneName(day).replace(/\d{8}_02_T1$/, `${processed}_02_T1`);
+    const name = sceneName(day).replace(/\d{8}_02_T1$/, nextMark());
+    processings++;
     archive.deliver([imagery], folder, (file) => file.replace(/^.*_02_T1/, name));
   }
 
@@ -70,6 +73,7 @@ export async function planArrivals(scratch: string, random: () => number, count:
     },
     correct: () => falsified.forEach(reprocess),
     next,
+    nextMark,
     deliverLate,
     nearlyFinish() {
       deliverLate(late.length);

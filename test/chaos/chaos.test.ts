@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
 import { STAGES } from "../../consumers/stages.ts";
+import { commandWith } from "../support/command.ts";
+import { damageStore, plantPoison } from "./damage.ts";
 import { MEMBERS } from "./fleet.ts";
 import { killUntil, killWhileSending } from "./kills.ts";
 import { expectAllTold } from "./notices.ts";
@@ -14,7 +16,7 @@ const SEED = Number(process.env.CHAOS_SEED ?? 1);
 /** There is always one in each stage, and one of the notifier. */
 const KILLS = Number(process.env.CHAOS_KILLS ?? 0);
 
-const OUTAGES = [sendRubbish, refuseStore, restartBroker, restartPostgres, deleteTopic];
+const OUTAGES = [sendRubbish, refuseStore, restartBroker, restartPostgres, deleteTopic, damageStore, plantPoison];
 
 /** In the long form, the share of kills that another fault follows. */
 const FURTHER_FAULT_SHARE = 0.05;
@@ -24,6 +26,13 @@ const MUST_HAPPEN = [
   ...[...STAGES.map((stage) => stage.name), "sending"].map((stage) => `killed in: ${stage}`),
   ...["refuse", "cut", "slow"].map((fault) => `store: ${fault}`),
   "store away",
+  ...["checkpoint", "observation", "infrared", "expected values"].flatMap((kind) => [
+    `damaged: ${kind}`,
+    `deleted: ${kind}`,
+  ]),
+  "damage found unasked",
+  "workers killed by a job",
+  "job set aside",
   "frozen past the session time-out",
   "frozen worker's stale commit dropped",
   "frozen with the layer's lock",
@@ -102,9 +111,6 @@ test(`a cluster under every fault ends as a calm run does (seed ${SEED})`, {
     .toEqual([]);
   expect.soft(errors).toEqual([]);
   expect.soft(endings.map(({ status }) => status)).toEqual(MEMBERS.map(() => 0));
-  // No fault ends a process that is running. One that cannot start says why in a line, and leaves it to be restarted.
-  for (const death of fleet.deaths) {
-    const lastWords = expect.stringMatching(/^.*(Postgres|Kafka).*\n$/);
-    expect.soft(death).toMatchObject({ status: 1, watching: false, lastWords });
-  }
+  expect.soft(await commandWith(world.env).attempt("verify")).toMatchObject({ status: 0 });
+  expect.soft(fleet.deaths, "processes that ended by themselves, other than by the poison").toEqual([]);
 });

@@ -13,11 +13,13 @@ async function untilBusy(world: World) {
   await feedUntil(world, "a worker reads a granule", () => taken.length);
 }
 
-/** Kills a worker, so that its successor starts while a server is away, and waits for that one to give up. */
+/** Kills a worker, so that its successor starts while a server is away, and waits until that one says so. */
 async function startDuringOutage({ fleet, count }: World, server: string) {
-  const before = fleet.deaths.length;
+  const waiting = fleet.collect(
+    (line) => line.from === WORKERS[0] && line.msg?.startsWith("Waiting to start") && line.msg.includes(server),
+  );
   await fleet.end(WORKERS[0], "SIGKILL");
-  await until(`a process has started without ${server}`, () => fleet.deaths.length > before);
+  await until(`a process has started without ${server}`, () => waiting.length);
   count(`started without ${server}`);
 }
 

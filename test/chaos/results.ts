@@ -11,7 +11,8 @@ const INCIDENTAL = "'{id, layer_id, created_at, updated_at, weighed_at, weighed_
 
 /** Every column that the imagery decides. The alert that another is part of is named by its facts. */
 const TABLES = {
-  weeks: "select to_jsonb(weeks) - 'layer_id' as row from weeks order by zone, week",
+  weeks: `select to_jsonb(rows) - 'layer_id' as row from (select * from weeks left join unfinished_weeks using (layer_id, week)) rows
+    order by zone, week`,
   alerts: `select to_jsonb(own) - ${INCIDENTAL} || jsonb_build_object('part_of', to_jsonb(leader) - ${INCIDENTAL}) as row
     from alerts own left join alerts leader on leader.id = own.part_of where own.status <> 'retracted' order by 1`,
   objects: "select to_jsonb(objects) - 'layer_id' as row from objects order by year, tile, number",

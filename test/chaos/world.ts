@@ -5,6 +5,7 @@ import kafkajs, { type Admin } from "kafkajs";
 import { onTestFinished } from "vitest";
 import { commandWith } from "../support/command.ts";
 import { startKafka } from "../support/kafka.ts";
+import { preparePoison } from "../support/poison.ts";
 import { startS3 } from "../support/s3.ts";
 import { scratchFolder } from "../support/scratch.ts";
 import { mailServer, webhookReceiver } from "../support/subscribers.ts";
@@ -79,9 +80,11 @@ export async function startWorld(seed: number) {
   await commandWith(env).run(...everything, "--email", "ana@example.org");
   await postgres.rows(MEMBERS.map((name) => `create role ${name} superuser login`).join(";"));
 
+  const poison = preparePoison();
   // Each process goes by its own name at Postgres and at the store, so that a fault can single it out.
   const fleet = startFleet((name) => ({
     ...env,
+    ...poison.env,
     DATABASE_URL: postgres.urlOf(name),
     AWS_ACCESS_KEY_ID: name,
     AWS_ENDPOINT_URL: store.endpoint,
@@ -113,7 +116,7 @@ export async function startWorld(seed: number) {
   }
 
   return {
-    ...{ env, kafka, client, postgres, store, fleet, arrivals, webhook, mail },
+    ...{ env, kafka, client, postgres, store, fleet, arrivals, webhook, mail, poison },
     ...{ counts, count, random, note, administer, isThrough },
     settle: () => until("all work is done", () => isThrough()),
     /** Waits until a topic's group has just so many members, and no rebalance is under way. */

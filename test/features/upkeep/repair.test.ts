@@ -117,6 +117,16 @@ test("an observation that its source no longer has keeps its week's figures, say
     backlog: [],
   });
 
+  const exported = await leafwatch.command.attempt(
+    "export",
+    "forest",
+    "--from",
+    "2000",
+    "--out",
+    join(aside, "map.png"),
+  );
+  expect(exported.stderr).toContain(`Some imagery of ${formatWeek(week)} is missing`);
+
   putBack();
   expect((await verify("--repair")).stderr).toContain("Found 1 damaged observation sound again");
   await leafwatch.catchUp();

@@ -1,7 +1,9 @@
 import { type Command, Option } from "commander";
 import { DIRECTIONS, type Direction } from "../../../core/alerts/alert.ts";
 import { InputError, UsageError } from "../../../core/errors.ts";
-import { type Day, weekEnd, weekOf, weekStart } from "../../../core/week.ts";
+import { WHOLE_REGION } from "../../../core/raster/zone-masks.ts";
+import { type Day, formatWeek, weekEnd, weekOf, weekStart } from "../../../core/week.ts";
+import { firstFew } from "../../../core/wording.ts";
 import { checkOutputs } from "../../../io/output-file.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { openStore } from "../../../platform/store/open.ts";
@@ -13,6 +15,7 @@ import { productOption } from "../../regions/commands/options.ts";
 import type { GriddedLayer } from "../../regions/sql/layers.ts";
 import { regionNamed } from "../../regions/sql/regions.ts";
 import { readHistoryExtent } from "../../weekly/sql/history.ts";
+import { queryWeeks } from "../../weekly/sql/weeks.ts";
 import { openPicture } from "../operations/export.ts";
 import { type Picture, writePictureAsGeoTiff, writePictureAsPng } from "../operations/picture-files.ts";
 import { VIEW_KINDS, type View } from "../sql/tile-inputs.ts";
@@ -63,6 +66,18 @@ async function write(picture: Picture, path: string): Promise<void> {
   printNote(`Wrote ${path}: ${picture.view.kind} from ${picture.view.from} to ${picture.view.to}.`);
 }
 
+async function warnOfMissingImagery(sql: Sql, { layer, view }: Picture): Promise<void> {
+  const rows = await queryWeeks(sql, layer.id, {
+    zone: WHOLE_REGION,
+    fromWeek: weekOf(view.from),
+    toWeek: weekOf(view.to),
+  });
+  const weeks = rows.filter(({ lacks }) => lacks === "granules").map(({ week }) => formatWeek(week));
+  if (weeks.length > 0) {
+    printNote(`warning: Some imagery of ${firstFew(weeks, 3)} is missing from the map. \`leafwatch status\` says why.`);
+  }
+}
+
 export function define(command: Command): void {
   command
     .summary("write a map of NDVI, NBR, NDMI, anomaly or change dates as GeoTIFF or PNG")
@@ -96,6 +111,7 @@ export function define(command: Command): void {
         for (const path of options.out) {
           await write(picture, path);
         }
+        await warnOfMissingImagery(database, picture);
       });
     });
   examples(command, [
