@@ -28,7 +28,8 @@ const CHECKPOINT_OBSERVATIONS = 16;
 /** A tile with many zones and years is replayed in rounds of this many bytes of summaries, so that memory stays flat. */
 const SUMMARY_BYTES = 8 * 2 ** 20;
 
-const AWAITING_REPAIR = "A tile waits for a granule to be read again, because what was stored of it is damaged.";
+const AWAITING_REPAIR =
+  "A tile waits for stored observations that are damaged or missing. `leafwatch verify` lists them.";
 
 function weightOf({ replay }: ReplayJob): number {
   return (replay.observations.length + (replay.checkpoint ? CHECKPOINT_OBSERVATIONS : 0)) / OBSERVATIONS_AT_ONCE;

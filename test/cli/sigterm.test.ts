@@ -34,6 +34,8 @@ test("SIGTERM finishes the batch in progress, and leaves a poll that has no answ
     await sql.rows("commit");
     expect((await run.ended).status).toBe(0);
     expect(await sql.rows("select state from granules")).toEqual([{ state: "done" }]);
-    expect(await sql.rows("select key, attempts from jobs where stage = 'poll'")).toEqual([{ key: "2", attempts: 0 }]);
+    expect(await sql.rows("select key, attempts, starts from jobs where stage = 'poll'")).toEqual([
+      { key: "2", attempts: 0, starts: 0 },
+    ]);
   });
 });

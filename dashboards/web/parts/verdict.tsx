@@ -50,6 +50,8 @@ export function Caveats({ region }: { region: RegionSummary }): VNode {
     source_error && "A source cannot be read.",
     ...region.failing_hosts.map(({ host }) => `${host} keeps failing, so its images are waiting.`),
     granules.failed > 0 && `${plural(granules.failed, "image")} could not be read.`,
+    region.damaged_granules > 0 && `What was stored of ${plural(region.damaged_granules, "image")} is damaged.`,
+    region.stuck_jobs > 0 && `${plural(region.stuck_jobs, "task")} ${region.stuck_jobs === 1 ? "is" : "are"} stuck.`,
   ].filter(Boolean);
   return (
     <>

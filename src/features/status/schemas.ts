@@ -141,6 +141,8 @@ export const RegionSummary = z
     source_error: z.string().nullable().describe("Why the last poll of one of its sources failed."),
     granules: GranuleCounts,
     backlog_jobs: z.int().describe("Unfinished jobs, other than polls. Results may change while there are any."),
+    stuck_jobs: z.int().describe("Those among them that keep failing, or are set aside."),
+    damaged_granules: z.int().describe("Granules whose stored records are damaged, counted up to 200."),
     ...WORK,
   })
   .meta({ id: "RegionSummary" });

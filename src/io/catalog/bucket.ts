@@ -84,9 +84,19 @@ export function openBucket({ source, shape, sampleOnly }: CatalogQuery): Catalog
         yield* inBatches(granulesOf(everything), PAGE_SIZE);
       }
       const ranges = folders.flatMap((folder) => keyRangesIn(folder, narrowed(source, since), shape));
+      const faults: unknown[] = [];
       for (const some of inBatches(ranges, RANGES_AT_ONCE)) {
-        const files = await Promise.all(some.map((range) => filesIn(range, access, sampleOnly)));
-        yield* inBatches(granulesOf(files.flat()), PAGE_SIZE);
+        const listings = await Promise.allSettled(some.map((range) => filesIn(range, access, sampleOnly)));
+        const files = listings.flatMap((listing) => (listing.status === "fulfilled" ? listing.value : []));
+        yield* inBatches(granulesOf(files), PAGE_SIZE);
+        faults.push(...listings.flatMap((listing) => (listing.status === "rejected" ? [listing.reason] : [])));
+        // A place that cannot be listed keeps no other out, but so many mean that the bucket is away.
+        if (faults.length >= RANGES_AT_ONCE) {
+          break;
+        }
+      }
+      if (faults.length > 0) {
+        throw faults[0];
       }
     },
     explainEmpty: () =>

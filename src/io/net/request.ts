@@ -11,6 +11,8 @@ export interface Signed {
   href: string;
   /** Says that the server would not take it, so that the next one is fresh. */
   refused(): void;
+  /** It is a catalog's query, which may sign nothing. So a refusal of a fresh one is about the file. */
+  isListed: boolean;
 }
 
 export interface WebRequest extends Pick<HttpRequest, "method" | "headers" | "body" | "mostBytes" | "saveTo"> {
@@ -62,9 +64,16 @@ function errorOfReply(name: string, { status, url }: WebReply, signed: Signed | 
   }
   if (denied && signed) {
     signed.refused();
-    return new RetryableError(
+    const error = new RetryableError(
       `${name} cannot be read just now: ${answer}, even to a fresh token. Check this machine's clock.`,
     );
+    if (signed.isListed) {
+      error.lasting = new StatusError(
+        `${name} cannot be read: ${answer}, even at the address that its catalog gives now.`,
+        status,
+      );
+    }
+    return error;
   }
   if (denied && takesEarthdataToken(url)) {
     return earthdataFault(name);

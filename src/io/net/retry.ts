@@ -6,6 +6,8 @@ import { inRequestScope, requestScope } from "./scope.ts";
 /** A fault that is worth another request at once. `overloaded` says that a smaller request might do better. */
 export class RetryableError extends Error {
   readonly overloaded: boolean;
+  /** What it amounts to if every try meets it, where that is not a transient error. */
+  lasting?: Error;
 
   constructor(message: string, overloaded: boolean = false) {
     super(message);
@@ -66,7 +68,7 @@ export async function withRetries<Result>(request: () => Promise<Result>): Promi
         throw thrown;
       }
       if (tried >= retryPolicy().tries) {
-        throw thrown.overloaded ? new OverloadError(thrown.message) : new TransientError(thrown.message);
+        throw thrown.lasting ?? new (thrown.overloaded ? OverloadError : TransientError)(thrown.message);
       }
     }
     // The chance factor keeps requests that failed together from coming back together.

@@ -10,6 +10,7 @@ import { shownUrl, withoutSecret } from "./url.ts";
 interface Grant {
   sign(href: string): string | undefined;
   renewAt: number;
+  isListed: boolean;
 }
 
 /** As Microsoft's own client does. */
@@ -31,6 +32,7 @@ async function tokenGrant(address: string, access: Access): Promise<Grant> {
   return {
     sign: (href) => `${href}${href.includes("?") ? "&" : "?"}${token}`,
     renewAt: Number.isFinite(expires) ? expires - RENEW_EARLY_MS : Date.now() + KEEP_MS,
+    isListed: false,
   };
 }
 
@@ -41,7 +43,7 @@ async function listingGrant(href: string, access: Access): Promise<Grant> {
   const signed = new Map(
     files.flatMap(({ asset, address }) => [asset.href, withoutSecret(address)].map((stored) => [stored, address])),
   );
-  return { sign: (file) => signed.get(file), renewAt: Date.now() + KEEP_MS };
+  return { sign: (file) => signed.get(file), renewAt: Date.now() + KEEP_MS, isListed: true };
 }
 
 /** Reads that start together share one request for a grant, and those that are refused together one renewal. */
@@ -74,7 +76,7 @@ async function signWith(
   if (!signed) {
     throw new DeniedError(`${shownUrl(href)} needs a signature, and its catalog no longer gives one.`);
   }
-  return { href: signed, refused };
+  return { href: signed, refused, isListed: grant.isListed };
 }
 
 /** Undefined if the file needs no signature. */

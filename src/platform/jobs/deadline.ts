@@ -2,7 +2,7 @@
 import type { Job } from "./queue.ts";
 import type { Context } from "./stage.ts";
 
-/** A read over a slow link may take many times as long as any computing. Its requests have time-outs of their own. */
+/** A read over a slow link, or the listing of a network drive, may take many times as long as any computing. */
 const REMOTE_FACTOR = 6;
 
 /** The time is counted in ticks, of which a computer that sleeps, or a process that is stopped, makes just one. */
@@ -18,8 +18,8 @@ export interface Progress {
   tasks: { waiting: number; running: number };
 }
 
-export function timeLimitOf({ host }: Job, timeoutMs: number): number {
-  return host ? REMOTE_FACTOR * timeoutMs : timeoutMs;
+export function timeLimitOf({ host, stage }: Job, timeoutMs: number): number {
+  return host || stage === "poll" ? REMOTE_FACTOR * timeoutMs : timeoutMs;
 }
 
 /** Rejects with an `OverdueError` in place of waiting for ever. */

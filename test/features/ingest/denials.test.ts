@@ -47,6 +47,23 @@ test("the pauses double from a minute to a week, nothing is asked before its tim
   expect(leafwatch.logged.filter((line) => /20200701.* failed/.test(line))).toHaveLength(1);
 });
 
+test("a file whose address has a query is denied like any other, once a fresh query has been refused too", async () => {
+  const { web, api, means, status } = await watch();
+  const item = await publish(web, "2020-06-01");
+  for (const asset of Object.values(item.assets)) {
+    asset.href += "?download=1";
+  }
+  api.items = [item];
+  web.put(`/stac/collections/${item.collection}/items/${item.id}`, item);
+  const denial = deny(web, /B4/, 403);
+  await means();
+  expect((await status()).failures).toMatchObject([
+    { cause: expect.stringContaining("403"), next_try: expect.any(String) },
+  ]);
+  denial.over = true;
+  expect(await means()).toEqual([["2020-W23", 0.7778, 64]]);
+});
+
 test("a remote file that is no denial but bad is not fetched again", async () => {
   const { web, api, means, status } = await watch();
   api.items = [await publish(web, "2020-06-01")];

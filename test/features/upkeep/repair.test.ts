@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, renameSync, rmSync, statSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
@@ -6,6 +6,8 @@ import { formatWeek } from "../../../src/core/week.ts";
 import { replayLayer } from "../../../src/features/change/sql/jobs.ts";
 import { requeueGranules } from "../../../src/features/ingest/sql/granules.ts";
 import { collect } from "../../../src/features/upkeep/operations/collect.ts";
+import { cleanUp } from "../../../src/features/upkeep/operations/daily.ts";
+import { SCRUB_DAYS, scrub } from "../../../src/features/upkeep/operations/scrub.ts";
 import { invalidateRunningJobs } from "../../../src/features/upkeep/sql/upkeep.ts";
 import { readSettings } from "../../../src/platform/settings.ts";
 import { openServer, type TestServer } from "../../support/api.ts";
@@ -82,6 +84,40 @@ test("a store that is lost whole is made again by the next replay, unasked", asy
   await replay();
   await expectWhole();
   expect(leafwatch.logged.join("")).toMatch(/Found [\d,]+ stored records of "forest" damaged or missing/);
+});
+
+test("in a month, the daily checks find all damage once", async () => {
+  const { database, context } = leafwatch;
+  const records = await Promise.all(KINDS.map(async (kind) => (await recordsOf(database, kind))[1]));
+  records.forEach(({ slice }) => void spoil(store, slice));
+  const checked = [];
+  const watched = { ...context.store, get: (key) => checked.push(key) && context.store.get(key) };
+  for (let day = 0; day < SCRUB_DAYS; day++) {
+    await scrub(database, watched, undefined, day);
+  }
+  expect(checked).toEqual([...new Set(checked)]);
+  await leafwatch.catchUp();
+  await expectWhole();
+});
+
+test("a store that is away together with its source costs no alert, and is taken back when it returns", async () => {
+  const places = [join(store, "layers"), leafwatch.scenes];
+  for (const place of places) {
+    renameSync(place, `${place}.away`);
+    mkdirSync(place);
+  }
+  await replay();
+  await leafwatch.catchUp();
+  expect(await results()).toMatchObject({ alerts: calm.alerts, ids: calm.ids });
+  expect((await leafwatch.status("forest")).backlog[0]).toMatchObject({ stage: "change", stuck: 2 });
+
+  for (const place of places) {
+    rmSync(place, { recursive: true });
+    renameSync(`${place}.away`, place);
+  }
+  await cleanUp(leafwatch.database, leafwatch.context.store, {});
+  await leafwatch.catchUp();
+  await expectWhole();
 });
 
 test("a map that meets damage answers 503 and has it repaired", async () => {

@@ -4,7 +4,7 @@ import { InputError, TransientError } from "../../../src/core/errors.ts";
 import { openBytes } from "../../../src/io/imagery/open-bytes.ts";
 import { landsatName } from "../../support/stac.ts";
 import { answer, etagOf, type Seen, startWeb } from "../../support/web.ts";
-import { listed } from "./listing.ts";
+import { listed, listedUntilFault } from "./listing.ts";
 
 const KEYS_IN_A_PAGE = 4;
 
@@ -114,6 +114,17 @@ test("of USGS's bucket, only the region's paths, rows and years are listed, and 
   ).toEqual([]);
   expect((await openBytes(granules[0].assets.red)).size).toBe(6);
   await expect(listed(request)).rejects.toThrow("--requester-pays");
+});
+
+test("a year of a layout that cannot be listed is reported, and keeps no other year out", async () => {
+  const keys = landsatKeys("collection02/level-2/standard/oli-tirs/2019/199/027/scene", "2019-06-01");
+  const isBad = ({ url }: Seen) => url.searchParams.get("prefix")?.endsWith("oli-tirs/2020/199/027/") && "AccessDenied";
+  const { endpoint } = await bucketWith("usgs-landsat", keys, isBad);
+  const request = { source: "s3://usgs-landsat", endpoint, from: "2019-01-01", to: "2020-12-31" };
+  expect(await listedUntilFault(request)).toMatchObject({
+    granules: [{ day: "2019-06-01" }],
+    fault: expect.stringContaining("2020/199/027"),
+  });
 });
 
 test("a private bucket gets credentials once it has asked for them, and never with --unsigned", async () => {

@@ -25,3 +25,16 @@ export async function listed(request: SourceRequest, box = FLAT_BOX, since?: str
 export function endings({ assets }: Granule, pattern = /[^/]*$/) {
   return Object.fromEntries(Object.entries(assets).map(([role, { href }]) => [role, pattern.exec(href)?.[0]]));
 }
+
+/** What a source lists before it fails, and its error. */
+export async function listedUntilFault(request: SourceRequest) {
+  const catalog = await openCatalog(sourceSettings(request), async () => shapeOf(FLAT_BOX));
+  const granules: Granule[] = [];
+  try {
+    for await (const page of catalog.list()) {
+      granules.push(...page);
+    }
+  } catch (error) {
+    return { granules, fault: error.message };
+  }
+}

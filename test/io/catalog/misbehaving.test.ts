@@ -2,9 +2,10 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { addDays } from "../../../src/core/week.ts";
 import { PartialListingError } from "../../../src/io/catalog/catalog.ts";
+import { retryPolicy, withShortTimeouts } from "../../../src/io/net/retry.ts";
 import { landsatItem, landsatName, serveStac } from "../../support/stac.ts";
 import { answer, startWeb } from "../../support/web.ts";
-import { listed } from "./listing.ts";
+import { listed, listedUntilFault } from "./listing.ts";
 
 const daysFrom = (first: string, count: number, step = 1) =>
   Array.from({ length: count }, (_, at) => addDays(first, step * at));
@@ -91,4 +92,20 @@ test("a search that the user wrote out says so if it breaks off", async () => {
   const { web, api } = await apiWith(daysFrom("2020-01-01", 3));
   const source = `${web.put("/found", { features: api.items, numberMatched: 228 })}?limit=3`;
   await expect(listed({ source })).rejects.toThrow(/\/found gives 3 of its 228 items/);
+});
+
+test("a document of a static catalog that keeps failing keeps no later item out", async () => {
+  const { web, api } = await apiWith(daysFrom("2020-01-01", 40));
+  const links = api.items.map((item, at) => ({ rel: "item", href: web.put(`/item/${at}`, item) }));
+  web.routes.unshift(({ url }, response) => url.pathname === "/item/0" && answer(response, 504));
+  const { granules, fault } = await listedUntilFault({
+    source: web.put("/catalog.json", { links }),
+    from: "2020-01-01",
+  });
+  expect(fault).toContain("504");
+  expect(granules).toHaveLength(39);
+});
+
+test("even while a person waits, a search is given the 30 seconds that its server may take", async () => {
+  expect((await withShortTimeouts(async () => retryPolicy())).timeoutMs).toBeGreaterThan(30_000);
 });

@@ -63,3 +63,11 @@ test("a catalog's scale and offset win, and reflectance of exactly 1 is clear", 
   Object.assign(granule.assets.nir, { offset });
   expect(await ndviOf(await open(granule))).toEqual([9048, 9048, null, null]);
 });
+
+test.each([
+  [true, 0],
+  [false, -0.1],
+])("an older item that says sentinel:boa_offset_applied is %s has the offset %d", (applied, offset) => {
+  const properties = { "sentinel:processing_baseline": "04.00", "sentinel:boa_offset_applied": applied };
+  expect(offsetOfItem(SENTINEL, properties)).toBe(offset);
+});

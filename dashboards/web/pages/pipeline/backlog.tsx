@@ -19,31 +19,25 @@ function stageWords(stage: string): string {
   return STAGE_WORDS[stage] ?? stage;
 }
 
-export function StuckWork({ backlog }: { backlog: Backlog[] }): VNode {
+/** The rest are counted with the other stuck work. */
+const SET_ASIDE_SHOWN = 5;
+
+export function StuckWork({ backlog, setAside }: { backlog: Backlog[]; setAside: RegionStatus["set_aside"] }): VNode {
+  const shown = setAside.slice(0, SET_ASIDE_SHOWN);
   return (
     <>
+      {shown.map(({ stage, subject, cause, next_try }, at) => (
+        <Notice key={at} tone="caution" icon="warning">
+          {stageWords(stage)}: the task for {subject} is set aside until {moment(next_try)}. {cause}
+        </Notice>
+      ))}
       {backlog
-        .filter(({ stuck }) => stuck > 0)
+        .filter(({ stage, stuck }) => stuck > shown.filter((job) => job.stage === stage).length)
         .map(({ stage, stuck, error }) => (
           <Notice key={stage} tone="caution" icon="warning">
             {stageWords(stage)}: {plural(stuck, "task")} failed several times, and will be tried again. {error}
           </Notice>
         ))}
-    </>
-  );
-}
-
-/** The rest are counted with the stuck work. */
-const SET_ASIDE_SHOWN = 5;
-
-export function SetAsideWork({ jobs }: { jobs: RegionStatus["set_aside"] }): VNode {
-  return (
-    <>
-      {jobs.slice(0, SET_ASIDE_SHOWN).map(({ stage, subject, cause, next_try }, at) => (
-        <Notice key={at} tone="caution" icon="warning">
-          {stageWords(stage)}: the task for {subject} is set aside until {moment(next_try)}. {cause}
-        </Notice>
-      ))}
     </>
   );
 }

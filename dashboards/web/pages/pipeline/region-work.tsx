@@ -8,7 +8,7 @@ import { api, send } from "../../data/request.ts";
 import { ActionButton, Outcome } from "../../parts/form.tsx";
 import { Progress } from "../../parts/progress.tsx";
 import { moment, plural } from "../../words/format.ts";
-import { FailingHosts, SetAsideWork, StuckWork } from "./backlog.tsx";
+import { FailingHosts, StuckWork } from "./backlog.tsx";
 import { GranuleNotes } from "./granule-notes.tsx";
 import { Sources } from "./sources.tsx";
 
@@ -61,8 +61,7 @@ export function RegionWork({ status, children }: { status: RegionStatus; childre
       <Outcome action={action} />
       <Progress backfills={status.backfills} />
       <FailingHosts hosts={status.failing_hosts} />
-      <SetAsideWork jobs={setAside} />
-      <StuckWork backlog={backlog} />
+      <StuckWork backlog={backlog} setAside={setAside} />
       <Sources sources={status.sources} />
       <GranuleNotes
         title="Could not be read"

@@ -4,17 +4,21 @@ import type { Day, Week } from "../../../core/week.ts";
 import { LONGEST_WAIT_HOURS } from "../../../platform/jobs/backfills.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 
-/** Those of the tiles that have, from their week on, a damaged observation which may soon be read again. */
+/** So many are seldom lost together. More likely their drive is unmounted, and its operator has a week to notice. */
+const MANY = { observations: 10, days: 7 };
+
+/** Those of the tiles that have, from their week on, damaged observations which may soon be back. */
 export async function listTilesAwaitingRepair(
   sql: Sql,
   layerId: number,
   spans: { tile: Tile; fromWeek: Week }[],
 ): Promise<Tile[]> {
   const rows = await sql.rows<{ tile: Tile }>(
-    `select distinct tile from damaged_observations o
+    `select tile from damaged_observations o
      join unnest($2::integer[], $3::integer[]) as span (tile, from_week) using (tile) join granules g on g.id = granule_id
-     where o.layer_id = $1 and o.week >= from_week and damaged_at > now() - make_interval(hours => $4)
-       and (state = 'pending' or retry_at is not null and listed)`,
+     where o.layer_id = $1 and o.week >= from_week group by tile
+     having count(*) filter (where damaged_at > now() - make_interval(days => ${MANY.days})) > ${MANY.observations}
+       or bool_or(damaged_at > now() - make_interval(hours => $4) and (state = 'pending' or retry_at is not null and listed))`,
     [layerId, spans.map((span) => span.tile), spans.map((span) => span.fromWeek), LONGEST_WAIT_HOURS],
   );
   return rows.map((row) => row.tile);

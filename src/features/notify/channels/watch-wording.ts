@@ -15,8 +15,7 @@ export function watchTitleOf({ reason, stopped, since }: WatchContent, name: str
 
 export function watchNotesOf({ reason, stopped, since, cause }: WatchContent): string[] {
   if (!stopped) {
-    const seen = since ? [`The latest clear view is of ${dateOf(since)}.`] : [];
-    return [...seen, "Changes are being looked for again."];
+    return [since ? `The latest clear view is of ${dateOf(since)}.` : "The fault has passed, and the work goes on."];
   }
   const promise = "You will be told when that ends, and not reminded meanwhile.";
   if (reason === "stuck") {

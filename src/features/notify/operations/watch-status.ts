@@ -53,10 +53,11 @@ async function findCauseOfStop(
 ): Promise<string | undefined> {
   const running = await listRunningStages(sql);
   const needed: StageName[] = [...sources.map(() => "poll" as const), ...work.map(({ stage }) => stage)];
+  const stuck = work.find(({ fault }) => fault);
   const idle = needed.find((stage) => !running.includes(stage));
   return (
     sources.find(({ pollError }) => pollError)?.pollError ??
-    work.find(({ fault }) => fault)?.fault ??
+    (stuck && `A job of the ${stuck.stage} stage cannot go on. ${stuck.fault}`) ??
     (idle && `No process is running the ${idle} stage.`) ??
     (await findRunOfFailures(sql, region.id, FAILURES_IN_A_ROW))
   );

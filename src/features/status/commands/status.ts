@@ -109,9 +109,10 @@ function describeRegion(status: RegionStatus): string {
     infrared: describeInfrared(status),
     history: status.backfills.map((backfill) => `${backfill.product}: ${describeBackfill(backfill)}`),
     hosts: status.failing_hosts.flatMap(describeHost),
-    backlog: status.backlog.map(
-      ({ stage, jobs, error }) => `${stage}: ${counted(jobs, "job")}${error ? `, retrying: ${error}` : ""}`,
-    ),
+    backlog: status.backlog.map(({ stage, jobs, error }) => {
+      const isRetrying = error && !status.set_aside.some(({ cause }) => cause === error);
+      return `${stage}: ${counted(jobs, "job")}${isRetrying ? `, retrying: ${error}` : ""}`;
+    }),
     "set aside": describeSetAside(status),
     damaged: describeDamage(status),
     failed: describeFailures(status),

@@ -30,6 +30,8 @@ export interface RegionOverview {
   source_error: string | null;
   granules: GranuleCounts;
   backlog_jobs: number;
+  stuck_jobs: number;
+  damaged_granules: number;
   backfills: RegionStatus["backfills"];
   failing_hosts: RegionStatus["failing_hosts"];
 }
@@ -75,6 +77,12 @@ export async function regionOverview(sql: Sql, region: Region, status: RegionSta
     source_error: status.sources.find((source) => source.error !== null)?.error ?? null,
     granules: status.granules,
     backlog_jobs: status.backlog.reduce((sum, { stage, jobs }) => sum + (stage === "poll" ? 0 : jobs), 0),
+    // A poll's fault is the source's, and messages are held back only for another.
+    stuck_jobs: status.backlog.reduce(
+      (sum, { stage, stuck }) => sum + (stage === "poll" || stage === "notify" ? 0 : stuck),
+      0,
+    ),
+    damaged_granules: status.damaged.length,
     backfills: status.backfills,
     failing_hosts: status.failing_hosts,
   };

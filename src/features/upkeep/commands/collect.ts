@@ -11,7 +11,7 @@ export function define(command: Command): void {
   command
     .summary("remove stored files that nothing uses any more")
     .description(
-      `Removes stored files that nothing names any more, and alerts retracted over ${RETRACTED_DAYS} days ago. \`run\` does the same daily.`,
+      `Compacts stored files that are mostly unused, and removes those that nothing names any more, and alerts retracted over ${RETRACTED_DAYS} days ago. \`run\` does the same daily.`,
     )
     .option("--grace-hours <hours>", "spare files younger than this", numberBetween(0, Infinity), GRACE_HOURS)
     .option("--dry-run", "only count the files")

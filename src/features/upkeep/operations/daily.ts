@@ -1,5 +1,6 @@
-/** What keeps a Leafwatch that is left alone from filling its disks. */
+/** What keeps a Leafwatch that is left alone from filling its disks, and what is on them from rotting. */
 import { messageOf } from "../../../core/errors.ts";
+import { counted } from "../../../core/wording.ts";
 import { repeat } from "../../../platform/jobs/repeat.ts";
 import type { Context } from "../../../platform/jobs/stage.ts";
 import type { Database } from "../../../platform/postgres/sql.ts";
@@ -14,6 +15,7 @@ import {
 import { claimStore } from "./claims.ts";
 import { CONTESTED, type Collection, type CollectOptions, collect } from "./collect.ts";
 import { recheckMarked } from "./repair.ts";
+import { scrub } from "./scrub.ts";
 
 /** Half a year, so that a link in last season's message still leads to the retraction. */
 export const RETRACTED_DAYS = 180;
@@ -53,6 +55,10 @@ async function cleanUpIfDue({ database, store, log }: Context, signal: AbortSign
     );
     if (done.contested > 0) {
       log.warn(CONTESTED);
+    }
+    const damaged = await scrub(database, store, signal);
+    if (damaged > 0) {
+      log.warn(`The daily check found ${counted(damaged, "stored record")} damaged or missing, to be made again.`);
     }
   }
 }

@@ -13,6 +13,7 @@ import { changeJob } from "../../change/sql/jobs.ts";
 import { FRESH_WEEKS } from "../../ingest/operations/listing.ts";
 import { findLastWeek } from "../../ingest/sql/granule-counts.ts";
 import { requeueGranules } from "../../ingest/sql/granules.ts";
+import { queueObjectsOfGranules } from "../../objects/sql/jobs.ts";
 import { type Layer, loadLayer } from "../../regions/sql/layers.ts";
 import {
   countRepairs,
@@ -120,6 +121,10 @@ export async function recheckMarked(database: Database, store: TileStore): Promi
     await database.transaction(async (sql) => {
       await queueRepairs(sql, { layer, records: damaged }, ({ listed }) => listed);
       await queueReplays(sql, layer, await unmarkObservations(sql, layerId, sound));
+      await queueObjectsOfGranules(
+        sql,
+        sound.flatMap(({ granuleId }) => granuleId ?? []),
+      );
     });
     mended += sound.length;
   }

@@ -53,15 +53,29 @@ function slicesIn({ table, column, type }: Column): string | undefined {
   return column === "pack" || column.endsWith("_pack") ? `jsonb_build_object('pack', ${name})` : undefined;
 }
 
+/** One of so many parts of the packs, counted from 0. A pack stays in its part. */
+export interface Share {
+  part: number;
+  of: number;
+}
+
+const ALL: Share = { part: 0, of: 1 };
+
 /** Each pack, with an aggregate of its slices. One statement reads them all, so they are as of one moment. */
-async function queryPacks<Value>(sql: Sql, aggregate: string): Promise<{ pack: string; value: Value }[]> {
+async function queryPacks<Value>(
+  sql: Sql,
+  aggregate: string,
+  share: Share = ALL,
+): Promise<{ pack: string; value: Value }[]> {
   const searches = (await listColumns(sql)).flatMap((column) => {
     const slices = slicesIn(column);
     return slices ? `select ${slices} as slice from ${qualified(column.table)}` : [];
   });
   return sql.rows(
     `select slice ->> 'pack' as pack, ${aggregate} as value
-     from (${searches.join(" union all ")}) named where slice ->> 'pack' is not null group by 1 order by 1`,
+     from (${searches.join(" union all ")}) named
+     where abs(hashtext(slice ->> 'pack') % $2) = $1 group by 1 order by 1`,
+    [share.part, share.of],
   );
 }
 
@@ -72,8 +86,8 @@ export async function listNamedPacks(sql: Sql): Promise<Map<string, number>> {
 }
 
 /** With the records of each that are in use. */
-export async function listNamedRecords(sql: Sql): Promise<Map<string, ByteRange[]>> {
+export async function listNamedRecords(sql: Sql, share?: Share): Promise<Map<string, ByteRange[]>> {
   const ranges = "json_agg(slice - 'pack' - 'origin') filter (where slice ? 'length')";
-  const rows = await queryPacks<ByteRange[] | null>(sql, ranges);
+  const rows = await queryPacks<ByteRange[] | null>(sql, ranges, share);
   return new Map(rows.map(({ pack, value }) => [pack, value ?? []]));
 }
