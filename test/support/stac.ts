@@ -76,8 +76,9 @@ export function serveStac(web: Web, paging: "post" | "merge" | "get" = "post", r
     items: [] as Item[],
     queries: [] as Query[],
     fails: (_query: Query): number | undefined => undefined,
-    /** `cap` cuts every page, `counts` adds `numberMatched`, and only the first `linksUpTo` pages have a link. */
-    quirks: {} as { order?: string; cap?: number; counts?: boolean; linksUpTo?: number },
+    /** `cap` cuts every page, `counts` adds `numberMatched`, and only the first `linksUpTo` pages have a link.
+     * With `linksPastEnd`, every page that has an item has one. */
+    quirks: {} as { order?: string; cap?: number; counts?: boolean; linksUpTo?: number; linksPastEnd?: boolean },
     collection: (id = "landsat-c2-l2") => `${web.origin}${root}/collections/${id}`,
   };
   function nextLink({ url }: Seen, query: Query) {
@@ -110,11 +111,11 @@ export function serveStac(web: Web, paging: "post" | "merge" | "get" = "post", r
     const query = queryOf(request);
     api.queries.push(query);
     const found = api.items.filter((item) => matches(item, query));
-    const { order = "newest", cap = Infinity, counts, linksUpTo = Infinity } = api.quirks;
+    const { order = "newest", cap = Infinity, counts, linksUpTo = Infinity, linksPastEnd } = api.quirks;
     const sign = { newest: 1, oldest: -1 }[order] ?? 0;
     found.sort((one, other) => sign * String(other.properties.datetime).localeCompare(String(one.properties.datetime)));
     const limit = Math.min(query.limit, cap);
-    const isLinked = found.length > query.skip + limit && query.skip < linksUpTo * limit;
+    const isLinked = found.length > query.skip + (linksPastEnd ? 0 : limit) && query.skip < linksUpTo * limit;
     const links = isLinked ? [{ rel: "next", ...nextLink(request, { ...query, limit }) }] : [];
     const features = found.slice(query.skip, query.skip + limit);
     const page = { type: "FeatureCollection", features, links, numberMatched: counts ? found.length : undefined };

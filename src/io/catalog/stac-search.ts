@@ -3,7 +3,7 @@
  * one page, so that nothing rests on the order of the items or on the links between pages.
  */
 import pLimit from "p-limit";
-import { messageOf, TransientError } from "../../core/errors.ts";
+import { InputError, messageOf, TransientError } from "../../core/errors.ts";
 import type { Box } from "../../core/geo/geometry.ts";
 import type { Access } from "../../core/products/access.ts";
 import { firstFew } from "../../core/wording.ts";
@@ -63,9 +63,13 @@ function requestOf({ href, method, collections }: Endpoint, { dates, box }: Quer
   return { href: url.href, method };
 }
 
+function lengthOf({ features = [] }: StacDocument): number {
+  return features.length;
+}
+
 /** Whether a last page may lack a `next` link that it should have. `listed` counts the items of all the pages. */
 function mayBreakOff(last: StacDocument, listed: number, size: number): boolean {
-  const [length, matched] = [last.features?.length ?? 0, matchedBy(last)];
+  const [length, matched] = [lengthOf(last), matchedBy(last)];
   // A count may be an estimate, and some servers give the length of the page for it.
   return (
     length >= size ||
@@ -88,6 +92,7 @@ export class Search {
   /** The last that was answered. */
   #size: number;
   #hasAnswered = false;
+  #longestPage = 0;
   #hasFailed = false;
   #smallerPagesFail = false;
   #laterPagesFail = false;
@@ -125,6 +130,7 @@ export class Search {
       const read = (): Promise<StacDocument> => readPage(request, this.#access);
       first = await this.#turns(() => (this.#hasFailed ? withShortTimeouts(read) : read()));
       this.#hasAnswered = true;
+      this.#longestPage = Math.max(this.#longestPage, lengthOf(first));
       this.#size = Math.min(size, this.#size);
       return yield* this.#follow(query, size, first, request);
     } catch (thrown) {
@@ -145,12 +151,16 @@ export class Search {
     const { dates, isPart } = query;
     // Nothing can be read before the whole of a first poll is listed, so a long search is split.
     const parts = isPart || this.#sampleOnly ? 1 : partsForSpeed(dates, first);
-    if (parts > 1 || (this.#laterPagesFail && hasNextPage(first) && canNarrow(dates, first))) {
+    if (parts > 1 || (this.#laterPagesFail && hasNextPage(first) && this.#gainsByHalving(dates, first))) {
       return splitDates(dates, Math.max(parts, 2));
+    }
+    if (this.#laterPagesFail && lengthOf(first) < this.#longestPage && matchedBy(first) === lengthOf(first)) {
+      yield first;
+      return [];
     }
     let [last, listed] = [first, 0];
     for await (last of pagesFrom(first, request)) {
-      listed += last.features?.length ?? 0;
+      listed += lengthOf(last);
       yield last;
     }
     if (!mayBreakOff(last, listed, size)) {
@@ -160,27 +170,33 @@ export class Search {
       return splitDates(dates, 2);
     }
     const isShort = (matchedBy(last) ?? 0) > listed;
-    if (size < LARGEST_PAGE_SIZE && (isShort || last.features?.length === size)) {
+    if (size < LARGEST_PAGE_SIZE && (isShort || lengthOf(last) === size)) {
       return yield* this.#searchInSize(query, LARGEST_PAGE_SIZE);
     }
     const cause = `${shownUrl(request.href)} gives ${listed} items and no link to the rest.`;
-    return isShort || last.features?.length === size ? this.#giveUp(dates, cause) : [];
+    return isShort || lengthOf(last) === size ? this.#giveUp(dates, cause) : [];
+  }
+
+  /** Some servers link to a next page from every page that has an item, and halving would never end that. */
+  #gainsByHalving(dates: Dates, first: StacDocument): boolean {
+    const length = lengthOf(first);
+    return length > 0 && (length === this.#longestPage || (matchedBy(first) ?? 0) > length) && canNarrow(dates, first);
   }
 
   /** `first` is the first page, if it was a later one that failed. */
   async *#recover(query: Query, size: number, first: StacDocument | undefined, thrown: unknown): Pages {
     const { dates } = query;
     const isOverload = thrown instanceof OverloadError || statusOf(thrown) === TOO_LARGE;
-    const isRefusalOfMore = thrown instanceof StatusError && (first !== undefined || size === LARGEST_PAGE_SIZE);
-    if (!(thrown instanceof TransientError || isOverload || isRefusalOfMore)) {
+    // Once the server has answered, a refusal or a broken page is about these dates and not about the source.
+    if (!(thrown instanceof TransientError || isOverload || (thrown instanceof InputError && this.#hasAnswered))) {
       throw thrown;
     }
     this.#hasFailed = true;
-    if (first && canNarrow(dates, first)) {
-      this.#laterPagesFail = true;
+    this.#laterPagesFail ||= first !== undefined;
+    if (first && this.#gainsByHalving(dates, first)) {
       return splitDates(dates, 2);
     }
-    if (!isOverload || this.#sampleOnly || size === LARGEST_PAGE_SIZE) {
+    if (!isOverload || (first && lengthOf(first) < size) || this.#sampleOnly || size === LARGEST_PAGE_SIZE) {
       return this.#giveUp(dates, messageOf(thrown));
     }
     const smaller = PAGE_SIZES.find((other) => other < size);

@@ -10,8 +10,9 @@ import { unpublishJobs } from "./dispatch.ts";
 import { jobIdOf } from "./message.ts";
 import type { Quarantine } from "./quarantine.ts";
 import { type Job, loadPublishedJobs } from "./queue.ts";
+import { runSuspect } from "./run-suspect.ts";
 import { type Context, postpone, type Stage } from "./stage.ts";
-import { countStarts, MOST_STARTS, SUSPECT_STARTS, setJobAside, suspectJobs, takeBackStarts } from "./suspects.ts";
+import { countStarts, SUSPECT_STARTS, suspectJobs, takeBackStarts } from "./suspects.ts";
 
 /** What the consumers of one process share. */
 export interface ConsumerState {
@@ -41,6 +42,9 @@ function untilDoneOrAbandoned(work: Promise<void>, signal: AbortSignal, graceMs:
   return new Promise((resolve, reject) => {
     const abandon = (): Promise<void> => sleep(graceMs, undefined, { ref: false }).then(resolve);
     signal.addEventListener("abort", abandon);
+    if (signal.aborted) {
+      void abandon();
+    }
     work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abandon));
   });
 }
@@ -118,38 +122,12 @@ export function consumerOf(stage: Stage, context: Context, state: ConsumerState)
     }
   }
 
-  async function setAside(job: Job, cause: string): Promise<void> {
-    await setJobAside(database, job, cause);
-    context.monitor?.failed([job]);
-    log.warn(
-      { stage: stage.name, key: job.key },
-      `A job of the ${stage.name} stage is set aside, and \`leafwatch status\` names it. ${cause}`,
-    );
-  }
-
-  async function runSuspect(job: Job): Promise<void> {
-    try {
-      if (job.starts >= MOST_STARTS) {
-        return await setAside(
-          job,
-          `Its process was lost ${job.starts} times in a row while it ran, as when memory runs out.`,
-        );
-      }
-      log.debug({ stage: stage.name, suspect: job.id }, `A job of the ${stage.name} stage will run alone.`);
-      const verdict = await state.quarantine.run(job, () => countStarts(database, [job]));
-      if (verdict.kind === "stopped") {
-        await leaveUndone([job]);
-      } else if (verdict.kind === "fatal") {
-        await setAside(job, verdict.cause);
-      } else if (verdict.kind === "failed") {
-        await postpone(context, [job], verdict.cause);
-      }
-    } catch (error) {
-      await postpone(context, [job], messageOf(error));
-    } finally {
-      letGo([job]);
-      state.afterBatch(true);
+  async function runAlone(job: Job): Promise<void> {
+    if (!(await runSuspect(context, state.quarantine, job))) {
+      await leaveUndone([job]);
     }
+    letGo([job]);
+    state.afterBatch(true);
   }
 
   function track(work: Promise<void>): void {
@@ -194,7 +172,7 @@ export function consumerOf(stage: Stage, context: Context, state: ConsumerState)
     }
     batches.add(jobs.filter(({ starts }) => starts < SUSPECT_STARTS));
     for (const job of jobs.filter(({ starts }) => starts >= SUSPECT_STARTS)) {
-      track(runSuspect(job));
+      track(runAlone(job));
     }
     startBatches();
   }

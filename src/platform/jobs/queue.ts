@@ -142,14 +142,17 @@ export async function postponeJobs(sql: Sql, jobs: Job[], error: string, leastAt
   return postponed.length > 0;
 }
 
-/** Makes jobs that were put off due now, in one region or in all. Gives their number. */
+/**
+ * Makes jobs that were put off due now, in one region or in all, and gives their number. One that is set aside first
+ * waits out its pause, unless `setAsideToo` is set.
+ */
 export async function resetBackOff(
   sql: Sql,
   scope: { regionId?: number; setAsideToo?: boolean } = {},
 ): Promise<number> {
   const rows = await sql.rows(
     `update jobs set attempts = 0, set_aside = false, not_before = now()
-     where attempts > 0 and ($1::integer is null or region_id = $1) and ($2 or not set_aside) returning id`,
+     where attempts > 0 and ($1::integer is null or region_id = $1) and ($2 or not set_aside or not_before <= now()) returning id`,
     [scope.regionId, scope.setAsideToo ?? false],
   );
   return rows.length;

@@ -57,6 +57,25 @@ test("a second page that always fails is asked for only until that is plain", as
   expect(api.queries.filter(({ skip }) => skip === 0)).toHaveLength(7);
 });
 
+test("where even a last page has a link that fails, a count shows the end, and with no count the doubt is reported", async () => {
+  const days = daysFrom("2020-01-01", 228);
+  const { api, listDays } = await apiWith(days);
+  api.fails = ({ skip }) => (skip > 0 ? 504 : undefined);
+  api.quirks = { linksPastEnd: true, counts: true };
+  expect(await listDays()).toEqual(days);
+  api.quirks.counts = false;
+  const { granules, fault } = await listedUntilFault({ source: api.collection(), from: days[0], to: days[227] });
+  expect([new Set(granules.map(({ day }) => day)).size, fault]).toEqual([228, expect.stringContaining("504")]);
+  expect(api.queries.length).toBeLessThan(50);
+});
+
+test("a second page that is an error page loses no item", async () => {
+  const days = daysFrom("2020-01-01", 228);
+  const { web, listDays } = await apiWith(days);
+  web.routes.unshift(({ body }, response) => /"skip":[1-9]/.test(body) && answer(response, 200, "<html>Oops</html>"));
+  expect(await listDays()).toEqual(days);
+});
+
 test("more items of one day than a page holds are asked for in a larger one, or else reported", async () => {
   const { web, api, list } = await apiWith(["2020-06-01"]);
   api.items = Array.from({ length: 130 }, (_, at) => {

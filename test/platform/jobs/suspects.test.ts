@@ -72,7 +72,6 @@ test("jobs that were in hand at five crashes in a row are cleared by running, an
   expect(await weeks()).toHaveLength(3);
   expect((await json("status", "farm")).set_aside).toMatchObject([{ cause: expect.stringContaining("lost 6 times") }]);
   await sql("update jobs set not_before = now()");
-  await sql("update jobs set attempts = 0 where stage = 'plan'");
   expect(await once()).toBe(0);
   expect(await weeks()).toHaveLength(4);
 });
