@@ -178,6 +178,15 @@ test("a webhook is subscribed, tested, logged, disabled and removed", async () =
   expect(log).toEqual({ items: [delivery], total: 1, next: null });
   const disable = { method: "PATCH", body: { enabled: false } };
   expect((await server.json(subscriptions.Subscription, `subscriptions/${id}`, disable)).enabled).toBe(false);
+  const watch = { method: "PATCH", body: { watch_status: true } };
+  const watching = await server.json(subscriptions.Subscription, `subscriptions/${id}`, watch);
+  expect(watching).toMatchObject({ enabled: false, watch_status: true });
+  expect(await server.refusal(`subscriptions/${id}`, { method: "PATCH", body: {} })).toMatch(/^400 .*Give `enabled`/);
+  await server.command.run("subscriptions", "--watch-status-off", String(id));
+  expect(await server.command.json("subscriptions")).toMatchObject([{ enabled: false, watch_status: false }]);
+  expect((await server.command.attempt("subscriptions", "--watch-status-on", "999")).stderr).toContain(
+    "no subscription",
+  );
   await server.ask(`subscriptions/${id}`, { method: "DELETE" });
   expect((await server.json(subscriptions.SubscriptionPage, "subscriptions")).items).toEqual([]);
   expect(await server.refusal("subscriptions/99999999999", { method: "DELETE" })).toMatch(/^404/);

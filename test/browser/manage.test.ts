@@ -145,6 +145,8 @@ test("a webhook is subscribed, tested, paused and removed", async () => {
   expect(receiver.requests).toHaveLength(1);
   await page.getByRole("button", { name: "Pause" }).click();
   await page.getByText("Paused").waitFor();
+  await page.getByRole("button", { name: "Tell if watching stops" }).click();
+  await page.getByText("and when watching stops.").waitFor();
   await expectAccessible(page);
 
   page.once("dialog", (dialog) => dialog.accept());

@@ -44,7 +44,9 @@ export const NewSubscription = Subscription.extend({
 });
 export type NewSubscription = z.infer<typeof NewSubscription>;
 
-export const SubscriptionChange = z.strictObject({ enabled: z.boolean() });
+export const SubscriptionChange = z
+  .strictObject({ enabled: z.boolean().optional(), watch_status: Subscription.shape.watch_status.optional() })
+  .refine((change) => Object.keys(change).length > 0, "Give `enabled`, `watch_status` or both.");
 export type SubscriptionChange = z.input<typeof SubscriptionChange>;
 
 export const Delivery = z

@@ -2,7 +2,7 @@ import { mkdirSync, renameSync } from "node:fs";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { dateOf } from "../../../src/core/wording.ts";
 import { createSubscription } from "../../../src/features/notify/operations/subscribe.ts";
-import { enableSubscription } from "../../../src/features/notify/operations/subscriptions.ts";
+import { changeSubscription, enableSubscription } from "../../../src/features/notify/operations/subscriptions.ts";
 import { checkWatchStatus } from "../../../src/features/notify/operations/watch-status.ts";
 import { expireDeliveries } from "../../../src/features/notify/sql/deliveries.ts";
 import { boundaryOfBbox } from "../../../src/io/boundary/bbox.ts";
@@ -52,6 +52,19 @@ async function wood(clearDaysAgo: number, source = {}) {
     database.rows("update stuck_regions set since = since - make_interval(hours => $1)", [hours]);
   return { database, folder, arrive, subscribe, hook, letHoursPass };
 }
+
+test("a subscriber who asks later is told of a stop that has begun, and one who stops asking hears no more", async () => {
+  const { database, arrive, hook } = await wood(70);
+  const receiver = await hook({});
+  await leafwatch.catchUp();
+  expect(receiver.news()).toEqual([]);
+  await changeSubscription(database, receiver.id, { watch_status: true });
+  await leafwatch.catchUp();
+  await changeSubscription(database, receiver.id, { watch_status: false });
+  await arrive(3);
+  await leafwatch.catchUp();
+  expect(receiver.news()).toEqual(["watch.stopped no-imagery"]);
+});
 
 test("people are told once of a long want of usable imagery and then of its end, and programs only if they ask", async () => {
   const { arrive, subscribe, hook } = await wood(70);

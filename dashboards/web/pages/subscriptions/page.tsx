@@ -14,7 +14,7 @@ import { Subscribe } from "./subscribe.tsx";
 import { CHANNEL_WORDS, describeFilter } from "./words.ts";
 
 function Item({ subscription }: { subscription: Subscription }): VNode {
-  const { id, channel, target, region, enabled, disabled_because, pending, last_error } = subscription;
+  const { id, channel, target, region, enabled, disabled_because, pending, last_error, watch_status } = subscription;
   const isSimulated = useIsSimulated();
   const action = useAction();
   const url = api(`/subscriptions/${id}`);
@@ -50,6 +50,9 @@ function Item({ subscription }: { subscription: Subscription }): VNode {
         </ActionButton>
         <ActionButton action={action} work={() => send("PATCH", url, { enabled: !enabled })}>
           {enabled ? "Pause" : "Resume"}
+        </ActionButton>
+        <ActionButton action={action} work={() => send("PATCH", url, { watch_status: !watch_status })}>
+          {watch_status ? "Tell of alerts alone" : "Tell if watching stops"}
         </ActionButton>
         <ActionButton
           action={action}

@@ -9,7 +9,7 @@ import { type OnObservationsChanged, removeReplaced } from "../sql/observations.
 import { type GranuleTrace, loadListedTraces, markListed, saveReplacements } from "../sql/replacements.ts";
 import type { Source } from "../sql/sources.ts";
 
-/** A file that is renamed keeps its stamp, and an item whose files are keeps its id. */
+/** What outlasts a corrected date: the address of the file, its stamp if it is renamed, or the id of its item. */
 function marksOf({ layerId, asset, itemId }: GranuleTrace): string[] {
   const marks = [
     asset && `at ${shownUrl(asset.href)}`,

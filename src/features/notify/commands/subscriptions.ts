@@ -10,6 +10,7 @@ import { examples, type Format, formatOption, wholeNumberBetween } from "../../.
 import { printJson, printNote, printRows, writeLog } from "../../../platform/terminal/output.ts";
 import { withDatabase } from "../../../platform/terminal/session.ts";
 import {
+  changeSubscription,
   enableSubscription,
   listSubscriptions,
   type SubscriptionRecord,
@@ -20,6 +21,8 @@ interface SubscriptionsOptions {
   test?: number;
   enable?: number;
   disable?: number;
+  watchStatusOn?: number;
+  watchStatusOff?: number;
   format: Format;
 }
 
@@ -27,6 +30,8 @@ const ACTIONS = {
   test: "send it a test message now",
   enable: "enable it, and make its waiting messages due now",
   disable: "tell it of no new alerts, and hold its waiting messages for up to 30 days",
+  "watch-status-on": "also tell it when watching stops, and when it resumes",
+  "watch-status-off": "tell it of alerts alone",
 };
 
 const COLUMNS = ["id", "region", "channel", "target", "told_of", "enabled", "pending", "problem", "watch_status"];
@@ -83,8 +88,10 @@ async function list(database: Database, format: Format): Promise<void> {
   }
 }
 
-async function act(database: Database, { test, enable, disable, format }: SubscriptionsOptions): Promise<void> {
+async function act(database: Database, options: SubscriptionsOptions): Promise<void> {
+  const { test, enable, disable, watchStatusOn, watchStatusOff, format } = options;
   const switched = enable ?? disable;
+  const changed = watchStatusOn ?? watchStatusOff;
   if (test !== undefined) {
     await sendTest(database, test);
   } else if (switched !== undefined) {
@@ -92,6 +99,9 @@ async function act(database: Database, { test, enable, disable, format }: Subscr
     printNote(
       `Subscription ${switched} is ${enabled ? "enabled" : "disabled"}, with ${counted(pending, "message")} waiting.`,
     );
+  } else if (changed !== undefined) {
+    const { watch_status } = await changeSubscription(database, changed, { watch_status: watchStatusOn !== undefined });
+    printNote(`Subscription ${changed} is ${watch_status ? "told" : "not told"} when watching stops.`);
   } else {
     await list(database, format);
   }
@@ -99,13 +109,12 @@ async function act(database: Database, { test, enable, disable, format }: Subscr
 
 export function define(command: Command): void {
   command
-    .summary("list the subscriptions, or test, enable or disable one")
+    .summary("list the subscriptions, or test or change one")
     .description("Lists the subscriptions, without their secrets or the paths of their URLs, or acts on one of them.");
-  for (const [name, description] of Object.entries(ACTIONS)) {
-    const others = Object.keys(ACTIONS).filter((other) => other !== name);
-    command.addOption(
-      new Option(`--${name} <id>`, description).argParser(wholeNumberBetween(1, Infinity)).conflicts(others),
-    );
+  const actions = Object.entries(ACTIONS).map(([name, description]) => new Option(`--${name} <id>`, description));
+  for (const action of actions) {
+    const others = actions.filter((other) => other !== action).map((other) => other.attributeName());
+    command.addOption(action.argParser(wholeNumberBetween(1, Infinity)).conflicts(others));
   }
   command
     .addOption(formatOption())

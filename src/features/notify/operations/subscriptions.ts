@@ -17,6 +17,7 @@ import {
   querySubscriptions,
   resumeSubscription,
   type SubscriptionState,
+  saveWatchStatus,
   subscriptionNumbered,
 } from "../sql/subscriptions.ts";
 import { type DeliveryRecord, listDeliveries } from "./deliveries.ts";
@@ -70,6 +71,18 @@ export async function enableSubscription(sql: Sql, id: number, enabled: boolean 
   await subscriptionNumbered(sql, id);
   await (enabled ? resumeSubscription(sql, id) : pauseSubscription(sql, id, "Disabled on request"));
   return getSubscription(sql, id);
+}
+
+/** What is not given stays as it is. */
+export async function changeSubscription(
+  sql: Sql,
+  id: number,
+  { enabled, watch_status }: { enabled?: boolean; watch_status?: boolean },
+): Promise<SubscriptionRecord> {
+  if (watch_status !== undefined) {
+    await saveWatchStatus(sql, id, watch_status);
+  }
+  return enabled === undefined ? getSubscription(sql, id) : enableSubscription(sql, id, enabled);
 }
 
 /** Tries once, now, from this process, and logs it. The record's `state` and `error` say how it went. */

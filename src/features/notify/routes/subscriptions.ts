@@ -5,7 +5,7 @@ import { IdPath, ListQuery } from "../../../platform/http/schemas.ts";
 import { listDeliveries } from "../operations/deliveries.ts";
 import { createSubscription, subscriptionSchema } from "../operations/subscribe.ts";
 import {
-  enableSubscription,
+  changeSubscription,
   listSubscriptions,
   removeSubscription,
   sendTestMessage,
@@ -59,13 +59,13 @@ export function subscriptionRoutes(api: Api, { database, log, policy, env }: Bac
       schema: {
         tags,
         operationId: "changeSubscription",
-        summary: "Disable a subscription, or enable it and make its waiting messages due",
+        summary: "Disable a subscription, enable it and make its waiting messages due, or switch its `watch_status`",
         params: IdPath,
         body: schemas.SubscriptionChange,
         response: answers(schemas.Subscription),
       },
     },
-    ({ params, body }): Promise<schemas.Subscription> => enableSubscription(database, params.id, body.enabled),
+    ({ params, body }): Promise<schemas.Subscription> => changeSubscription(database, params.id, body),
   );
 
   api.delete(

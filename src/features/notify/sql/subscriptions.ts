@@ -45,6 +45,10 @@ export async function findDuplicate(sql: Sql, one: NewSubscription): Promise<num
   return duplicate?.id;
 }
 
+export async function saveWatchStatus(sql: Sql, id: number, wanted: boolean): Promise<void> {
+  await sql.rows("update subscriptions set filter = filter || $2 where id = $1", [id, { watch_status: wanted }]);
+}
+
 /** All of them, or the one with this id. */
 export function querySubscriptions(sql: Sql, id?: number): Promise<SubscriptionState[]> {
   return sql.rows<SubscriptionState>(
