@@ -16,8 +16,13 @@ export function dayNumber(day: Day): number {
   return Date.parse(`${day}T00:00:00Z`) / DAY_MS;
 }
 
+/** The day in UTC. A number is in milliseconds since 1970. */
+export function dayOfTime(time: Date | number): Day {
+  return new Date(time).toISOString().slice(0, 10);
+}
+
 export function dayFromNumber(days: number): Day {
-  return new Date(days * DAY_MS).toISOString().slice(0, 10);
+  return dayOfTime(days * DAY_MS);
 }
 
 export function addDays(day: Day, days: number): Day {
@@ -96,7 +101,7 @@ export function parsePeriod(text: string): { first: Day; last: Day } | undefined
 }
 
 export function today(): Day {
-  return dayFromNumber(Math.floor(Date.now() / DAY_MS));
+  return dayOfTime(Date.now());
 }
 
 /** Both ends are included, and an absent one is open. */

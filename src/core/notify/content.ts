@@ -7,6 +7,10 @@ import type { Day } from "../week.ts";
 export const CHANNELS = ["webhook", "slack", "email", "kafka"] as const;
 export type Channel = (typeof CHANNELS)[number];
 
+export function isForPeople(channel: Channel): boolean {
+  return channel === "email" || channel === "slack";
+}
+
 /** One piece of news. */
 export interface Notice {
   /** What is announced. The alert itself may have gone on to end. */

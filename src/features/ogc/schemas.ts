@@ -1,6 +1,6 @@
 /** OGC API Features, Part 1: Core. Its names are the standard's. */
 import { z } from "zod";
-import { parseDay } from "../../core/week.ts";
+import { dayOfTime, parseDay } from "../../core/week.ts";
 import { MOST_ITEMS, USUAL_ITEMS } from "../../platform/http/limits.ts";
 import { BoxInUrl, inUrl, Outline, PAGING } from "../../platform/http/schemas.ts";
 import { ALERT_FILTERS, AlertFeature } from "../alerts/schemas.ts";
@@ -51,7 +51,7 @@ function dayOf(text: string): string | null | undefined {
     return null;
   }
   const moment = z.iso.datetime({ offset: true }).safeParse(text.toUpperCase());
-  return parseDay(moment.success ? new Date(moment.data).toISOString().slice(0, 10) : text);
+  return parseDay(moment.success ? dayOfTime(Date.parse(moment.data)) : text);
 }
 
 const Datetime = z.string().transform((text, context) => {

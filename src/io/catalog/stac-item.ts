@@ -4,7 +4,7 @@ import { groupFiles } from "../../core/products/names.ts";
 import { offsetOfItem } from "../../core/products/offset.ts";
 import { type Product, SPECTRAL_ROLES } from "../../core/products/product.ts";
 import { PRODUCTS } from "../../core/products/table.ts";
-import type { Day } from "../../core/week.ts";
+import { type Day, dayOfTime } from "../../core/week.ts";
 import { requireConsentToPay } from "../net/s3-access.ts";
 import { isHttp, isS3, mayHoldSecret, shownUrl } from "../net/url.ts";
 import { labelledGranule, type Scene } from "./labelled-files.ts";
@@ -67,7 +67,7 @@ export function filesOfItem(item: StacItem, listing: Listing, own: boolean, sear
 export function dayOfItem({ properties }: StacItem): Day | undefined {
   const text = String(properties.datetime ?? properties.start_datetime);
   const time = /^\d{4}-\d\d-\d\d/.test(text) ? Date.parse(/[T ][\d:.]+$/.test(text) ? `${text}Z` : text) : Number.NaN;
-  return Number.isFinite(time) ? new Date(time).toISOString().slice(0, 10) : undefined;
+  return Number.isFinite(time) ? dayOfTime(time) : undefined;
 }
 
 /** NASA lists each file twice. The copy in S3 can be read only from within Amazon's own region. */

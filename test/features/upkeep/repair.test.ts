@@ -233,7 +233,11 @@ test("packs that are mostly dead are compacted, but not under the hands of anoth
   expect(await recordsOf(database, "ndvi")).toEqual(before);
   expect(await leastLiveShare()).toBeLessThan(0.5);
 
-  await collect(database, context.store, { graceHours: 0 });
+  const read = [];
+  const watched = { ...context.store, get: (key, range) => read.push(key) && context.store.get(key, range) };
+  await collect(database, watched, { graceHours: 0 });
+  expect(read.length).toBeGreaterThan(0);
+  expect(read).toEqual([...new Set(read)]);
   expect(await leastLiveShare()).toBeGreaterThanOrEqual(0.5);
   await replay();
   await expectWhole();

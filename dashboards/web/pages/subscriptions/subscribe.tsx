@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { CAUSES } from "../../../../src/core/change/cause.ts";
+import { isForPeople } from "../../../../src/core/notify/content.ts";
 import type { NewSubscription, Subscription } from "../../../../src/features/notify/schemas.ts";
 import { useSite } from "../../app/site.ts";
 import { useAction } from "../../data/action.ts";
@@ -118,7 +119,7 @@ export function Subscribe(): VNode {
         </Field>
       </div>
       <label key={channel} class="check">
-        <input type="checkbox" name="watch_status" defaultChecked={channel === "email" || channel === "slack"} />
+        <input type="checkbox" name="watch_status" defaultChecked={isForPeople(channel)} />
         Also tell when watching stops, and when it resumes
       </label>
       <Submit action={action}>Subscribe</Submit>

@@ -1,6 +1,6 @@
 /** Which dates a poll lists. No catalog can be asked what has changed, and all of them backfill and reprocess. */
 
-import { addDays, type Day, today } from "../../../core/week.ts";
+import { addDays, type Day, dayOfTime, today } from "../../../core/week.ts";
 import type { Dates } from "../../../io/catalog/catalog.ts";
 import { isRemoteSource } from "../../../io/catalog/presets.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
@@ -26,7 +26,7 @@ async function trailingWindow(sql: Sql, source: Source): Promise<Day | undefined
     return undefined;
   }
   // From the newest granule, so that the whole silence of a feed that has stalled stays in view.
-  const [anchor] = [newest, polledAt.toISOString().slice(0, 10)].sort();
+  const [anchor] = [newest, dayOfTime(polledAt)].sort();
   return addDays(anchor, -TRAILING_DAYS);
 }
 

@@ -5,10 +5,6 @@ export function isPosted(channel: Channel): boolean {
   return channel === "webhook" || channel === "slack";
 }
 
-export function isForPeople(channel: Channel): boolean {
-  return channel === "email" || channel === "slack";
-}
-
 /** Of a URL only the origin, as the rest may hold a token. */
 export function shownTarget(channel: Channel, target: string): string {
   if (!isPosted(channel)) {

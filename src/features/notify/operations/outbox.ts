@@ -2,7 +2,7 @@
 
 import type { AlertRecord } from "../../../core/alerts/alert-record.ts";
 import { groupBy, inBatches } from "../../../core/groups.ts";
-import type { Content, Notice } from "../../../core/notify/content.ts";
+import { type Content, isForPeople, type Notice } from "../../../core/notify/content.ts";
 import { type FollowedStatus, newsOf } from "../../../core/notify/filter.ts";
 import { isConfirmedEarly, isShownAnew, isWithheld, type MethodChange } from "../../../core/notify/method-change.ts";
 import { addDays, type Day } from "../../../core/week.ts";
@@ -13,7 +13,6 @@ import { endMethodChangeIfDone, loadMethodChange } from "../../change/sql/method
 import { findRegion } from "../../regions/sql/regions.ts";
 import { fitOutline } from "../channels/event.ts";
 import { digestMessageOf } from "../channels/page.ts";
-import { isForPeople } from "../channels/target.ts";
 import { shortened, summaryOf } from "../channels/wording.ts";
 import {
   type Change,

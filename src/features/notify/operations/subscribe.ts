@@ -4,7 +4,7 @@ import { ALERT_KINDS, DIRECTIONS } from "../../../core/alerts/alert.ts";
 import { ROUTINE_CAUSES } from "../../../core/alerts/notable.ts";
 import { CAUSES, type Cause } from "../../../core/change/cause.ts";
 import { InputError, UsageError } from "../../../core/errors.ts";
-import { CHANNELS, type Channel } from "../../../core/notify/content.ts";
+import { CHANNELS, type Channel, isForPeople } from "../../../core/notify/content.ts";
 import {
   DEFAULT_MAX_AGE_DAYS,
   type Filter,
@@ -15,7 +15,7 @@ import { requirePublicHost } from "../../../io/net/address-guard.ts";
 import type { Sql } from "../../../platform/postgres/sql.ts";
 import { coversNamed } from "../../alerts/operations/class-filter.ts";
 import { regionNamed } from "../../regions/sql/regions.ts";
-import { isForPeople, isPosted } from "../channels/target.ts";
+import { isPosted } from "../channels/target.ts";
 import { isSecret, newSecret } from "../channels/webhook.ts";
 import { findDuplicate, insertSubscription } from "../sql/subscriptions.ts";
 import { getSubscription, type SubscriptionRecord } from "./subscriptions.ts";

@@ -3,7 +3,7 @@ import type { WatchContent } from "../../../core/notify/content.ts";
 import { longestSilenceDays } from "../../../core/products/staleness.ts";
 import { productOf } from "../../../core/products/table.ts";
 import type { StageName } from "../../../core/stages.ts";
-import { type Day, dayNumber, today } from "../../../core/week.ts";
+import { dayNumber, dayOfTime, today } from "../../../core/week.ts";
 import { LONGEST_WAIT_HOURS } from "../../../platform/jobs/backfills.ts";
 import { type Repeater, repeat } from "../../../platform/jobs/repeat.ts";
 import { listRunningStages } from "../../../platform/jobs/running-stages.ts";
@@ -41,10 +41,6 @@ const CAUSE_CHARACTERS = 500;
 
 type Finding = Pick<WatchContent, "reason" | "stopped" | "since" | "cause">;
 
-function dayOf(time: Date): Day {
-  return time.toISOString().slice(0, 10);
-}
-
 async function findCauseOfStop(
   sql: Sql,
   region: Region,
@@ -74,12 +70,12 @@ async function tell(sql: Sql, to: Subscription, region: Region, finding: Finding
 
 /** The silence is measured up to the last poll, so that what has arrived since is not missed. */
 async function tellOfImagery(sql: Sql, region: Region, sources: Source[], subscribers: Subscription[]): Promise<void> {
-  const polled = sources.flatMap(({ polledAt }) => (polledAt ? dayNumber(dayOf(polledAt)) : []));
+  const polled = sources.flatMap(({ polledAt }) => (polledAt ? dayNumber(dayOfTime(polledAt)) : []));
   if (polled.length === 0) {
     return;
   }
   const lastUsable = await findLastUsableDay(sql, region.id);
-  const silence = Math.min(...polled) - dayNumber(lastUsable ?? dayOf(sources[0].addedAt));
+  const silence = Math.min(...polled) - dayNumber(lastUsable ?? dayOfTime(sources[0].addedAt));
   const revisits = (await listLayers(sql, region.id)).map((layer) => productOf(layer).revisitDays);
   const usual = longestSilenceDays(revisits.length > 0 ? Math.min(...revisits) : 0);
   for (const to of subscribers) {
@@ -103,7 +99,7 @@ async function checkRegion(sql: Sql, region: Region, isSettled: boolean): Promis
   if (cause) {
     const since = await noteStuck(sql, region.id);
     if (isSettled && Date.now() - since.getTime() > LONGEST_WAIT_HOURS * 3_600_000) {
-      await tellAll({ stopped: true, since: dayOf(since), cause: shortened(cause, CAUSE_CHARACTERS) });
+      await tellAll({ stopped: true, since: dayOfTime(since), cause: shortened(cause, CAUSE_CHARACTERS) });
     }
     return;
   }

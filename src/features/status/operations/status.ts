@@ -1,7 +1,7 @@
 import { longestSilenceDays } from "../../../core/products/staleness.ts";
 import { productOf } from "../../../core/products/table.ts";
 import { roundTo } from "../../../core/rounding.ts";
-import { type Day, dayNumber, today } from "../../../core/week.ts";
+import { type Day, dayNumber, dayOfTime, today } from "../../../core/week.ts";
 import { withQueriesHidden } from "../../../io/net/url.ts";
 import { listFailingHosts } from "../../../platform/jobs/failing-hosts.ts";
 import { type Backlog, readBacklog } from "../../../platform/jobs/queue.ts";
@@ -72,7 +72,7 @@ const NOTES_LISTED = 200;
 
 /** For a source that has given no granule: the days that it has been searched, or watched, in vain. */
 function daysWithoutGranule({ polledAt, fromDay, addedAt }: Source): number {
-  const added = addedAt.toISOString().slice(0, 10);
+  const added = dayOfTime(addedAt);
   return polledAt ? dayNumber(today()) - dayNumber(fromDay ?? added) : 0;
 }
 

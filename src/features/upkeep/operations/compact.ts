@@ -3,12 +3,12 @@ import { posix } from "node:path";
 import { groupBy, inWeightedBatches } from "../../../core/groups.ts";
 import { lockLayer } from "../../../platform/jobs/lock.ts";
 import type { Database } from "../../../platform/postgres/sql.ts";
-import { PackWriter, readSlice, type Slice } from "../../../platform/store/pack.ts";
+import { PackWriter, payloadOf, type Slice } from "../../../platform/store/pack.ts";
 import type { StoredFile, TileStore } from "../../../platform/store/store.ts";
 import { listRecordsInPacks, moveRecords, type StoredRecord } from "../sql/records.ts";
 import { countCollections } from "../sql/upkeep.ts";
 import { queueRepairs } from "./repair.ts";
-import { checkPacks, identifyDamage, slicesByPack } from "./verify.ts";
+import { checkPack, identifyDamage } from "./verify.ts";
 
 /** So the store holds at most twice what is in use, and no byte is copied more than once for each that is freed. */
 const LEAST_LIVE_SHARE = 0.5;
@@ -24,29 +24,43 @@ export function isMostlyDead({ size, liveBytes }: NamedPack): boolean {
   return liveBytes < LEAST_LIVE_SHARE * size;
 }
 
-async function copyRecords(store: TileStore, records: StoredRecord[]): Promise<(StoredRecord & { to: Slice })[]> {
-  const moves: (StoredRecord & { to: Slice })[] = [];
+interface Copies {
+  moves: (StoredRecord & { to: Slice })[];
+  damaged: Slice[];
+}
+
+/** Each pack is read once. Nothing is copied out of one that has a damaged record. */
+async function copyRecords(store: TileStore, records: StoredRecord[]): Promise<Copies> {
+  const copies: Copies = { moves: [], damaged: [] };
   for (const [folder, ofFolder] of groupBy(records, ({ slice }) => posix.dirname(slice.pack))) {
     const writer = new PackWriter(store, `${folder}/`, { cold: true });
-    for (const record of ofFolder) {
-      const { pack, offset, origin = [pack, offset] } = record.slice;
-      moves.push({ ...record, to: { ...(await writer.add(await readSlice(store, record.slice))), origin } });
+    for (const [pack, ofPack] of groupBy(ofFolder, ({ slice }) => slice.pack)) {
+      const slices = ofPack.map(({ slice }) => slice);
+      const { bytes, damaged } = await checkPack(store, pack, slices);
+      if (!bytes || damaged.length > 0) {
+        copies.damaged = copies.damaged.concat(damaged);
+        continue;
+      }
+      for (const record of ofPack) {
+        const { offset, length, origin = [pack, offset] } = record.slice;
+        // A copy, so that the writer does not keep the whole of each dead pack in memory.
+        const payload = new Uint8Array(payloadOf(bytes.subarray(offset, offset + length)));
+        copies.moves.push({ ...record, to: { ...(await writer.add(payload)), origin } });
+      }
     }
     await writer.flush();
   }
-  return moves;
+  return copies;
 }
 
 async function compactSome(database: Database, store: TileStore, layerId: number, packs: string[]): Promise<void> {
   const collections = await countCollections(database, layerId);
   // A checkpoint's packs are its own, and are removed with it.
   const records = (await listRecordsInPacks(database, layerId, packs)).filter(({ kind }) => kind !== "checkpoint");
-  const damaged = await checkPacks(store, slicesByPack(records));
+  const { moves, damaged } = await copyRecords(store, records);
   for (const damage of await identifyDamage(database, damaged)) {
     await database.transaction((sql) => queueRepairs(sql, damage, ({ listed }) => listed));
   }
-  const sound = records.filter(({ slice }) => !damaged.some(({ pack }) => pack === slice.pack));
-  const moves = await copyRecords(store, sound);
   await database.transaction(async (sql) => {
     await lockLayer(sql, layerId);
     // Another collector may have taken the new packs for rubbish.
